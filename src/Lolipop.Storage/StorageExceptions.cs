@@ -1,0 +1,11 @@
+namespace Lolipop.Storage;
+
+/// <summary>Someone else appended to the journal: the writer must read it again before it writes.</summary>
+[GenerateSerializer]
+[Alias("StaleWriter")]
+internal sealed class StaleWriterException(string message) : Exception(message);
+
+/// <summary>Storage failed or didn't answer, so the outcome of a write is unknown.</summary>
+[GenerateSerializer]
+[Alias("StorageUnavailable")]
+internal sealed class StorageUnavailableException(string message, Exception? cause = null) : Exception(message, cause);
