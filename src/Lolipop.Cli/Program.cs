@@ -1,1 +1,4 @@
-return 0;
+using Lolipop.Cli;
+using Lolipop.Cli.Shell;
+
+return await Tool.RunAsync(args, Terminal.OfProcess());
