@@ -3,9 +3,15 @@ namespace Lolipop.Storage;
 /// <summary>Someone else appended to the journal: the writer must read it again before it writes.</summary>
 [GenerateSerializer]
 [Alias("StaleWriter")]
-internal sealed class StaleWriterException(string message) : Exception(message);
+internal sealed class StaleWriterException(string message) : Exception(message)
+{
+    public static StaleWriterException At(string journal, long end) => new($"The journal '{journal}' doesn't end at {end}.");
+}
 
 /// <summary>Storage failed or didn't answer, so the outcome of a write is unknown.</summary>
 [GenerateSerializer]
 [Alias("StorageUnavailable")]
 internal sealed class StorageUnavailableException(string message, Exception? cause = null) : Exception(message, cause);
+
+/// <summary>Storage can't be used as it was set up. The message tells the operator what to change.</summary>
+internal sealed class StorageSetupException(string message, Exception? cause = null) : Exception(message, cause);

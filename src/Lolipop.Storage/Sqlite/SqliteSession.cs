@@ -1,0 +1,70 @@
+using Microsoft.Data.Sqlite;
+
+namespace Lolipop.Storage.Sqlite;
+
+/// <summary>One connection and its prepared statements, for one thread at a time. Arguments bind to ?1, ?2 and so on.</summary>
+internal sealed class SqliteSession : IDisposable
+{
+    private readonly SqliteConnection connection;
+    private readonly Dictionary<string, SqliteCommand> commands = [];
+
+    public SqliteSession(string file, SqliteOpenMode mode)
+    {
+        connection = new(new SqliteConnectionStringBuilder { DataSource = file, Mode = mode, Pooling = false }.ToString());
+        connection.Open();
+    }
+
+    /// <summary>Runs a statement and returns how many rows it changed.</summary>
+    public int Execute(string sql, params ReadOnlySpan<object> arguments) => Bind(sql, arguments).ExecuteNonQuery();
+
+    /// <summary>Returns the first column of the first row, or null when there is no row.</summary>
+    public object? Scalar(string sql, params ReadOnlySpan<object> arguments) => Bind(sql, arguments).ExecuteScalar();
+
+    /// <summary>Reads rows lazily, so that a caller may stop early.</summary>
+    public IEnumerable<T> Query<T>(string sql, Func<SqliteDataReader, T> read, params object[] arguments)
+    {
+        using var reader = Bind(sql, arguments).ExecuteReader();
+        while (reader.Read())
+        {
+            yield return read(reader);
+        }
+    }
+
+    /// <summary>Ends the open transaction, unless SQLite already has, as it does on a full disk.</summary>
+    public void RollBack()
+    {
+        if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
+        {
+            Execute("ROLLBACK");
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (var command in commands.Values)
+        {
+            command.Dispose();
+        }
+
+        connection.Dispose();
+    }
+
+    private SqliteCommand Bind(string sql, ReadOnlySpan<object> arguments)
+    {
+        if (!commands.TryGetValue(sql, out var command))
+        {
+            commands[sql] = command = new SqliteCommand(sql, connection);
+            for (var i = 1; i <= arguments.Length; i++)
+            {
+                command.Parameters.Add(new SqliteParameter { ParameterName = $"?{i}" });
+            }
+        }
+
+        for (var i = 0; i < arguments.Length; i++)
+        {
+            command.Parameters[i].Value = arguments[i];
+        }
+
+        return command;
+    }
+}
