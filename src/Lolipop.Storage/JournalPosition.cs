@@ -10,7 +10,7 @@ namespace Lolipop.Storage;
 /// <param name="Offset">How many bytes they take, with their headers.</param>
 internal readonly record struct JournalPosition(long Segment, int Index, int Offset)
 {
-    public const int HeaderBytes = 12;
+    public const int HeaderBytes = 16;
 
     /// <summary>Well under the 50,000 blocks that an Azure append blob takes.</summary>
     public const int SegmentEntries = 10_000;
