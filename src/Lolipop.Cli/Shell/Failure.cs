@@ -1,3 +1,5 @@
+using Lolipop.Client;
+
 namespace Lolipop.Cli.Shell;
 
 /// <summary>The exit codes that scripts can rely on.</summary>
@@ -23,6 +25,7 @@ internal sealed record Failure(string Message, int ExitCode)
     public static Failure? Of(Exception exception) => exception switch
     {
         CommandException command => new(command.Message, command.Code),
+        LolipopUnavailableException => new(exception.Message, Shell.ExitCode.Unavailable),
         OperationCanceledException => new("Interrupted.", Shell.ExitCode.Interrupted),
         AggregateException { InnerException: { } first } => Of(first),
         IOException or UnauthorizedAccessException or InvalidDataException => new(exception.Message, Shell.ExitCode.Failed),

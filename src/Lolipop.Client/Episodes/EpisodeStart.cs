@@ -1,0 +1,24 @@
+using Lolipop.Client.Transport;
+
+namespace Lolipop.Client;
+
+/// <summary>A request to start an episode, in a batch or from an environment.</summary>
+/// <param name="context">The features: an object, a dictionary or JSON, whose names are sent as they are written.</param>
+public sealed class EpisodeStart(object? context)
+{
+    /// <summary>The features.</summary>
+    public object? Context { get; } = context;
+
+    /// <summary>The episode's id. By default it is a new one, so sending this object twice starts one episode.</summary>
+    public string Id { get; init; } = NewId();
+
+    /// <summary>The start state. It is needed unless the spec names one.</summary>
+    public string? State { get; init; }
+
+    /// <summary>Actions that this episode must never get.</summary>
+    public IReadOnlyList<string>? Exclude { get; init; }
+
+    internal static string NewId() => Guid.CreateVersion7().ToString("N");
+
+    internal StartRequest ToRequest() => new(Id ?? NewId(), Wire.Context(Context), State, Exclude);
+}

@@ -1,0 +1,26 @@
+namespace Lolipop.Client;
+
+/// <summary>What an import found.</summary>
+public sealed class ImportResult : Reply
+{
+    /// <summary>The rows that were read.</summary>
+    public long Rows { get; init; }
+
+    /// <summary>The episodes that they form.</summary>
+    public long Episodes { get; init; }
+
+    /// <summary>The episodes that were new to the learner.</summary>
+    public long Imported { get; init; }
+
+    /// <summary>The episodes that it already had.</summary>
+    public long Duplicates { get; init; }
+
+    /// <summary>The episodes whose action probabilities were logged, which evaluation needs.</summary>
+    public long EpisodesWithProbabilities { get; init; }
+
+    /// <summary>Columns of the log that mean nothing to the learner.</summary>
+    public required IReadOnlyList<string> IgnoredColumns { get; init; }
+
+    /// <summary>Features of the spec that the log lacks.</summary>
+    public required IReadOnlyList<string> MissingFeatures { get; init; }
+}

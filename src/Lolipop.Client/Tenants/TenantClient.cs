@@ -1,0 +1,47 @@
+using Lolipop.Client.Transport;
+
+namespace Lolipop.Client;
+
+/// <summary>One tenant and its keys. Every call needs the admin key.</summary>
+public class TenantClient
+{
+    private readonly Channel? _channel;
+    private readonly Route _route;
+
+    internal TenantClient(Channel channel, Route route) => (_channel, _route) = (channel, route);
+
+    /// <summary>For fakes.</summary>
+    protected TenantClient()
+    {
+    }
+
+    private Channel Channel => _channel ?? throw LolipopClient.NotOverridden();
+
+    /// <summary>Creates the tenant, or replaces its quotas. Quotas left out return to their defaults.</summary>
+    public virtual Task<TenantInfo> CreateOrUpdateAsync(
+        TenantQuotas? quotas = null, CancellationToken cancellationToken = default) =>
+        Channel.SendAsync<TenantInfo>(Call.Put(_route, quotas ?? new TenantQuotas()), cancellationToken);
+
+    /// <summary>Reads the tenant's quotas and what it holds.</summary>
+    public virtual Task<TenantInfo> GetAsync(CancellationToken cancellationToken = default) =>
+        Channel.SendAsync<TenantInfo>(Call.Get(_route), cancellationToken);
+
+    /// <summary>Erases the tenant with its keys, learners, jobs, episodes and models.</summary>
+    public virtual Task DeleteAsync(CancellationToken cancellationToken = default) =>
+        Channel.DeleteAsync(Call.Delete(_route), cancellationToken);
+
+    /// <summary>
+    /// Makes a key, whose secret is shown only now. The call is never retried, since each attempt makes another key.
+    /// </summary>
+    public virtual Task<NewKey> CreateKeyAsync(KeyRole role, CancellationToken cancellationToken = default) =>
+        Channel.SendAsync<NewKey>(
+            Call.Post(_route / "keys", new KeyRequest(role)) with { IsRepeatable = false }, cancellationToken);
+
+    /// <summary>The tenant's keys, without their secrets.</summary>
+    public virtual Task<IReadOnlyList<KeyInfo>> ListKeysAsync(CancellationToken cancellationToken = default) =>
+        Channel.ListAsync<KeyInfo>(Call.Get(_route / "keys"), "keys", cancellationToken);
+
+    /// <summary>Revokes a key by its id.</summary>
+    public virtual Task RevokeKeyAsync(string id, CancellationToken cancellationToken = default) =>
+        Channel.DeleteAsync(Call.Delete(_route / "keys" / id), cancellationToken);
+}

@@ -1,0 +1,36 @@
+namespace Lolipop.Client;
+
+/// <summary>A tenant's limits. One left null takes the server's default.</summary>
+public sealed record TenantQuotas
+{
+    /// <summary>The most learners.</summary>
+    public int? MaxLearners { get; init; }
+
+    /// <summary>The most exploration jobs, finished ones included.</summary>
+    public int? MaxJobs { get; init; }
+
+    /// <summary>The most episodes that may be open at once.</summary>
+    public long? MaxOpenEpisodes { get; init; }
+
+    /// <summary>The most requests a second, on each silo.</summary>
+    public double? RequestsPerSecond { get; init; }
+
+    /// <summary>Closed episodes older than this are erased.</summary>
+    public TimeSpan? EpisodeRetention { get; init; }
+}
+
+/// <summary>A tenant.</summary>
+public sealed class TenantInfo : Reply
+{
+    /// <summary>The tenant's name.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>Its limits.</summary>
+    public required TenantQuotas Quotas { get; init; }
+
+    /// <summary>How many learners it has.</summary>
+    public int Learners { get; init; }
+
+    /// <summary>How many exploration jobs it has.</summary>
+    public int Explorations { get; init; }
+}

@@ -1,0 +1,159 @@
+using System.Diagnostics;
+using System.Net.Http.Headers;
+using System.Text.Json;
+using Polly;
+
+namespace Lolipop.Client.Transport;
+
+/// <summary>The one path from the SDK to the server: the key, timeouts, retries, errors and traces.</summary>
+internal sealed class Channel
+{
+    private static readonly ActivitySource s_traces = new(LolipopClient.ActivitySourceName);
+    private static readonly HttpClient s_sharedHttp = new(CreateHandler()) { Timeout = Timeout.InfiniteTimeSpan };
+
+    private readonly Uri _root;
+    private readonly AuthenticationHeaderValue _authorization;
+    private readonly ResiliencePipeline _retries;
+
+    public Channel(Uri url, string key, LolipopClientOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(url);
+        ArgumentException.ThrowIfNullOrWhiteSpace(key);
+        if (!url.IsAbsoluteUri || url.Scheme is not ("http" or "https"))
+        {
+            throw new ArgumentException($"The URL is '{url}', but must start with http:// or https://.", nameof(url));
+        }
+
+        if (key.AsSpan().Trim().ContainsAnyExceptInRange(' ', '~'))
+        {
+            throw new ArgumentException("The key holds a character that no key has. Copy it again.", nameof(key));
+        }
+
+        _root = new Uri(url.GetLeftPart(UriPartial.Path).TrimEnd('/') + "/");
+        _authorization = new AuthenticationHeaderValue("Bearer", key.Trim());
+        Options = options.ValidatedCopy();
+        _retries = Retries.Create(Options);
+    }
+
+    public LolipopClientOptions Options { get; }
+
+    // Following a redirect would turn a POST into a GET, and lose a report. Renewing connections picks up DNS changes.
+    public static SocketsHttpHandler CreateHandler() =>
+        new() { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = TimeSpan.FromMinutes(2) };
+
+    public async Task<T> SendAsync<T>(Call call, CancellationToken token) =>
+        Wire.Read<T>(await SendAsync(call, token).ConfigureAwait(false));
+
+    /// <summary>Reads a reply of the form <c>{property: [items]}</c>.</summary>
+    public async Task<IReadOnlyList<T>> ListAsync<T>(Call call, string property, CancellationToken token) =>
+        [.. Wire.Items(await SendAsync(call, token).ConfigureAwait(false), property).Select(Wire.Read<T>)];
+
+    public async Task<JsonElement> SendAsync(Call call, CancellationToken token)
+    {
+        var answer = await RunAsync(call, ReadAsync, token).ConfigureAwait(false);
+        return answer.Json;
+
+        async Task<Answer> ReadAsync(HttpResponseMessage response, CancellationToken attempt)
+        {
+            using (response)
+            {
+                var json = Wire.Parse(await response.Content.ReadAsByteArrayAsync(attempt).ConfigureAwait(false));
+                return new Answer(json, call.IsWorthRepeating?.Invoke(json) ?? false);
+            }
+        }
+    }
+
+    /// <summary>Returns the body as it arrives. Disposing the stream frees the connection.</summary>
+    public Task<Stream> DownloadAsync(Call call, CancellationToken token) =>
+        RunAsync(call with { IsLong = true }, (response, attempt) => response.Content.ReadAsStreamAsync(attempt), token);
+
+    public async Task DeleteAsync(Call call, CancellationToken token)
+    {
+        var mayHaveDeleted = false;
+        await RunAsync(call, AttemptDeleteAsync, token).ConfigureAwait(false);
+
+        async ValueTask<bool> AttemptDeleteAsync(CancellationToken attempt)
+        {
+            try
+            {
+                return await AttemptAsync(call with { IsLong = true }, Discard, attempt).ConfigureAwait(false);
+            }
+            catch (LolipopNotFoundException) when (mayHaveDeleted)
+            {
+                return true;
+            }
+            catch (LolipopUnavailableException failure) when (failure.Status != 429)
+            {
+                mayHaveDeleted = true;
+                throw;
+            }
+        }
+
+        static Task<bool> Discard(HttpResponseMessage response, CancellationToken attempt)
+        {
+            response.Dispose();
+            return Task.FromResult(true);
+        }
+    }
+
+    private Task<T> RunAsync<T>(Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken token) =>
+        RunAsync(call, attempt => AttemptAsync(call, read, attempt), token);
+
+    private async Task<T> RunAsync<T>(Call call, Func<CancellationToken, ValueTask<T>> attempt, CancellationToken token)
+    {
+        using var activity = s_traces.StartActivity(call.Operation, ActivityKind.Client);
+        try
+        {
+            var retries = call.IsRepeatable ? _retries : ResiliencePipeline.Empty;
+            return await retries.ExecuteAsync(attempt, token).ConfigureAwait(false);
+        }
+        catch (LolipopException failure)
+        {
+            activity?.SetStatus(ActivityStatusCode.Error).SetTag("error.type", failure.Code);
+            throw;
+        }
+    }
+
+    private async ValueTask<T> AttemptAsync<T>(
+        Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken token)
+    {
+        var patience = call.IsLong ? Timeout.InfiniteTimeSpan : Options.AttemptTimeout;
+        using var timeout = new CancellationTokenSource(patience, Options.TimeProvider);
+        using var attempt = CancellationTokenSource.CreateLinkedTokenSource(token, timeout.Token);
+        using var request = CreateRequest(call);
+        try
+        {
+            var response = await (Options.HttpClient ?? s_sharedHttp)
+                .SendAsync(request, HttpCompletionOption.ResponseHeadersRead, attempt.Token).ConfigureAwait(false);
+            if (response.IsSuccessStatusCode)
+            {
+                return await read(response, attempt.Token).ConfigureAwait(false);
+            }
+
+            using (response)
+            {
+                throw await Problems.ReadAsync(response, Options.TimeProvider, attempt.Token).ConfigureAwait(false);
+            }
+        }
+        catch (OperationCanceledException failure) when (!token.IsCancellationRequested)
+        {
+            throw new LolipopUnavailableException(0, "timeout", $"Lolipop at {_root.Authority} did not answer in time.", failure);
+        }
+        catch (Exception failure) when (failure is HttpRequestException or IOException)
+        {
+            var cause = failure.GetBaseException().Message.TrimEnd('.');
+            var message = $"Lolipop at {_root.Authority} can't be reached: {cause}. Check the URL, and that it is running.";
+            throw new LolipopUnavailableException(0, "unreachable", message, failure);
+        }
+    }
+
+    private HttpRequestMessage CreateRequest(Call call)
+    {
+        var request = new HttpRequestMessage(call.Method, new Uri(_root, call.Route.Path)) { Content = call.Body?.Invoke() };
+        request.Headers.Authorization = _authorization;
+
+        // A wrong key or name is then refused before gigabytes are sent.
+        request.Headers.ExpectContinue = request.Content is Upload ? true : null;
+        return request;
+    }
+}
