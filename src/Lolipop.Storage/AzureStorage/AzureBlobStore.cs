@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+using Azure;
+using Azure.Storage;
+using Azure.Storage.Blobs;
+using Azure.Storage.Blobs.Models;
+
+namespace Lolipop.Storage.AzureStorage;
+
+internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
+{
+    private const string Folder = "blobs/";
+    private const string WriterKey = "writer";
+
+    /// <summary>A large value goes up in blocks, each of which fits well within the network timeout.</summary>
+    private static readonly StorageTransferOptions Transfer = new() { InitialTransferSize = 8 << 20, MaximumTransferSize = 8 << 20 };
+
+    public async Task<byte[]?> ReadAsync(string path, CancellationToken cancellation = default) =>
+        (await AzureCall.FindAsync(() => Blob(path).DownloadContentAsync(cancellation), cancellation))?.Content.ToArray();
+
+    public Task WriteAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default) => AzureCall.RunAsync(
+        () => Blob(path).UploadAsync(new BinaryData(value), new BlobUploadOptions { TransferOptions = Transfer }, cancellation),
+        cancellation);
+
+    public async Task<bool> TryCreateAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default)
+    {
+        var writer = Guid.NewGuid().ToString("N");
+        var options = new BlobUploadOptions
+        {
+            TransferOptions = Transfer,
+            Conditions = new() { IfNoneMatch = ETag.All },
+            Metadata = new Dictionary<string, string> { [WriterKey] = writer },
+        };
+        var blob = Blob(path);
+        if (await AzureCall.FindAsync(() => blob.UploadAsync(new BinaryData(value), options, cancellation), "BlobAlreadyExists", cancellation) is not null)
+        {
+            return true;
+        }
+
+        // When a reply is lost the client tries again, and finds the blob that its own first try made.
+        var found = await AzureCall.FindAsync(() => blob.GetPropertiesAsync(cancellationToken: cancellation), cancellation);
+        return found is not null && found.Metadata.TryGetValue(WriterKey, out var owner) && owner == writer;
+    }
+
+    public async IAsyncEnumerable<string> ListAsync(string prefix, [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        var blobs = await container.ListAsync(Name(prefix), cancellation);
+        foreach (var path in blobs.Select(blob => BlobName.Unescape(blob.Name[Folder.Length..])).Order(StringComparer.Ordinal))
+        {
+            yield return path;
+        }
+    }
+
+    public Task DeleteAsync(string prefix, CancellationToken cancellation = default) =>
+        container.DeleteAllAsync(Name(prefix), cancellation);
+
+    private static string Name(string path) => Folder + BlobName.Escape(path);
+
+    private BlobClient Blob(string path) => container.GetBlobClient(Name(path));
+}

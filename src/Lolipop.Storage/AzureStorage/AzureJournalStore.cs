@@ -1,0 +1,157 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
+using Azure.Storage.Blobs;
+using Azure.Storage.Blobs.Specialized;
+
+namespace Lolipop.Storage.AzureStorage;
+
+/// <summary>
+/// A journal is a row of append blobs named <c>journals/PATH.SEGMENT</c>. A <see cref="JournalPosition"/> names the blob and the
+/// offset in it, so an append is one request, and Azure's append-position condition is the fence.
+/// </summary>
+internal sealed class AzureJournalStore(BlobContainerClient container) : IRestorableJournalStore
+{
+    private const string Folder = "journals/";
+
+    /// <summary>Reading one entry fetches this much at first, which nearly always holds all of it.</summary>
+    private const int FirstReadBytes = 64 << 10;
+
+    public async Task<long> AppendAsync(string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default)
+    {
+        var (at, next) = (JournalPosition.Of(end), JournalPosition.After(end, entry.Length));
+        var segment = Segment(journal, at.Segment, cancellation);
+        var header = new EntryHeader(end, entry.Length, RandomNumberGenerator.GetInt32(int.MaxValue));
+        var frame = header.Frame(entry.Span);
+
+        var result = await segment.AppendAsync(at.Offset, frame);
+        if (result == AppendResult.NoSegment && at.Offset == 0 && await IsNextSegmentAsync(journal, at.Segment, cancellation))
+        {
+            await segment.CreateAsync();
+            result = await segment.AppendAsync(0, frame);
+        }
+
+        // When a reply is lost the client tries again, and is fenced by the entry that its own first try wrote.
+        return result == AppendResult.Appended || (await segment.ReadAsync(at.Offset, EntryHeader.Bytes)).Span.SequenceEqual(frame.AsSpan(0, EntryHeader.Bytes))
+            ? next
+            : throw StaleWriterException.At(journal, end);
+    }
+
+    public async Task<long> BeginAtAsync(string journal, long position, ReadOnlyMemory<byte> entry, CancellationToken cancellation)
+    {
+        if ((await SegmentsAsync(journal, cancellation)).Count > 0)
+        {
+            throw StaleWriterException.At(journal, position);
+        }
+
+        // Zeros stand in for the trimmed entries, so that the kept ones are at their old offsets.
+        var at = JournalPosition.Of(position);
+        var segment = Segment(journal, at.Segment, cancellation);
+        await segment.CreateAsync();
+        for (var padded = 0; padded < at.Offset; padded += IJournalStore.MaxEntryBytes)
+        {
+            await segment.AppendAsync(padded, new byte[Math.Min(at.Offset - padded, IJournalStore.MaxEntryBytes)]);
+        }
+
+        return await AppendAsync(journal, position, entry, cancellation);
+    }
+
+    public async IAsyncEnumerable<JournalEntry> ReadAsync(
+        string journal, long from, [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        for (JournalPosition? next = JournalPosition.Of(from); next is { } at;)
+        {
+            var segment = Segment(journal, at.Segment, cancellation);
+            var length = await segment.LengthAsync();
+            if (length <= at.Offset)
+            {
+                yield break;
+            }
+
+            var bytes = length is null ? default : await segment.ReadAsync(at.Offset, length.Value - at.Offset);
+            next = bytes.IsEmpty ? await SkipTrimmedAsync(journal, at.Segment, cancellation) : null;
+            foreach (var entry in Parse(journal, bytes))
+            {
+                var end = JournalPosition.Of(entry.End);
+                next = end.Segment > at.Segment ? end : null;
+                yield return entry;
+            }
+        }
+    }
+
+    public async Task<JournalEntry?> ReadOneAsync(string journal, long position, CancellationToken cancellation = default)
+    {
+        var at = JournalPosition.Of(position);
+        var segment = Segment(journal, at.Segment, cancellation);
+        var bytes = await segment.ReadAsync(at.Offset, FirstReadBytes);
+        if (bytes.Length < EntryHeader.Bytes || EntryHeader.Read(bytes.Span) is var header && header.Position != position)
+        {
+            return null;
+        }
+
+        var length = EntryHeader.Bytes + header.Length;
+        bytes = length <= bytes.Length ? bytes[..length] : await segment.ReadAsync(at.Offset, length);
+        return bytes.IsEmpty ? null : Parse(journal, bytes).Single();
+    }
+
+    public async Task TrimAsync(string journal, long position, CancellationToken cancellation = default)
+    {
+        // Oldest first, and never the last that has entries, because IsNextSegmentAsync counts on both.
+        var segments = await SegmentsAsync(journal, cancellation);
+        foreach (var segment in segments.SkipLast(1).Where(segment => segment < JournalPosition.Of(position).Segment))
+        {
+            await container.DeleteBlobIfPresentAsync(Name(journal, segment), cancellation);
+        }
+    }
+
+    public async IAsyncEnumerable<string> ListAsync(string prefix, [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        var segments = await ListSegmentsAsync(Folder + BlobName.Escape(prefix), cancellation);
+        foreach (var journal in segments.Select(segment => segment.Journal).Distinct().Order(StringComparer.Ordinal))
+        {
+            yield return journal;
+        }
+    }
+
+    public Task DeleteAsync(string prefix, CancellationToken cancellation = default) =>
+        container.DeleteAllAsync(Folder + BlobName.Escape(prefix), cancellation);
+
+    private static IEnumerable<JournalEntry> Parse(string journal, ReadOnlyMemory<byte> bytes)
+    {
+        for (bytes = bytes.TrimStart((byte)0); !bytes.IsEmpty;)
+        {
+            var header = bytes.Length < EntryHeader.Bytes ? default : EntryHeader.Read(bytes.Span);
+            if (header.Position < 0 || header.Length < 0 || header.Length > bytes.Length - EntryHeader.Bytes)
+            {
+                throw new InvalidDataException($"A segment of the journal '{journal}' is damaged. Restore from a backup.");
+            }
+
+            yield return new(header.Position, JournalPosition.After(header.Position, header.Length), bytes.Slice(EntryHeader.Bytes, header.Length));
+            bytes = bytes[(EntryHeader.Bytes + header.Length)..];
+        }
+    }
+
+    private static string Name(string journal, long segment) => $"{Folder}{BlobName.Escape(journal)}.{segment:D8}";
+
+    private JournalSegment Segment(string journal, long segment, CancellationToken cancellation) =>
+        new(container.GetAppendBlobClient(Name(journal, segment)), cancellation);
+
+    /// <summary>Whether a missing segment is the next to be made, and not one that was trimmed or deleted under a stale writer.</summary>
+    private async Task<bool> IsNextSegmentAsync(string journal, long segment, CancellationToken cancellation) => segment == 0
+        ? (await SegmentsAsync(journal, cancellation)).Count == 0
+        : await Segment(journal, segment - 1, cancellation).LengthAsync() is not null;
+
+    /// <summary>The start of the first segment after a missing one, or null when the journal ends there.</summary>
+    private async Task<JournalPosition?> SkipTrimmedAsync(string journal, long missing, CancellationToken cancellation) =>
+        (await SegmentsAsync(journal, cancellation)).FindAll(segment => segment >= missing) is [var first, ..] ? new(first, 0, 0) : null;
+
+    private async Task<List<long>> SegmentsAsync(string journal, CancellationToken cancellation) =>
+        [.. (await ListSegmentsAsync($"{Folder}{BlobName.Escape(journal)}.", cancellation)).Select(segment => segment.Number)];
+
+    /// <summary>Leaves out an empty segment, whose writer died between creating it and appending to it.</summary>
+    private async Task<IEnumerable<(string Journal, long Number)>> ListSegmentsAsync(string prefix, CancellationToken cancellation) =>
+        from blob in await container.ListAsync(prefix, cancellation)
+        where blob.Properties.ContentLength > 0
+        let parts = blob.Name[Folder.Length..].Split('.')
+        select (BlobName.Unescape(parts[0]), long.Parse(parts[1], CultureInfo.InvariantCulture));
+}

@@ -1,0 +1,100 @@
+using System.Text;
+using Lolipop.Storage.Backup;
+using Lolipop.Storage.Sqlite;
+using Lolipop.Testing;
+
+namespace Lolipop.Storage.Tests.Sqlite;
+
+public sealed class SqliteDatabaseTests : IDisposable
+{
+    private readonly ScratchFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void A_second_server_is_refused_until_the_first_lets_go()
+    {
+        using (SqliteDatabase.OpenFolder(folder.Path))
+        {
+            Assert.Contains("in use by another", Assert.Throws<StorageSetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
+        }
+
+        SqliteDatabase.OpenFolder(folder.Path).Dispose();
+    }
+
+    [Theory]
+    [InlineData("PRAGMA user_version = 2", "has format 2")]
+    [InlineData("PRAGMA application_id = 5", "not a Lolipop database")]
+    public async Task A_database_of_a_later_version_or_another_program_is_refused(string change, string message)
+    {
+        using (var database = SqliteDatabase.OpenFolder(folder.Path))
+        {
+            await database.WriteAsync(db => db.Execute(change));
+        }
+
+        Assert.Contains(message, Assert.Throws<StorageSetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
+    }
+
+    [Fact]
+    public async Task Commits_are_flushed_to_a_write_ahead_log()
+    {
+        using var database = SqliteDatabase.OpenFolder(folder.Path);
+
+        Assert.Equal(("wal", 2L), await database.WriteAsync(db => (db.Scalar("PRAGMA journal_mode"), db.Scalar("PRAGMA synchronous"))));
+    }
+
+    [Fact]
+    public async Task Writes_that_wait_together_are_committed_together()
+    {
+        using var database = SqliteDatabase.OpenFolder(folder.Path);
+        var stores = Stores.Of(database);
+        using SemaphoreSlim entered = new(0), released = new(0);
+        var held = database.WriteAsync(_ => entered.Release() == 0 && released.Wait(Eventually.Limit));
+        await entered.WaitAsync();
+
+        Task[] group = [stores.Journals.AppendAsync("a", 0, new byte[1]), stores.Blobs.WriteAsync("b", new byte[1])];
+        var seenByLast = database.WriteAsync(db => (group.Count(write => write.IsCompleted), db.Scalar("SELECT count(*) FROM entries, blobs")));
+        released.Release();
+
+        Assert.Equal((0, 1L), await seenByLast);
+        await Task.WhenAll([held, .. group]);
+    }
+
+    [Fact]
+    public async Task A_full_disk_fails_the_write_loses_nothing_and_passes()
+    {
+        using var database = SqliteDatabase.OpenFolder(folder.Path);
+        var journals = Stores.Of(database).Journals;
+        var written = await journals.FillAsync("a", 0, 100);
+
+        // SQLite gives the error of a full disk at its page limit.
+        await database.WriteAsync(db => db.Scalar("PRAGMA max_page_count = 20"));
+        var error = await Assert.ThrowsAsync<StorageUnavailableException>(() => journals.FillAsync("a", written[0].End, 1_000_000));
+        Assert.Contains("disk is full", error.Message);
+        Assert.Equal(written, await journals.DigestAsync("a", 0));
+
+        await database.WriteAsync(db => db.Scalar("PRAGMA max_page_count = 100000"));
+        written.AddRange(await journals.FillAsync("a", written[0].End, 1_000_000));
+        Assert.Equal(written, await journals.DigestAsync("a", 0));
+    }
+
+    [Fact]
+    public async Task Deleted_data_leaves_the_files_while_the_server_runs()
+    {
+        using var database = SqliteDatabase.OpenFolder(folder.Path);
+        var stores = Stores.Of(database);
+        var secret = Encoding.UTF8.GetBytes("a customer's secret");
+        await Task.WhenAll(stores.Journals.AppendAsync("acme/j", 0, secret), stores.Blobs.WriteAsync("acme/b", secret));
+        Assert.True(FilesHoldSecret());
+
+        await Task.WhenAll(stores.Journals.DeleteAsync("acme/"), stores.Blobs.DeleteAsync("acme/"));
+
+        await Eventually.TrueAsync(() => Task.FromResult(!FilesHoldSecret()));
+
+        bool FilesHoldSecret() => new[] { "lolipop.db", "lolipop.db-wal" }.Any(name =>
+        {
+            using var file = File.Open(folder.PathTo(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            return BinaryData.FromStream(file).ToMemory().Span.IndexOf(secret) >= 0;
+        });
+    }
+}
