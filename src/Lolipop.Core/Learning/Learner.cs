@@ -1,0 +1,119 @@
+using Lolipop.Core.Covers;
+using Lolipop.Core.Oracles;
+using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
+using Lolipop.Core.Randomness;
+using Lolipop.Core.Specs;
+
+namespace Lolipop.Core.Learning;
+
+/// <summary>
+/// LOLIPOP for one spec. It holds no state: every method is a function of a <see cref="Snapshot"/>, so the simulator and the
+/// grains drive it alike, from any thread.
+/// </summary>
+internal sealed class Learner
+{
+    private const int MostHeldOut = 100;
+
+    private readonly Toolkit _toolkit;
+    private readonly IOfflineOracle _oracle;
+    private readonly Tuning _tuning;
+
+    /// <exception cref="Input.InvalidInputException">The spec names an oracle or a solver that the toolkit lacks.</exception>
+    public Learner(LearnerSpec spec, Toolkit toolkit, Calibration? calibration = null)
+    {
+        (Spec, _toolkit, _oracle) = (spec, toolkit, toolkit.OracleFor(spec));
+        _tuning = spec.Tuning == TuningKind.Paper
+            ? new PaperTuning(spec, toolkit.SolverFor(spec))
+            : new CalibratedTuning(spec, toolkit.SolverFor(spec), calibration ?? Calibration.Default);
+    }
+
+    public LearnerSpec Spec { get; }
+
+    public Problem Problem => Spec.Problem;
+
+    /// <summary>Line 1 of Algorithm 1: the snapshot before any data.</summary>
+    public Snapshot Initial => _tuning.Initial;
+
+    /// <summary>Whether an exploration job has made its 2H fits, so that <paramref name="snapshot"/> is its final model.</summary>
+    public bool IsFinished(Snapshot snapshot) => Spec.IsRewardFree && snapshot.Segment.Epoch > 2;
+
+    /// <summary>How many more usable episodes the next fit waits for. It is due at 0 or less.</summary>
+    /// <param name="snapshot">The newest snapshot.</param>
+    /// <param name="usable">All the episodes that have ever become fit to learn from, imported ones included.</param>
+    /// <param name="own">Those of them that <paramref name="snapshot"/> decided. Only the paper tuning reads this.</param>
+    public long EpisodesUntilFit(Snapshot snapshot, long usable, long own) =>
+        IsFinished(snapshot) ? long.MaxValue : _tuning.EpisodesUntilFit(snapshot, usable, own);
+
+    /// <summary>Line 12 of Algorithm 1: calls the oracle and moves to the next segment.</summary>
+    /// <param name="snapshot">The newest snapshot.</param>
+    /// <param name="episodes">The usable episodes, or the latest of them, oldest first.</param>
+    /// <param name="usable">As for <see cref="EpisodesUntilFit"/>.</param>
+    /// <param name="cancellation">Stops the oracle.</param>
+    public Snapshot Fit(Snapshot snapshot, IReadOnlyList<Trajectory> episodes, long usable, CancellationToken cancellation = default)
+    {
+        var selected = _tuning.Select(snapshot, episodes);
+        var model = FitModel(selected, snapshot.Models[snapshot.Segment.Layer % Spec.Layers]?.Model, cancellation);
+        var returns = selected.Select(episode => episode.Return).DefaultIfEmpty().ToList();
+        return _tuning.Advance(snapshot, model, selected, usable) with
+        {
+            Version = snapshot.Version + 1,
+            Episodes = usable,
+            TrainedOn = selected.Count,
+            HeldOutError = HeldOutError(snapshot, [.. selected.TakeLast((int)Math.Clamp(usable - snapshot.Episodes, 0, MostHeldOut))]),
+            ReturnsSeen = (returns.Min(), returns.Max()),
+        };
+    }
+
+    /// <summary>A snapshot fitted to exactly these episodes, outside the schedule, for estimates only.</summary>
+    public Snapshot FitOnly(IReadOnlyList<Trajectory> episodes, CancellationToken cancellation = default) => Initial with
+    {
+        Models = [.. Enumerable.Repeat(FitModel(episodes, previous: null, cancellation), Spec.Layers)],
+        TrainedOn = episodes.Count,
+    };
+
+    /// <summary>Lines 7 to 10 of Algorithm 1: the policy cover and its inverse gap weights.</summary>
+    public PolicyCover Cover(Snapshot snapshot, Situation situation) => _tuning.Cover(snapshot, situation);
+
+    /// <summary>Line 11 of Algorithm 1: samples a policy, the same one each time for one seed, cover and id.</summary>
+    public Decision Decide(PolicyCover cover, string episodeId) => cover.Serve(cover.Pick(Draw.Uniform(Spec.Seed, DrawPurpose.Policy, episodeId)));
+
+    /// <summary>The newest estimate of a context's MDP, without the optimistic prior.</summary>
+    public Mdp Estimate(Snapshot snapshot, Context context) => _tuning.Estimate(snapshot.Models, new Situation(context, null, []));
+
+    /// <summary>The best policy under the newest estimate, and its estimated return.</summary>
+    public (Policy Policy, double Value) Best(Snapshot snapshot, Situation situation)
+    {
+        var plan = Planner.Solve(_tuning.Estimate(snapshot.Models, situation), _tuning.Salt(snapshot, situation));
+        return (plan.Greedy, plan.Value(situation.StartDistribution(Problem)));
+    }
+
+    /// <summary>The cover's policies with their regret against <see cref="Best"/>, which leaves out the optimistic prior.</summary>
+    public IReadOnlyList<WeightedPolicy> Explain(Snapshot snapshot, Situation situation, PolicyCover cover)
+    {
+        var (estimate, start) = (_tuning.Estimate(snapshot.Models, situation), situation.StartDistribution(Problem));
+        var best = Planner.Solve(estimate).Value(start);
+        return [.. cover.Policies.Select(entry => entry with { Regret = Math.Max(0, best - estimate.Value(entry.Policy, start)) })];
+    }
+
+    /// <summary>Reads what <see cref="SnapshotFormat.Write"/> wrote, under this spec or an earlier form of it.</summary>
+    public Snapshot Load(ReadOnlyMemory<byte> bytes) => SnapshotFormat.Read(bytes, Spec, _toolkit);
+
+    private FittedModel FitModel(IReadOnlyList<Trajectory> episodes, IModel? previous, CancellationToken cancellation)
+    {
+        var data = new TrainingSet(Problem, episodes, Spec.Layers, ignoreRewards: Spec.IsRewardFree);
+        var model = _oracle is IWarmStartingOracle warm ? warm.Fit(data, previous, cancellation) : _oracle.Fit(data, cancellation);
+
+        // A model that can't predict should fail this fit, and not the decisions after it.
+        ModelLayers.Estimate(Problem, model, Spec.Layers, data.Contexts.Count > 0 ? data.Contexts[^1] : Context.Empty);
+        return new FittedModel(_oracle.Name, model);
+    }
+
+    private double? HeldOutError(Snapshot snapshot, List<Trajectory> fresh)
+    {
+        var scale = Spec.IsRewardFree ? double.PositiveInfinity : Problem.Returns.Width;
+        return snapshot.Version > 0 && fresh.Sum(episode => episode.Steps.Length) is var steps and > 0
+            ? PredictionError.Of(Problem, fresh, context => Estimate(snapshot, context), scale).Sum() / steps
+            : null;
+    }
+}

@@ -1,0 +1,50 @@
+using Lolipop.Core.Covers;
+using Lolipop.Core.Oracles;
+using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
+using Lolipop.Core.Randomness;
+using Lolipop.Core.Specs;
+
+namespace Lolipop.Core.Learning;
+
+/// <summary>The choices that Algorithm 1 leaves open or that practice makes differently: its constants, and what each fit sees.</summary>
+internal abstract class Tuning(LearnerSpec spec, ICoverSolver solver)
+{
+    protected LearnerSpec Spec => spec;
+
+    protected Problem Problem => spec.Problem;
+
+    protected ICoverSolver Solver => solver;
+
+    protected EpochSchedule Schedule { get; } = new(spec);
+
+    public virtual Snapshot Initial => new(Schedule.Locate(0), new FittedModel?[spec.Layers]);
+
+    /// <inheritdoc cref="Learner.EpisodesUntilFit"/>
+    public abstract long EpisodesUntilFit(Snapshot snapshot, long usable, long own);
+
+    /// <summary>The episodes that the next fit learns from.</summary>
+    public abstract IReadOnlyList<Trajectory> Select(Snapshot snapshot, IReadOnlyList<Trajectory> episodes);
+
+    /// <summary>The epoch state after a fit has made <paramref name="model"/> from <paramref name="episodes"/>.</summary>
+    public abstract Snapshot Advance(Snapshot snapshot, FittedModel model, IReadOnlyList<Trajectory> episodes, long usable);
+
+    /// <summary>Lines 7 to 10 of Algorithm 1.</summary>
+    public abstract PolicyCover Cover(Snapshot snapshot, Situation situation);
+
+    public Mdp Estimate(FittedModel?[] models, Situation situation) => ModelLayers.Estimate(
+        Problem, Problem.Allowed.Without(situation.Excluded), Array.ConvertAll(models, fitted => fitted?.Model), situation.Context);
+
+    /// <summary>Breaks ties differently for each learner, version and situation.</summary>
+    public ulong Salt(Snapshot snapshot, Situation situation) => Draw.Mix(Draw.Mix((ulong)spec.Seed, (ulong)snapshot.Version), situation.Hash);
+
+    /// <summary>The part of the greedy policy's estimated occupancy at the program's layer that trusted transitions carry.</summary>
+    protected static double TrustedShare(CoverProgram program, Mdp estimate)
+    {
+        var estimated = Mass(estimate.Kernels(program.Layer));
+        return estimated > 0 ? Math.Min(1, Mass(program.Trusted) / estimated) : 1;
+
+        double Mass(Transitions[] kernels) => System.Numerics.Tensors.TensorPrimitives.Sum<double>(
+            Occupancy.Of(program.Plan.Greedy.Table, program.Start, kernels, program.Allowed).AsSpan(^estimate.States..));
+    }
+}

@@ -1,0 +1,21 @@
+using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
+using Lolipop.Core.Serialization;
+
+namespace Lolipop.Core.Oracles.Counting;
+
+/// <summary>A next state together with a reward. Modelling them jointly keeps "paid and ended" one event.</summary>
+internal readonly record struct Result(int Next, double Reward) : IComparable<Result>
+{
+    public static Result Read(BinaryReader reader, Problem problem) => new(reader.ReadIndex(problem.States.Count + 1) - 1, reader.ReadDouble());
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteCount(Next + 1);
+        writer.Write(Reward);
+    }
+
+    public Outcome With(double probability) => new(Next, Reward, probability);
+
+    public int CompareTo(Result other) => Next != other.Next ? Next.CompareTo(other.Next) : Reward.CompareTo(other.Reward);
+}

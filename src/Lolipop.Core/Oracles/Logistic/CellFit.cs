@@ -1,0 +1,102 @@
+using Lolipop.Core.Numerics;
+using Lolipop.Core.Oracles.Counting;
+using Lolipop.Core.Oracles.Features;
+using Lolipop.Core.Planning;
+
+namespace Lolipop.Core.Oracles.Logistic;
+
+/// <summary>One cell's regression while it is being fitted. Its matrix is gathered anew for each round, to bound memory.</summary>
+internal sealed class CellFit
+{
+    private readonly TrainingSet _data;
+    private readonly ContextEncoder _encoder;
+    private readonly PooledCell _cell;
+    private readonly ClassMap _classes;
+    private readonly int[] _classOfResult;
+    private readonly double[] _offsets;
+    private readonly double[] _weights;
+    private double[]? _gram;
+
+    public CellFit(TrainingSet data, ContextEncoder encoder, PooledCell cell, LogisticCell? earlier)
+    {
+        (_data, _encoder, _cell, _classes) = (data, encoder, cell, new ClassMap(cell.Tally));
+        _classOfResult = [.. Enumerable.Range(0, cell.Results.Length)
+            .Select(place => Array.BinarySearch(cell.Places, place) is var own and >= 0 ? _classes.ClassOfResult[own] : LogisticCell.Borrowed)];
+
+        // With all weights 0, the action behaves like a typical one of its state.
+        _offsets = CentredLogs(_classes.Sum(k => cell.StateProbabilities[cell.Places[k]]));
+        var resumes = earlier is not null && earlier.OwnResults().SequenceEqual(cell.Tally.Results.Zip(_classes.ClassOfResult));
+        _weights = resumes ? [.. earlier!.Weights] : new double[_classes.Count * encoder.Columns];
+        var overall = CentredLogs(_classes.Sum(k => cell.Probabilities[cell.Places[k]]));
+        for (var k = 0; k < _classes.Count; k++)
+        {
+            _weights[k * encoder.Columns] += (resumes ? 0 : overall[k]) - _offsets[k];
+        }
+    }
+
+    /// <summary>Fits the weights under a prior, and adds what they say about that prior to the two running sums.</summary>
+    public void Improve(double[] precisions, int[] scratch, double[] squares, double[] determined, CancellationToken cancellation)
+    {
+        if (_classes.Count == 1 && _gram is not null)
+        {
+            return;
+        }
+
+        using var design = new Design(_data, _encoder, _cell.Tally, _classes, scratch);
+        _gram ??= MainGram(design);
+        if (_classes.Count > 1)
+        {
+            var own = new SoftmaxRegression(design, _offsets, precisions).Fit(_weights, cancellation);
+            for (var i = 0; i < _weights.Length; i++)
+            {
+                squares[i % own.Length] += _weights[i] * _weights[i];
+                determined[i % own.Length] += own[i % own.Length] / _classes.Count;
+            }
+        }
+    }
+
+    public LogisticCell Finish(double[] precisions)
+    {
+        double[] weights = [.. _weights];
+        for (var k = 0; k < _classes.Count; k++)
+        {
+            weights[k * _encoder.Columns] += _offsets[k];
+        }
+
+        // A borrowed result keeps its probability in every context. The classes share the rest.
+        var ofClass = _classes.Sum(k => _cell.Probabilities[_cell.Places[k]]);
+        var own = ofClass.Sum();
+        double[] shares = [.. _cell.Probabilities.Zip(_classOfResult, (p, k) => k == LogisticCell.Borrowed ? p : own * p / ofClass[k])];
+
+        // A prior precision is worth four times as many observations, whose variance is at most 1/4. The constant has no prior,
+        // so evidence comes from data alone and never exceeds the count.
+        double[] ridge = [0, .. precisions[1.._encoder.MainColumns].Select(precision => Knobs.Ridge * precision)];
+        var (tally, total) = (_cell.Tally, _cell.Tally.Counts.Sum());
+        return new LogisticCell(
+            tally.Cell,
+            _cell.Results,
+            _classOfResult,
+            shares,
+            weights,
+            new Cholesky(_gram, 1, ridge).Inverse(),
+            new Evidence(tally.Evidence.Rewards / total, tally.Evidence.Transitions / total));
+    }
+
+    private static double[] CentredLogs(double[] probabilities)
+    {
+        var logs = Array.ConvertAll(probabilities, probability => Math.Log(Math.Max(probability, 1e-9)));
+        var mean = logs.Average();
+        return Array.ConvertAll(logs, log => log - mean);
+    }
+
+    private double[] MainGram(Design design)
+    {
+        var gram = new double[Cholesky.PackedLength(_encoder.MainColumns)];
+        for (var block = 0; block < design.Blocks; block++)
+        {
+            design.AddToGram(block, design.Totals(block), _encoder.MainColumns, gram);
+        }
+
+        return gram;
+    }
+}

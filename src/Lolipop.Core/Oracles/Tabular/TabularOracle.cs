@@ -1,0 +1,75 @@
+using System.Runtime.InteropServices;
+using Lolipop.Core.Oracles.Counting;
+using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Core.Oracles.Tabular;
+
+/// <summary>Counts for each row of contexts, shrunk towards the action's counts, which are shrunk towards the state's.</summary>
+internal sealed class TabularOracle : IOfflineOracle
+{
+    /// <summary>The commonest rows are kept. The rest share their action's estimate.</summary>
+    private const int MostRows = 2000;
+
+    public string Name => "tabular";
+
+    public IModel Fit(TrainingSet data, CancellationToken cancellation)
+    {
+        var partition = ContextPartition.Fit(data);
+        var keys = data.Contexts.Select(partition.KeyOf).ToArray();
+        ulong[] rowKeys = [.. Enumerable.Range(0, keys.Length)
+            .AggregateBy(context => keys[context], 0, (sum, context) => sum + data.ContextCounts[context])
+            .OrderByDescending(row => row.Value).Take(MostRows).Select(row => row.Key).Order()];
+        var rowOfContext = Array.ConvertAll(keys, key => Math.Max(-1, Array.BinarySearch(rowKeys, key)));
+
+        var tallies = Tally.Of(data);
+        var rows = tallies.ToDictionary(tally => tally, tally => CountRows(tally, rowOfContext, cancellation));
+        var families = tallies.ToDictionary(tally => tally, tally => Array.ConvertAll(rows[tally], row => row.Counts));
+        var pooling = Pooling.Estimate(tallies.Select(tally => families[tally]));
+        var oneRow = rowKeys.Length == 1;
+        var (cells, _) = ActionPooling.Estimate(tallies, tally => oneRow ? tally.Counts : pooling.Combine(families[tally]));
+        return new TabularModel(data.Problem, partition, rowKeys, Array.ConvertAll(cells, cell =>
+            oneRow ? Unconditional(cell) : Conditional(cell, rows[cell.Tally], pooling)));
+    }
+
+    public IModel Load(BinaryReader reader, Problem problem) => TabularModel.Read(reader, problem);
+
+    private static RowCounts[] CountRows(Tally tally, int[] rowOfContext, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var patternCounts = new Dictionary<int, double[]>();
+        foreach (var sighting in tally.Sightings)
+        {
+            ref var counts = ref CollectionsMarshal.GetValueRefOrAddDefault(patternCounts, rowOfContext[sighting.Context], out _);
+            (counts ??= new double[tally.Patterns.Length])[sighting.Pattern] += sighting.Weight;
+        }
+
+        var overall = Pooling.Normalise(tally.Counts);
+        return [.. patternCounts.OrderBy(row => row.Key)
+            .Select(row => new RowCounts(row.Key, tally.Attribute(row.Value, overall), tally.EvidenceOf(row.Value)))];
+    }
+
+    private static TabularCell Unconditional(PooledCell cell) =>
+        new(cell.Tally.Cell, cell.Results, new TabularRow(cell.Probabilities, default), [0], [new(cell.Probabilities, cell.Tally.Evidence)]);
+
+    private static TabularCell Conditional(PooledCell cell, RowCounts[] rows, Pooling pooling)
+    {
+        var (all, kept) = (cell.Tally.Evidence, Array.FindAll(rows, row => row.Row >= 0));
+        return new TabularCell(
+            cell.Tally.Cell,
+            cell.Results,
+            new TabularRow(cell.Probabilities, WithOthers(default)),
+            Array.ConvertAll(kept, row => row.Row),
+            Array.ConvertAll(kept, row => new TabularRow(
+                pooling.Shrink(ActionPooling.Scatter(row.Counts, cell.Places, cell.Results.Length), cell.Probabilities),
+                WithOthers(row.Evidence))));
+
+        Evidence WithOthers(Evidence own) =>
+            new(own.Rewards + Borrowed(all.Rewards - own.Rewards), own.Transitions + Borrowed(all.Transitions - own.Transitions));
+
+        // However many they are, other rows' observations leave the variance between rows.
+        double Borrowed(double others) => Math.Max(0, others) / (1 + (Math.Max(0, others) * pooling.LogVariance / 2));
+    }
+
+    private readonly record struct RowCounts(int Row, double[] Counts, Evidence Evidence);
+}

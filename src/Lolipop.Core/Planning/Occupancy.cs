@@ -1,0 +1,28 @@
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Core.Planning;
+
+/// <summary>The forward recursion d(h+1, s′) = Σ d(h, s) · P(s′ | s, π(h, s)).</summary>
+internal static class Occupancy
+{
+    /// <summary>The occupancy of each state, step by step, for one step more than there are kernels.</summary>
+    public static double[] Of(ReadOnlySpan<ushort> actions, ReadOnlySpan<double> start, ReadOnlySpan<Transitions> kernels, ActionSets allowed)
+    {
+        var states = allowed.States;
+        var occupancy = new double[(kernels.Length + 1) * states];
+        start.CopyTo(occupancy);
+        for (var step = 0; step < kernels.Length; step++)
+        {
+            var next = occupancy.AsSpan((step + 1) * states, states);
+            for (var (state, cell) = (0, step * states); state < states; state++, cell++)
+            {
+                if (occupancy[cell] > 0)
+                {
+                    kernels[step].Spread(allowed.Pair(state, actions[cell]), occupancy[cell], next);
+                }
+            }
+        }
+
+        return occupancy;
+    }
+}

@@ -1,0 +1,45 @@
+namespace Lolipop.Core.Problems;
+
+/// <summary>The actions allowed in each state, in ascending order.</summary>
+internal sealed class ActionSets
+{
+    private readonly int[][] _byState;
+    private readonly bool[] _allowed;
+
+    public ActionSets(int actions, int[][] byState)
+    {
+        (Actions, _byState, _allowed) = (actions, byState, new bool[byState.Length * actions]);
+        for (var state = 0; state < byState.Length; state++)
+        {
+            foreach (var action in byState[state])
+            {
+                _allowed[Pair(state, action)] = true;
+                Count++;
+            }
+        }
+    }
+
+    public int States => _byState.Length;
+
+    public int Actions { get; }
+
+    /// <summary>The number of allowed pairs: the paper's SA.</summary>
+    public int Count { get; }
+
+    public int[] this[int state] => _byState[state];
+
+    public static ActionSets All(int states, int actions) =>
+        new(actions, [.. Enumerable.Repeat(Enumerable.Range(0, actions).ToArray(), states)]);
+
+    /// <summary>The index of a state and an action in a table of all pairs.</summary>
+    public int Pair(int state, int action) => (state * Actions) + action;
+
+    public bool Contains(int state, int action) =>
+        (uint)state < (uint)States && (uint)action < (uint)Actions && _allowed[Pair(state, action)];
+
+    public ActionSets Without(IReadOnlyCollection<int> removed) =>
+        removed.Count == 0 ? this : new(Actions, [.. _byState.Select(actions => actions.Except(removed).ToArray())]);
+
+    /// <summary>The first state with no action, or -1.</summary>
+    public int FirstEmptyState() => Array.FindIndex(_byState, actions => actions.Length == 0);
+}

@@ -1,0 +1,111 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using Lolipop.Core.Randomness;
+using Lolipop.Core.Serialization;
+
+namespace Lolipop.Core.Problems;
+
+/// <summary>What is known when an episode starts: a raw value, or nothing, for each feature.</summary>
+public sealed class Context : IEquatable<Context>
+{
+    private readonly double[] _numbers;
+    private readonly string?[] _categories;
+
+    /// <summary>Takes values by slot, NaN and null standing for absent ones, and keeps the arrays.</summary>
+    internal Context(double[] numbers, string?[] categories)
+    {
+        // Without its trailing absent values, a context stays equal to itself when the spec gains a feature.
+        _numbers = Trim(numbers, double.IsNaN);
+        _categories = Trim(categories, category => category is null);
+        var hash = (ulong)_numbers.Length;
+        foreach (var number in _numbers)
+        {
+            hash = Draw.Mix(hash, double.IsNaN(number) ? 1 : BitConverter.DoubleToUInt64Bits(number + 0.0));
+        }
+
+        foreach (var category in _categories)
+        {
+            hash = Draw.Mix(hash, XxHash3.HashToUInt64(MemoryMarshal.AsBytes(category.AsSpan())));
+        }
+
+        Hash = hash;
+    }
+
+    internal static Context Empty { get; } = new([], []);
+
+    /// <summary>A hash that is the same in every process.</summary>
+    internal ulong Hash { get; }
+
+    /// <summary>The value of a numeric feature, or null when it is absent.</summary>
+    public double? Number(Feature feature) =>
+        feature.Kind == FeatureKind.Number && NumberAt(feature.Slot) is var number && !double.IsNaN(number) ? number : null;
+
+    /// <summary>The value of a categorical feature, or null when it is absent.</summary>
+    public string? Category(Feature feature) => feature.Kind == FeatureKind.Category ? CategoryAt(feature.Slot) : null;
+
+    /// <inheritdoc/>
+    public bool Equals(Context? other) =>
+        ReferenceEquals(this, other)
+        || (other?.Hash == Hash && _numbers.AsSpan().SequenceEqual(other._numbers) && _categories.AsSpan().SequenceEqual(other._categories));
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => Equals(obj as Context);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => (int)Hash;
+
+    /// <summary>Reads what <see cref="Write"/> wrote. A <paramref name="pool"/> makes many contexts share their texts.</summary>
+    internal static Context Read(BinaryReader reader, HashSet<string>? pool = null)
+    {
+        var numbers = reader.ReadNumbers<double>();
+        var categories = new string?[reader.ReadCount()];
+        for (var slot = 0; slot < categories.Length; slot++)
+        {
+            var text = reader.ReadString();
+            categories[slot] = text.Length == 0 ? null : Share(text, pool);
+        }
+
+        return new Context(numbers, categories);
+    }
+
+    internal void Write(BinaryWriter writer)
+    {
+        writer.WriteNumbers<double>(_numbers);
+        writer.WriteCount(_categories.Length);
+        foreach (var category in _categories)
+        {
+            writer.Write(category ?? "");
+        }
+    }
+
+    internal double NumberAt(int slot) => slot < _numbers.Length ? _numbers[slot] : double.NaN;
+
+    internal string? CategoryAt(int slot) => slot < _categories.Length ? _categories[slot] : null;
+
+    private static string Share(string text, HashSet<string>? pool)
+    {
+        const int largestPool = 100_000;
+        if (pool is not null && pool.TryGetValue(text, out var shared))
+        {
+            return shared;
+        }
+
+        if (pool?.Count < largestPool)
+        {
+            pool.Add(text);
+        }
+
+        return text;
+    }
+
+    private static T[] Trim<T>(T[] values, Func<T, bool> isAbsent)
+    {
+        var length = values.Length;
+        while (length > 0 && isAbsent(values[length - 1]))
+        {
+            length--;
+        }
+
+        return length == 0 ? [] : length == values.Length ? values : values[..length];
+    }
+}

@@ -1,0 +1,60 @@
+namespace Lolipop.Core.Problems;
+
+/// <summary>
+/// The structure of a contextual MDP. States and actions are known by their index, which stays the same when a spec grows.
+/// </summary>
+public sealed class Problem
+{
+    internal Problem(int horizon, IReadOnlyList<string> states, IReadOnlyList<string> actions, IReadOnlyList<Feature> features)
+    {
+        Horizon = horizon;
+        StateNames = new Names("state", states);
+        ActionNames = new Names("action", actions);
+        Features = features;
+        FeatureNames = new Names("feature", [.. features.Select(feature => feature.Name)]);
+        NumberSlots = features.Count(feature => feature.Kind == FeatureKind.Number);
+        Declared = Allowed = ActionSets.All(states.Count, actions.Count);
+        Start = [.. states.Select(_ => 1.0 / states.Count)];
+    }
+
+    /// <summary>The most steps that an episode has.</summary>
+    public int Horizon { get; }
+
+    /// <summary>The states' names, by index.</summary>
+    public IReadOnlyList<string> States => StateNames;
+
+    /// <summary>The actions' names, by index.</summary>
+    public IReadOnlyList<string> Actions => ActionNames;
+
+    /// <summary>What a context can hold.</summary>
+    public IReadOnlyList<Feature> Features { get; }
+
+    internal Names StateNames { get; }
+
+    internal Names ActionNames { get; }
+
+    internal Names FeatureNames { get; }
+
+    internal int NumberSlots { get; }
+
+    /// <summary>The actions that may be reported in each state. Retired actions are among them.</summary>
+    internal ActionSets Declared { get; init; }
+
+    /// <summary>The actions that may be served in each state.</summary>
+    internal ActionSets Allowed { get; init; }
+
+    /// <summary>The probability of starting in each state.</summary>
+    internal double[] Start { get; init; }
+
+    /// <summary>The state that an episode starts in unless it says otherwise, when the spec names one.</summary>
+    internal int? DefaultStart => Array.IndexOf(Start, 1.0) is var state and >= 0 ? state : null;
+
+    internal ReturnRange Returns { get; init; } = ReturnRange.Unit;
+
+    internal double[] StartingIn(int state)
+    {
+        var start = new double[States.Count];
+        start[state] = 1;
+        return start;
+    }
+}
