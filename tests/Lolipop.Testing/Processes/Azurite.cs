@@ -14,16 +14,9 @@ public sealed class Azurite : IAsyncLifetime
 
     public ChildProcess Process => process ?? throw new InvalidOperationException(NpmTools.Problem ?? "Azurite hasn't been started.");
 
-    public string ConnectionString => ConnectionStringThrough(blobPort, tablePort);
-
-    public int BlobPort => blobPort;
-
-    public int TablePort => tablePort;
-
-    /// <summary>A connection string for ports that lead to this emulator's.</summary>
-    public string ConnectionStringThrough(int blobs, int tables) =>
+    public string ConnectionString =>
         $"DefaultEndpointsProtocol=http;AccountName={Account};AccountKey={key};"
-        + $"BlobEndpoint=http://127.0.0.1:{blobs}/{Account};TableEndpoint=http://127.0.0.1:{tables}/{Account}";
+        + $"BlobEndpoint=http://127.0.0.1:{blobPort}/{Account};TableEndpoint=http://127.0.0.1:{tablePort}/{Account}";
 
     /// <summary>Starts the emulator, unless the tests that use it are being skipped.</summary>
     public async Task InitializeAsync()

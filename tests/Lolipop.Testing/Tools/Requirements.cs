@@ -3,8 +3,9 @@ namespace Lolipop.Testing.Tools;
 /// <summary>Something outside .NET that a test needs.</summary>
 public enum Need
 {
-    /// <summary>Node.js and the packages of tools/package.json, Azurite and Helm among them. They are installed on first use.</summary>
+    /// <summary>Node.js and the packages of tools/package.json, Azurite among them. They are installed on first use.</summary>
     NpmTools,
+    Helm,
     Chromium,
 
     /// <summary>Both <c>prometheus</c> and <c>promtool</c>.</summary>
@@ -46,6 +47,7 @@ public static class Requirements
     private static string? Problem(Need need) => need switch
     {
         Need.NpmTools => NpmTools.Problem,
+        Need.Helm => Helm.Problem,
         Need.Chromium => Missing("chromium"),
         Need.Prometheus => Missing("prometheus") ?? Missing("promtool"),
         Need.Python => Missing("python3"),

@@ -1,0 +1,94 @@
+image:
+  # Build the image from the Dockerfile, push it to your registry and name it here.
+  repository: lolipop
+  # Defaults to the chart's appVersion.
+  tag: ""
+  pullPolicy: IfNotPresent
+  pullSecrets: []
+
+# Ignored while autoscaling is on.
+replicas: 3
+
+# Names the cluster and its data in the storage account. Defaults to NAMESPACE-RELEASE. Another id is another, empty, deployment.
+clusterId: ""
+
+# A Secret that you create. The chart never holds a key.
+secret:
+  name: lolipop
+  # The names of its entries. The metrics key may be absent, and the connection string is read only when it is needed.
+  adminKey: admin-key
+  metricsKey: metrics-key
+  connectionString: azure-storage
+
+# Reach storage with the pod's identity instead of a connection string.
+workloadIdentity:
+  enabled: false
+  # https://ACCOUNT.blob.core.windows.net
+  accountUrl: ""
+  # The managed identity, federated with this release's service account.
+  clientId: ""
+
+# A storage emulator in one pod, for trials only: its data goes when that pod does.
+azurite:
+  enabled: false
+  image: mcr.microsoft.com/azure-storage/azurite:3.37.0
+  resources:
+    requests:
+      cpu: 250m
+      memory: 256Mi
+    limits:
+      memory: 1Gi
+
+ports:
+  http: 8080
+  silo: 11111
+
+service:
+  type: ClusterIP
+  port: 80
+  annotations: {}
+
+# How long a stopping silo goes on serving while load balancers notice that it isn't ready.
+drainSeconds: 5
+
+resources:
+  requests:
+    cpu: "1"
+    memory: 1Gi
+  limits:
+    memory: 2Gi
+
+# Imports are spooled to /tmp, the only writable folder.
+tmpSizeLimit: 2Gi
+
+disruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+autoscaling:
+  enabled: false
+  minReplicas: 3
+  maxReplicas: 8
+  targetCpuPercent: 70
+
+ingress:
+  enabled: false
+  className: ""
+  host: ""
+  # A Secret of type kubernetes.io/tls. Without one, keys cross the network in clear text.
+  tlsSecret: ""
+  annotations: {}
+
+# Only this release's silos may reach the silo port, whose protocol has no authentication.
+networkPolicy:
+  enabled: true
+  # Network policy peers that may reach the HTTP port. Empty means anyone.
+  httpFrom: []
+
+extraArgs: []
+extraEnv: []
+podAnnotations: {}
+podLabels: {}
+nodeSelector: {}
+tolerations: []
+affinity: {}
