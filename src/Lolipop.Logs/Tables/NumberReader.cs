@@ -1,0 +1,95 @@
+using System.Collections.Frozen;
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+using Lolipop.Core.Input;
+
+namespace Lolipop.Logs.Tables;
+
+/// <summary>Reads a file's numbers, with a decimal point or comma, and refuses to guess at <c>1,234</c>.</summary>
+internal sealed partial class NumberReader
+{
+    private static readonly FrozenSet<string> MissingMarks =
+        FrozenSet.Create(StringComparer.OrdinalIgnoreCase, "", "NA", "N/A", "#N/A", "NaN", "null", "None", "?", "-", "\\N");
+
+    private readonly char? _mark;
+    private readonly bool _stated;
+
+    private NumberReader(char? mark, bool stated) => (_mark, _stated) = (mark, stated);
+
+    /// <summary>Takes the decimal mark from the user's option, or else from the cells that can be read only one way.</summary>
+    public static NumberReader For(string? option, IEnumerable<string?> sample)
+    {
+        if (option is not null)
+        {
+            return option is "point" or "." or "comma" or ","
+                ? new(option is "point" or "." ? '.' : ',', stated: true)
+                : throw TableReader.Invalid($"decimal is {Wording.Quote(option)}. Use point or comma.");
+        }
+
+        var marks = sample.OfType<string>().Where(cell => !EitherWay().IsMatch(cell))
+            .Select(cell => Fraction().Match(cell)).Where(match => match.Success).Select(match => match.Groups[1].ValueSpan[0]);
+        return new(marks.Distinct().ToList() is [var only] ? only : null, stated: false);
+    }
+
+    /// <summary>Whether a cell in a column of numbers says that it has no value.</summary>
+    public static bool IsMissing(string? cell) => cell is null || MissingMarks.Contains(cell.Trim());
+
+    /// <summary>Reads a finite number.</summary>
+    public bool TryRead(string cell, out double number)
+    {
+        var text = Ascii.IsValid(cell) ? cell : CellText.Normalized(cell, NormalizationForm.FormKC).Replace('\u2212', '-');
+        if (IsAmbiguous(text))
+        {
+            number = 0;
+            return false;
+        }
+
+        if (_mark == ',' || text.Contains(',', StringComparison.Ordinal))
+        {
+            text = WithDecimalPoint(text);
+        }
+
+        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number);
+    }
+
+    /// <summary>The shortest invariant spelling of the number in a cell, or null when it holds none.</summary>
+    public string? Canonical(string? cell) =>
+        cell is not null && TryRead(cell, out var number) ? number.ToString(CultureInfo.InvariantCulture) : null;
+
+    /// <summary>Whether a cell is a number whose value depends on which mark is the decimal one.</summary>
+    public bool IsAmbiguous(string cell) =>
+        !_stated && (_mark is null ? cell.Contains(',', StringComparison.Ordinal) : _mark == ',' && cell.Contains('.', StringComparison.Ordinal))
+        && EitherWay().IsMatch(cell);
+
+    /// <summary>Says why <see cref="TryRead"/> refused a cell, as the rest of a sentence about its column.</summary>
+    public string Complaint(string? cell) => cell switch
+    {
+        null => "is empty, but needs a number.",
+        _ when IsAmbiguous(cell) => $"is {Wording.Quote(cell)}, which may have thousands or decimals. Give the decimal option: point or comma.",
+        _ => $"is {Wording.Quote(cell)}, which isn't a finite number.",
+    };
+
+    private string WithDecimalPoint(string text)
+    {
+        if (_mark != ',' && GroupedByCommas().IsMatch(text))
+        {
+            return text.Replace(",", "", StringComparison.Ordinal);
+        }
+
+        var ungrouped = GroupedByPoints().IsMatch(text) ? text.Replace(".", "", StringComparison.Ordinal) : text;
+        return _mark == '.' ? text : ungrouped.Replace(',', '.');
+    }
+
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
+    private static partial Regex EitherWay();
+
+    [GeneratedRegex(@"^[-+]?[0-9]*([.,])[0-9]+(?:[eE][-+]?[0-9]+)?$")]
+    private static partial Regex Fraction();
+
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?$")]
+    private static partial Regex GroupedByCommas();
+
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]+)?$")]
+    private static partial Regex GroupedByPoints();
+}

@@ -1,0 +1,13 @@
+namespace Lolipop.Logs.Tables;
+
+/// <summary>One row of a table.</summary>
+/// <param name="Line">Where it starts in the file, counting from 1.</param>
+/// <param name="Cells">Its cells in the order of the table's columns. An empty cell is null.</param>
+/// <param name="Fault">Why the row can't be read, if it can't. It then has no cells.</param>
+internal readonly record struct TableRow(long Line, string?[] Cells, string? Fault = null)
+{
+    /// <summary>The cell in a column, or null when it is empty or there is no such column.</summary>
+    public string? this[int column] => (uint)column < Cells.Length ? Cells[column] : null;
+
+    public static TableRow Faulty(long line, string fault) => new(line, [], fault);
+}
