@@ -1,0 +1,70 @@
+using Lolipop.Core.Input;
+using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Core.Evaluation;
+
+/// <summary>Fits a model to some episodes, and returns the MDP that it gives each context.</summary>
+internal delegate Func<Context, Mdp> ModelFit(IReadOnlyList<Trajectory> trajectories);
+
+/// <summary>The policy to evaluate in a context, given that context's estimated MDP.</summary>
+internal delegate RandomizedPolicy TargetPolicy(Mdp estimate);
+
+/// <summary>
+/// Splits a log into folds, and judges each with a model fitted on the others. So neither the model's values nor a
+/// policy planned on it are flattered by the noise in the episodes that judge them.
+/// </summary>
+internal sealed class CrossFitting(Problem problem, IReadOnlyList<LoggedEpisode> log, ModelFit fit)
+{
+    private const int Folds = 5;
+
+    /// <summary>Keeps squares of weights finite. A weight anywhere near it already makes the interval the whole range.</summary>
+    private const double LargestWeight = 1e30;
+
+    private readonly Func<Context, Mdp>?[] _models = new Func<Context, Mdp>?[Folds];
+
+    /// <summary>The steps of every episode that has probabilities, weighed for <paramref name="target"/>.</summary>
+    public List<WeightedStep[]> Weigh(TargetPolicy target, CancellationToken cancellation)
+    {
+        var weighed = new List<WeightedStep[]>();
+        for (var fold = 0; fold < Folds; fold++)
+        {
+            var judged = log.Where((episode, index) => index % Folds == fold && !episode.IsAnecdotal);
+            foreach (var alike in judged.GroupBy(episode => episode.Trajectory.Context))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                var mdp = Model(fold)(alike.Key);
+                var policy = target(mdp);
+                var values = policy.Values(mdp, (step, pair) => mdp[step].Reward(pair));
+                weighed.AddRange(alike.Select(episode => Weigh(episode, policy, mdp, values)));
+            }
+        }
+
+        return weighed;
+    }
+
+    private Func<Context, Mdp> Model(int fold) =>
+        _models[fold] ??= fit([.. log.Where((_, index) => index % Folds != fold).Select(episode => episode.Trajectory)]);
+
+    private WeightedStep[] Weigh(LoggedEpisode episode, RandomizedPolicy policy, Mdp mdp, double[][] values)
+    {
+        var weighed = new WeightedStep[episode.Trajectory.Steps.Length];
+        var weight = 1.0;
+        foreach (var (h, (state, action, reward)) in episode.Trajectory.Steps.Index())
+        {
+            if (weight > 0 && !policy[h, state].ContainsAnyExcept(0))
+            {
+                throw new InvalidInputException(
+                    $"policy has no allowed action for state {Wording.Quote(problem.States[state])} at step {h}, where it can lead. Give one.");
+            }
+
+            // An action of unknown probability, such as one that overrode the served action, is no evidence for any policy.
+            var probability = episode.Probabilities[h];
+            weight = double.IsNaN(probability) ? 0 : Math.Min(LargestWeight, weight * policy[h, state][action] / probability);
+            var pair = mdp.Allowed.Pair(state, action);
+            weighed[h] = new(weight, reward, values[h][state], mdp[h].Reward(pair) + mdp[h].Transitions.Expect(pair, values[h + 1]));
+        }
+
+        return weighed;
+    }
+}

@@ -1,0 +1,13 @@
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Core.Evaluation;
+
+/// <summary>A finished episode as a log holds it.</summary>
+/// <param name="Id">Its id.</param>
+/// <param name="Trajectory">What happened.</param>
+/// <param name="Probabilities">The chance of each step's action given the episode so far, or NaN where it isn't known.</param>
+internal sealed record LoggedEpisode(string Id, Trajectory Trajectory, double[] Probabilities)
+{
+    /// <summary>Whether it was imported without any probability, so that nothing is known of how its actions were chosen.</summary>
+    public bool IsAnecdotal => Trajectory.ModelVersion < 0 && Probabilities.All(double.IsNaN);
+}

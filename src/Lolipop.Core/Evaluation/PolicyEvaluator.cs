@@ -1,0 +1,88 @@
+using Lolipop.Core.Input;
+using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Core.Evaluation;
+
+/// <summary>Estimates policies' mean returns from one log, and says how far the log can be believed.</summary>
+internal sealed class PolicyEvaluator
+{
+    public const string DoublyRobust = "doublyRobust";
+    public const string ImportanceSampling = "importanceSampling";
+    public const string SelfNormalized = "selfNormalized";
+
+    private const string None = "none";
+    private const int FewEpisodes = 30;
+
+    private readonly ReturnRange _returns;
+    private readonly List<LoggedEpisode> _log;
+    private readonly CrossFitting _folds;
+
+    public PolicyEvaluator(Problem problem, IEnumerable<LoggedEpisode> log, ModelFit fit)
+    {
+        _returns = problem.Returns;
+        _log = [.. log.Where(episode => episode.Trajectory.Steps is [_, ..] steps && !steps.Any(step => double.IsNaN(step.Reward)))];
+        _folds = new CrossFitting(problem, _log, fit);
+    }
+
+    /// <summary>The policy that is best according to the model.</summary>
+    public static RandomizedPolicy Best(Mdp estimate) => RandomizedPolicy.Of(Planner.Solve(estimate).Greedy, estimate.Allowed.Actions);
+
+    public PolicyValue Evaluate(TargetPolicy target, string method = DoublyRobust, CancellationToken cancellation = default)
+    {
+        var episodes = _folds.Weigh(target, cancellation);
+        var support = new LogSupport(episodes, _returns);
+        var (logged, anecdotes) = (_log.Average(episode => (double?)episode.Trajectory.Return), _log.Count - episodes.Count);
+        var size = support.EffectiveSampleSize;
+        if (size == 0)
+        {
+            return new(null, _returns.Low, _returns.High, None, None, episodes.Count, anecdotes, 0, logged, null, [WhyNoEvidence(episodes.Count)]);
+        }
+
+        var estimates = new PolicyEstimates(
+            support.Bracket(Estimators.ImportanceSampling(episodes)),
+            support.Bracket(Estimators.SelfNormalized(episodes)),
+            support.Bracket(Estimators.DoublyRobust(episodes)));
+        var (value, low, high, _) = method switch
+        {
+            ImportanceSampling => estimates.ImportanceSampling,
+            SelfNormalized => estimates.SelfNormalized,
+            _ => estimates.DoublyRobust,
+        };
+        var extent = support.IsPartial ? "partial" : "full";
+        return new(Math.Clamp(value, low, high), low, high, method, extent, episodes.Count, anecdotes, size, logged, estimates, [.. Warn(support, anecdotes)]);
+    }
+
+    private static IEnumerable<string> Warn(LogSupport support, int anecdotes)
+    {
+        if (support.IsPartial)
+        {
+            yield return $"The log has support for only about {Wording.Number(Math.Round(100 * support.MeanWeight, 1))}% of what this policy " +
+                "does. The value guesses at the rest. The interval doesn't: it allows the rest any return in returnRange.";
+        }
+
+        if (support.IsExcessive)
+        {
+            yield return $"Importance weights average {Wording.Number(Math.Round(support.MeanWeight, 2))} instead of 1, so the logged " +
+                "probabilities look wrong. Each should be the chance of its own step's action, given the steps before it.";
+        }
+
+        if (support.EffectiveSampleSize < FewEpisodes)
+        {
+            yield return $"The effective sample size is under {FewEpisodes}: the answer rests on very few episodes.";
+        }
+
+        if (anecdotes > 0)
+        {
+            yield return $"{anecdotes} imported episodes have no probabilities. They inform the model, but aren't counted as evidence.";
+        }
+    }
+
+    private string WhyNoEvidence(int weighed) => (_log.Count, weighed) switch
+    {
+        (0, _) => "There are no finished episodes with rewards. Import a log, or run some episodes.",
+        (_, 0) => "The log has no probabilities, so an action's effect can't be told from the reasons it was chosen. " +
+            "Import a probability column, or let the learner run.",
+        _ => "The log has no support for this policy: no episode follows it to the end. Log episodes that sometimes take its actions.",
+    };
+}
