@@ -1,0 +1,16 @@
+using Lolipop.Core.Covers;
+using Lolipop.Core.Learning;
+using Lolipop.Core.Oracles;
+using Lolipop.Optimization.Programs;
+
+namespace Lolipop.Optimization;
+
+/// <summary>What this project adds to Core's toolkit. Native libraries are loaded only when a spec uses them.</summary>
+internal static class NativeToolkit
+{
+    public static IReadOnlyList<IOfflineOracle> Oracles { get; } = [];
+
+    public static IReadOnlyList<ICoverSolver> Solvers { get; } = [new CharnesCooperSolver()];
+
+    public static Toolkit Toolkit { get; } = new(Oracles, Solvers);
+}
