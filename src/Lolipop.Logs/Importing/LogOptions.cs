@@ -1,0 +1,55 @@
+using Lolipop.Core.Input;
+using Lolipop.Logs.Tables;
+
+namespace Lolipop.Logs.Importing;
+
+/// <summary>What a column of a log can hold, besides a feature.</summary>
+internal enum Role
+{
+    Episode,
+    Step,
+    State,
+    Action,
+    Reward,
+    Probability,
+}
+
+/// <summary>How to read a log.</summary>
+internal sealed record LogOptions
+{
+    /// <summary>The name of each role's column, and of the option that gives it another.</summary>
+    public static IReadOnlyList<string> RoleNames { get; } = ["episode", "step", "state", "action", "reward", "probability"];
+
+    public TableOptions Table { get; init; } = new();
+
+    /// <summary>The columns that have another name than their role's.</summary>
+    public IReadOnlyDictionary<Role, string?> Roles { get; init; } = new Dictionary<Role, string?>();
+
+    /// <summary>The columns that have another name than their feature's, by feature.</summary>
+    public IReadOnlyDictionary<string, string> Features { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Text put before every episode's id.</summary>
+    public string IdPrefix { get; init; } = "";
+
+    /// <summary>How much memory each of the two sorts may use before it turns to temporary files.</summary>
+    public int SortMemoryBytes { get; init; } = 24 << 20;
+
+    /// <summary>Reads options of the form <c>NAME=COLUMN</c>.</summary>
+    public static Dictionary<string, string> ParseFeatures(IEnumerable<string> options)
+    {
+        var features = new Dictionary<string, string>();
+        foreach (var option in options)
+        {
+            if (option.Split('=', 2) is not [[_, ..] name, [_, ..] column] || !features.TryAdd(name, column))
+            {
+                throw new InvalidInputException($"feature is {Wording.Quote(option)}. Give NAME=COLUMN, once for each name.");
+            }
+        }
+
+        return features;
+    }
+
+    public string ColumnOf(Role role) => Roles.GetValueOrDefault(role) ?? RoleNames[(int)role];
+
+    public TableReader Open(Stream stream) => TableReader.Open(stream, Table with { KnownColumn = ColumnOf(Role.Action) });
+}

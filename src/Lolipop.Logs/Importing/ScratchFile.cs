@@ -1,0 +1,20 @@
+namespace Lolipop.Logs.Importing;
+
+/// <summary>Temporary files for a tenant's data, which only their owner can read and which don't outlive the process.</summary>
+internal static class ScratchFile
+{
+    public static FileStream Create()
+    {
+        var path = Path.GetTempFileName();
+        var options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
+        var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, options);
+
+        // On Unix, DeleteOnClose would leave the file behind after a crash. An unlinked file stays usable while it is open.
+        if (!OperatingSystem.IsWindows())
+        {
+            File.Delete(path);
+        }
+
+        return file;
+    }
+}

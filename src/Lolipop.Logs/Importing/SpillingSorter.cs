@@ -1,0 +1,86 @@
+using Lolipop.Logs.Tables;
+
+namespace Lolipop.Logs.Importing;
+
+/// <summary>Groups more records by key than fit in memory: sorted runs go to temporary files, which are merged on reading.</summary>
+internal sealed class SpillingSorter(int memoryBytes) : IDisposable
+{
+    private const long MaxBytes = 8L << 30;
+    private const int RecordOverhead = 80;
+
+    private readonly List<(string Key, byte[] Value)> _held = [];
+    private readonly List<(FileStream File, int Count)> _runs = [];
+    private long _heldBytes;
+    private long _totalBytes;
+
+    public void Add(string key, byte[] value)
+    {
+        var size = (key.Length * sizeof(char)) + value.Length + RecordOverhead;
+        if ((_totalBytes += size) > MaxBytes)
+        {
+            throw TableReader.Invalid("The log needs over 8 GiB to sort. Split it into several files, keeping each episode in one.");
+        }
+
+        _held.Add((key, value));
+        if ((_heldBytes += size) > memoryBytes)
+        {
+            Spill();
+        }
+    }
+
+    /// <summary>The records in ordinal order of their keys. They can be read again, but by one reader at a time.</summary>
+    public IEnumerable<(string Key, byte[] Value)> Read()
+    {
+        SortHeld();
+        var heads = new PriorityQueue<IEnumerator<(string Key, byte[] Value)>, string>(StringComparer.Ordinal);
+        foreach (var run in _runs.Select(run => ReadRun(run.File, run.Count)).Append(_held))
+        {
+            Advance(run.GetEnumerator());
+        }
+
+        while (heads.TryDequeue(out var head, out _))
+        {
+            yield return head.Current;
+            Advance(head);
+        }
+
+        void Advance(IEnumerator<(string Key, byte[] Value)> run)
+        {
+            if (run.MoveNext())
+            {
+                heads.Enqueue(run, run.Current.Key);
+            }
+        }
+    }
+
+    public void Dispose() => _runs.ForEach(run => run.File.Dispose());
+
+    private static IEnumerable<(string Key, byte[] Value)> ReadRun(FileStream file, int count)
+    {
+        file.Position = 0;
+        var reader = new BinaryReader(file);
+        for (var index = 0; index < count; index++)
+        {
+            yield return (reader.ReadString(), reader.ReadBytes(reader.Read7BitEncodedInt()));
+        }
+    }
+
+    private void SortHeld() => _held.Sort((left, right) => string.CompareOrdinal(left.Key, right.Key));
+
+    private void Spill()
+    {
+        SortHeld();
+        var file = ScratchFile.Create();
+        _runs.Add((file, _held.Count));
+        var writer = new BinaryWriter(file);
+        foreach (var (key, value) in _held)
+        {
+            writer.Write(key);
+            writer.Write7BitEncodedInt(value.Length);
+            writer.Write(value);
+        }
+
+        _held.Clear();
+        _heldBytes = 0;
+    }
+}
