@@ -1,0 +1,13 @@
+// Each study prints the Markdown table that the docs quote. It is given the folder of public data sets.
+Dictionary<string, Action<string>> studies = new()
+{
+};
+
+if (args is not [var name, ..] || !studies.TryGetValue(name, out var study))
+{
+    Console.Error.WriteLine($"Usage: STUDY [DATA_FOLDER], where STUDY is one of: {string.Join(", ", studies.Keys)}");
+    return 2;
+}
+
+study(args.ElementAtOrDefault(1) ?? "");
+return 0;

@@ -1,0 +1,20 @@
+using Lolipop.Core.Learning;
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Simulation.Agents;
+
+/// <summary>Takes any allowed action, and learns nothing.</summary>
+internal sealed class UniformAgent(Learner learner) : Agent(learner)
+{
+    public static int AnyAction(Problem problem, int state, Random random) => problem.Allowed[state][random.Next(problem.Allowed[state].Length)];
+
+    public static Policy AnyPolicy(Problem problem, Random random) =>
+        Policy.From(problem.Horizon, problem.States.Count, (_, state) => AnyAction(problem, state, random));
+
+    public override Policy Choose(Situation situation, Random random) => AnyPolicy(Learner.Problem, random);
+
+    public override void Observe(Context context, Step[] steps)
+    {
+        // With nothing to decide, a fit would be wasted.
+    }
+}
