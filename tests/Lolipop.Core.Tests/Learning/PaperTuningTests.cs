@@ -60,8 +60,8 @@ public class PaperTuningTests
         }
 
         Assert.Equal([true, true, false], snapshots[2].Models.Select(model => model is not null));
-        Assert.Equal([null, null, null], snapshots[2].PreviousEpoch);
-        Assert.Equal(snapshots[3].Models, snapshots[4].PreviousEpoch);
+        Assert.All(snapshots[2].PreviousEpoch, Assert.Null);
+        Assert.Same(snapshots[3].Models, snapshots[4].PreviousEpoch);
         Assert.Equal([false, true, true], snapshots[4].Models.Zip(snapshots[3].Models, ReferenceEquals));
     }
 
