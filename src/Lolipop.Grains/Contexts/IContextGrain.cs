@@ -1,0 +1,23 @@
+using Lolipop.Core.Covers;
+using Lolipop.Core.Problems;
+using Lolipop.Grains.Models;
+
+namespace Lolipop.Grains.Contexts;
+
+/// <summary>
+/// Caches the policy covers of the contexts that hash to one bucket. Buckets keep activations bounded when every context is new.
+/// </summary>
+internal interface IContextGrain : IGrainWithStringKey
+{
+    const int Buckets = 16;
+
+    Task<Choice> DecideAsync(Question question);
+}
+
+/// <summary>An episode in need of a policy: its id, and the parts of its <see cref="Core.Learning.Situation"/>.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record Question(ModelRef Model, string EpisodeId, Context Context, int? Start, int[] Excluded);
+
+/// <summary>A decision, and whether its cover was already there.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record Choice(Decision Decision, bool Cached);

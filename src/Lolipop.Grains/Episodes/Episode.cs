@@ -1,0 +1,83 @@
+using System.Text.Json.Serialization;
+using Lolipop.Core.Covers;
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Grains.Episodes;
+
+/// <summary>
+/// Everything about one episode at one moment. A journal holds one of these for each change, so the latest is all that anyone needs.
+/// </summary>
+internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset StartedAt, Context Context, Step[] Steps)
+{
+    /// <summary>How the episode was decided, or null when it was imported.</summary>
+    public Serving? Serving { get; init; }
+
+    /// <summary>An imported episode's action probabilities, NaN where its log had none.</summary>
+    public double[] LoggedProbabilities { get; init; } = [];
+
+    /// <summary>The state after the last step, as reported. For an open episode it is where the pending step is taken.</summary>
+    public int? Next { get; init; }
+
+    /// <summary>When an open episode will expire, or when any other closed.</summary>
+    public DateTimeOffset EndsAt { get; init; }
+
+    public bool IsOpen => Status == EpisodeStatus.Open;
+
+    /// <summary>The sum of the rewards that were reported.</summary>
+    public double Return => ToTrajectory().Return;
+
+    /// <summary>An episode from a log. <see cref="Shards.ShardRouter"/> stamps it with the time of its import.</summary>
+    public static Episode Imported(string id, Context context, Step[] steps, double[] probabilities) =>
+        new(id, EpisodeStatus.Imported, default, context, steps) { LoggedProbabilities = probabilities };
+
+    /// <summary>Each step's action probability, NaN where it isn't known.</summary>
+    public double[] ActionProbabilities() => Serving?.Decision.ActionProbabilities(Steps) ?? LoggedProbabilities;
+
+    public Trajectory ToTrajectory() => new(Context, Steps, Serving?.ModelVersion ?? -1);
+
+    /// <summary>Whether fits use it. A learner's expired episode ended with the default reward, and a job's was only abandoned.</summary>
+    public bool Teaches(bool inJob) => Status is EpisodeStatus.Completed or EpisodeStatus.Imported || (Status is EpisodeStatus.Expired && !inJob);
+
+    /// <summary>Whether it started by <paramref name="limit"/>, which <c>outcomeDelay</c> sets. An imported episode never waits.</summary>
+    public bool IsOldEnough(DateTimeOffset limit) => Status == EpisodeStatus.Imported || StartedAt <= limit;
+}
+
+/// <summary>The request that started an episode, and the decision that it got.</summary>
+internal sealed record Serving(int Start, int[] Excluded, byte[] DecisionBytes, long ModelVersion, int Epoch, int Segment, Arm Arm)
+{
+    /// <summary>Decoded on first use, since a fit reads a million episodes and none of their decisions.</summary>
+    public Decision Decision
+    {
+        get => field ??= Decision.FromBytes(DecisionBytes);
+        init;
+    }
+
+    public bool IsBaseline => Arm is Arm.Holdout or Arm.Shadow;
+}
+
+/// <summary>The numbers are stored.</summary>
+[JsonConverter(typeof(CamelCaseEnum<EpisodeStatus>))]
+internal enum EpisodeStatus
+{
+    Open = 0,
+    Completed = 1,
+    Expired = 2,
+    Skipped = 3,
+    Imported = 4,
+}
+
+/// <summary>Who decided an episode. Only the two sides of a random draw are a fair comparison. The numbers are stored.</summary>
+internal enum Arm
+{
+    /// <summary>The learner, with no draw.</summary>
+    Learner = 0,
+
+    /// <summary>The learner, by a draw against the holdout.</summary>
+    Treatment = 1,
+
+    /// <summary>The baseline, by that draw.</summary>
+    Holdout = 2,
+
+    /// <summary>The baseline, with no draw.</summary>
+    Shadow = 3,
+}

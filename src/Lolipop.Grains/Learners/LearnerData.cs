@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using Lolipop.Core.RewardFree;
+using Lolipop.Core.Specs;
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Fitting;
+using Lolipop.Grains.Journals;
+using Lolipop.Grains.Models;
+
+namespace Lolipop.Grains.Learners;
+
+/// <summary>
+/// Reads a learner's or a job's specs, models and episodes on the silo that was asked. The grain only says where they are, so no
+/// bulk passes through it.
+/// </summary>
+internal sealed class LearnerData(SiloServices silo)
+{
+    public async Task<LearnerSpec> GetSpecAsync(LearnerId learner) =>
+        (await silo.Models.GetLearnerAsync(await silo.Grains.Coordinator(learner).GetModelAsync(version: null))).Spec;
+
+    /// <summary>The model that serves, or one of the kept versions.</summary>
+    public async Task<Model> GetModelAsync(LearnerId learner, long? version = null) =>
+        await silo.Models.GetAsync(await silo.Grains.Coordinator(learner).GetModelAsync(version));
+
+    /// <summary>A job's final model and stored result. It is a conflict unless the job is done.</summary>
+    public async Task<(Model Model, ExplorationResult Result)> GetJobResultAsync(LearnerId job)
+    {
+        var (model, result) = await silo.Grains.Job(job).GetResultAsync();
+        var final = await silo.Models.GetAsync(model);
+        return (final, ExplorationResult.FromBytes(await silo.Models.ReadAsync(model.Folder, result), final.Learner.Problem));
+    }
+
+    /// <summary>Streams the episodes that had closed when it was called, shard by shard. Skipped ones are among them.</summary>
+    /// <param name="learner">Whose episodes.</param>
+    /// <param name="usableOnly">Leaves out those that a fit would: the skipped, and those too young for <c>outcomeDelay</c>.</param>
+    /// <param name="cancellation">Stops reading.</param>
+    public async IAsyncEnumerable<Episode> ReadClosedAsync(LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        var pool = new HashSet<string>();
+        foreach (var shard in await silo.Grains.Coordinator(learner).SurveyAsync())
+        {
+            await foreach (var entry in silo.Journals.ReadAsync(shard, from: 0, cancellation))
+            {
+                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true, pool))
+                {
+                    if (!usableOnly || (episode.Teaches(learner.IsJob) && episode.IsOldEnough(shard.OldEnough)))
+                    {
+                        yield return episode;
+                    }
+                }
+            }
+        }
+    }
+}

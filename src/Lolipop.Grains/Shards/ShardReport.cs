@@ -1,0 +1,37 @@
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Models;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Statistics;
+
+namespace Lolipop.Grains.Shards;
+
+/// <summary>
+/// A shard's durable state in absolute terms, so that a report that is lost or repeated does no harm. <c>Waiting</c> counts the closed
+/// episodes that started after <c>OldEnough</c>, which <c>outcomeDelay</c> still holds back.
+/// </summary>
+[GenerateSerializer, Immutable]
+internal sealed record ShardReport(
+    LearnerFolder Folder,
+    int Shard,
+    long Floor,
+    long End,
+    EpisodeCounts Counts,
+    Returns Returns,
+    DateTimeOffset OldEnough,
+    int Waiting,
+    DateTimeOffset? NextDue);
+
+/// <summary>
+/// A shard's claim on the limited number of places: open episodes under a quota, and a job's budget. It holds <c>Held</c> places,
+/// taken or spare, and asks for <c>Wanted</c> more.
+/// </summary>
+[GenerateSerializer, Immutable]
+internal readonly record struct Claim(long Held, int Wanted);
+
+/// <summary>The coordinator's answer: the model to serve, how many places the shard may fill, and why that is fewer than it asked.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Places, Shortage? Shortage);
+
+/// <summary>Why a start has no place, and how long it is worth holding: in any request, and in one that is alone.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record Shortage(Refusal Refusal, TimeSpan Hold = default, TimeSpan HoldAlone = default);

@@ -1,0 +1,104 @@
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Statistics;
+
+namespace Lolipop.Grains.Shards;
+
+/// <summary>Sends each episode to the shard that its id hashes to, and a batch to all of its shards at once.</summary>
+internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
+{
+    public async Task<StartReply> StartAsync(LearnerId learner, StartRequest request, bool withPolicy)
+    {
+        request = WithId(request);
+        return (await ShardOf(learner, request.Id).StartAsync([request], withPolicy, alone: true))[0].Unwrap();
+    }
+
+    public async Task<StepReply> StepAsync(LearnerId learner, string id, StepRequest request) =>
+        (await ShardOf(learner, id).StepAsync(id, request)).Unwrap();
+
+    public async Task<OutcomeReply> FinishAsync(LearnerId learner, OutcomeRequest request) =>
+        (await ShardOf(learner, request.Id).FinishAsync([request]))[0].Unwrap();
+
+    public async Task<EpisodeReply> GetAsync(LearnerId learner, string id) => (await ShardOf(learner, id).GetAsync(id)).Unwrap();
+
+    /// <summary>
+    /// Outcomes go first, since they free the places that starts may need. Those of episodes that this same batch starts go last.
+    /// </summary>
+    public async Task<(Item<StartReply>[] Started, Item<OutcomeReply>[] Outcomes)> BatchAsync(
+        LearnerId learner, Item<StartRequest>[] starts, Item<OutcomeRequest>[] outcomes, bool withPolicy)
+    {
+        if (!Array.Exists(starts, start => start.Value is not null) && !Array.Exists(outcomes, outcome => outcome.Value is not null))
+        {
+            // Even a batch with nothing to do finds out whether its learner exists.
+            await grains.Shard(learner, 0).FinishAsync([]);
+        }
+
+        starts = Array.ConvertAll(starts, start => start.Value is null ? start : new(null, WithId(start.Value), null));
+        var (started, finished) = (Screen<StartRequest, StartReply>(starts, start => start.Id), Screen<OutcomeRequest, OutcomeReply>(outcomes, o => o.Id));
+        var startedHere = outcomes is [] ? [] : started.Select(start => start.Id).ToHashSet();
+        await FinishAsync(id => !startedHere.Contains(id));
+        await ScatterAsync(learner, started, _ => true, (shard, picks) =>
+            shard.StartAsync([.. picks.Select(i => starts[i].Unwrap())], withPolicy, alone: false));
+        await FinishAsync(startedHere.Contains);
+        return (started, finished);
+
+        Task FinishAsync(Func<string, bool> now) =>
+            ScatterAsync(learner, finished, now, (shard, picks) => shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())]));
+    }
+
+    /// <summary>Adds the episodes that the learner lacks, unless <paramref name="checkOnly"/>, and says what it found for each.</summary>
+    public async Task<ImportResult[]> ImportAsync(LearnerId learner, IReadOnlyList<Episode> episodes, bool checkOnly)
+    {
+        // Each gets a tick of its own, which keeps the log's order for a window.
+        var (results, now) = (new ImportResult[episodes.Count], settings.Clock.GetUtcNow());
+        await ScatterAsync(
+            learner,
+            Enumerable.Range(0, episodes.Count).Select(i => (i, NameRules.CheckId(episodes[i].Id))),
+            results,
+            (shard, picks) => shard.ImportAsync([.. picks.Select(i => episodes[i] with { StartedAt = now.AddTicks(i), EndsAt = now })], checkOnly));
+        return results;
+    }
+
+    public async Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync(LearnerId learner)
+    {
+        var (history, mix) = (new ReturnHistory(), new ActionMix());
+        foreach (var part in await Task.WhenAll(Enumerable.Range(0, EpisodeKey.Shards).Select(shard => grains.Shard(learner, shard).GetHistoryAsync())))
+        {
+            history.Add(part.History);
+            mix.Add(part.Mix);
+        }
+
+        return (history, mix);
+    }
+
+    private static StartRequest WithId(StartRequest request) => request.Id is null ? request with { Id = Guid.NewGuid().ToString("N") } : request;
+
+    /// <summary>The replies as far as they are known without a shard: the refusals, and the ids of the rest.</summary>
+    private static Item<TReply>[] Screen<TRequest, TReply>(Item<TRequest>[] requests, Func<TRequest, string?> idOf)
+        where TRequest : class
+        where TReply : class =>
+        Array.ConvertAll(requests, request => request.Value is null
+            ? new Item<TReply>(request.Id, null, request.Error)
+            : new Item<TReply>(idOf(request.Value), null, NameRules.FaultInId(idOf(request.Value))));
+
+    private Task ScatterAsync<T>(LearnerId learner, Item<T>[] replies, Func<string, bool> now, Func<IShardGrain, int[], Task<Item<T>[]>> call)
+        where T : class =>
+        ScatterAsync(
+            learner,
+            replies.Index().Where(reply => reply.Item is { Value: null, Error: null } && now(reply.Item.Id!)).Select(reply => (reply.Index, reply.Item.Id!)),
+            replies,
+            call);
+
+    private Task ScatterAsync<T>(LearnerId learner, IEnumerable<(int Index, string Id)> items, T[] results, Func<IShardGrain, int[], Task<T[]>> call) =>
+        Task.WhenAll(items.GroupBy(item => EpisodeKey.Of(item.Id).Shard, item => item.Index).Select(async group =>
+        {
+            int[] picks = [.. group];
+            foreach (var (index, result) in picks.Zip(await call(grains.Shard(learner, group.Key), picks)))
+            {
+                results[index] = result;
+            }
+        }));
+
+    private IShardGrain ShardOf(LearnerId learner, string? id) => grains.Shard(learner, EpisodeKey.Of(NameRules.CheckId(id)).Shard);
+}
