@@ -1,0 +1,90 @@
+using System.Collections.Concurrent;
+using Lolipop.Grains;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Tenants;
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Lolipop.Silo.Access;
+
+/// <summary>
+/// Lets a request through when its key opens the endpoint and its tenant is within its limits. It refuses without throwing,
+/// because a flood must be cheap to turn away.
+/// </summary>
+internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operators, Credentials credentials, SiloServices silo)
+{
+    private const string Scheme = "Bearer ";
+
+    private static readonly Refusal NoKey = new(401, "unauthorized", "The request has no key. Send the header 'Authorization: Bearer KEY'.");
+    private static readonly Refusal WrongKey = new(401, "unauthorized", "The key is unknown or revoked. Ask the operator for a new one.");
+
+    private readonly ConcurrentDictionary<string, TenantThrottle> _throttles = new();
+
+    public Task InvokeAsync(HttpContext http)
+    {
+        if (http.GetEndpoint() is not RouteEndpoint { Metadata: var metadata } || metadata.GetMetadata<IAllowAnonymous>() is not null)
+        {
+            return next(http);
+        }
+
+        var allow = metadata.GetMetadata<Allow>() ?? throw new InvalidOperationException($"{http.GetEndpoint()} doesn't say who may use it.");
+        var header = http.Request.Headers.Authorization.ToString();
+        return header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? CheckAsync(http, allow, header[Scheme.Length..].Trim())
+            : Deny(http, NoKey);
+    }
+
+    private static Refusal Forbidden(Allow allow, string held) => new(403, "forbidden", $"This route needs {allow.Needs}, not {held}.");
+
+    /// <summary>Leaves the refusal for the problem middleware to write.</summary>
+    private static Task Deny(HttpContext http, Refusal refusal)
+    {
+        http.Features.Set(refusal);
+        http.Response.StatusCode = refusal.Status;
+        return Task.CompletedTask;
+    }
+
+    private async Task CheckAsync(HttpContext http, Allow allow, string key)
+    {
+        if (await credentials.CheckAsync(key) is { } credential)
+        {
+            await ServeTenantAsync(http, allow, credential);
+        }
+        else if (operators.IsAdmin(key))
+        {
+            await (allow.Roles is [] ? next(http) : Deny(http, Forbidden(allow, "the admin key")));
+        }
+        else if (operators.IsMetrics(key))
+        {
+            await (ReferenceEquals(allow, Allow.Metrics) ? next(http) : Deny(http, Forbidden(allow, "the metrics key")));
+        }
+        else
+        {
+            await Deny(http, WrongKey);
+        }
+    }
+
+    private async Task ServeTenantAsync(HttpContext http, Allow allow, Credential credential)
+    {
+        http.Features.Set(new Caller(credential.Tenant, credential.Role, credential.KeyId));
+        var throttle = _throttles.GetOrAdd(credential.Tenant, static (_, clock) => new TenantThrottle(clock), silo.Clock);
+        var refusal = Array.IndexOf(allow.Roles, credential.Role) >= 0
+            ? throttle.TryEnter(credential.RequestsPerSecond)
+            : Forbidden(allow, $"a key with the role {credential.Role.ToString().ToLowerInvariant()}");
+        if (refusal is not null)
+        {
+            await Deny(http, refusal);
+            return;
+        }
+
+        try
+        {
+            await next(http);
+        }
+        finally
+        {
+            throttle.Leave();
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using System.Text.Json.Serialization;
+using Lolipop.Silo.Access;
+using Lolipop.Silo.Episodes;
+using Lolipop.Silo.Jobs;
+using Lolipop.Silo.Learners;
+using Lolipop.Silo.OpenApi;
+using Lolipop.Silo.Tenants;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Lolipop.Silo.Http;
+
+/// <summary>The HTTP API: its services, its middleware and the list of its endpoint groups.</summary>
+internal static class Api
+{
+    public static IServiceCollection AddApi(this IServiceCollection services, OperatorKeys keys) => services
+        .AddSingleton(keys)
+        .AddSingleton<Credentials>()
+        .AddApiDescription()
+        .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
+        .ConfigureHttpJsonOptions(options =>
+        {
+            options.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+            options.SerializerOptions.TypeInfoResolverChain.Insert(0, ApiJson.Default);
+        });
+
+    public static void MapApi(this WebApplication app)
+    {
+        app.UseMiddleware<ProblemMiddleware>();
+        app.UseRouting();
+        app.UseMiddleware<AccessMiddleware>();
+
+        app.MapOpenApi().AllowAnonymous();
+        app.MapTenants();
+        app.MapLearners();
+        app.MapModels();
+        app.MapExplain();
+        app.MapWarmStart();
+        app.MapJobs();
+        app.MapEpisodes();
+    }
+}

@@ -1,0 +1,27 @@
+using Lolipop.Grains.Refusals;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.WebUtilities;
+
+namespace Lolipop.Silo.Http;
+
+/// <summary>The body of every error, after RFC 9457.</summary>
+internal sealed record Problem(string Title, int Status, string Code, string Detail)
+{
+    public const string ContentType = "application/problem+json";
+
+    public static Task WriteAsync(HttpResponse response, Refusal refusal)
+    {
+        response.StatusCode = refusal.Status;
+        if (refusal.Status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
+        {
+            response.Headers.RetryAfter = "1";
+        }
+        else if (refusal.Status is StatusCodes.Status401Unauthorized)
+        {
+            response.Headers.WWWAuthenticate = "Bearer";
+        }
+
+        var problem = new Problem(ReasonPhrases.GetReasonPhrase(refusal.Status), refusal.Status, refusal.Code, refusal.Detail);
+        return response.WriteAsJsonAsync(problem, ApiJson.Default.Problem, ContentType);
+    }
+}

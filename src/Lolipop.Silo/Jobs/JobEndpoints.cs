@@ -1,0 +1,44 @@
+using System.Text.Json;
+using Lolipop.Grains;
+using Lolipop.Grains.Jobs;
+using Lolipop.Grains.Learners;
+using Lolipop.Silo.Access;
+using Lolipop.Silo.Http;
+using Lolipop.Silo.Learners;
+using Lolipop.Silo.OpenApi;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Lolipop.Silo.Jobs;
+
+internal static class JobEndpoints
+{
+    public static void MapJobs(this IEndpointRouteBuilder app)
+    {
+        var jobs = app.Jobs();
+        jobs.MapGet("", ListAsync).For(Allow.AnyRole).WithSummary("List jobs");
+        jobs.MapPut("/{name}", PutAsync).For(Allow.Owner).Reads<JsonElement>().ProducesPut<JobStatus>().WithSummary("Submit a job");
+        jobs.MapGet("/{name}", GetAsync).For(Allow.AnyRole).WithSummary("Read a job's status");
+        jobs.MapPost("/{name}/cancel", CancelAsync).For(Allow.Owner).WithSummary("Cancel a job");
+        jobs.MapDelete("/{name}", (Caller caller, string name, IGrainFactory grains) => Lifecycle.DeleteAsync(grains, caller.Job(name)))
+            .For(Allow.Owner).WithSummary("Erase a job");
+    }
+
+    private static async Task<JobList> ListAsync(Caller caller, IGrainFactory grains) =>
+        new(await Lifecycle.ListAsync(grains, caller, LearnerKind.Job, job => grains.Job(job).GetStatusAsync()));
+
+    private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
+        Routes.Put(await Lifecycle.PutAsync(grains, caller.Job(name), request), await GetAsync(caller, name, grains));
+
+    private static async Task<JobStatus> GetAsync(Caller caller, string name, IGrainFactory grains) =>
+        await grains.Job(caller.Job(name)).GetStatusAsync() ?? throw caller.Job(name).NotFound();
+
+    private static async Task<JobStatus> CancelAsync(Caller caller, string name, IGrainFactory grains)
+    {
+        await grains.Job(caller.Job(name)).CancelAsync();
+        return await GetAsync(caller, name, grains);
+    }
+}
+
+internal sealed record JobList(JobStatus[] Explorations);

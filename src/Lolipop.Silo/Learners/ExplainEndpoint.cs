@@ -1,0 +1,51 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Lolipop.Core.Learning;
+using Lolipop.Core.Problems;
+using Lolipop.Grains;
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Scheduling;
+using Lolipop.Silo.Access;
+using Lolipop.Silo.Http;
+using Lolipop.Silo.OpenApi;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Lolipop.Silo.Learners;
+
+internal static class ExplainEndpoint
+{
+    public static void MapExplain(this IEndpointRouteBuilder app) => app.Learners().MapPost("/{name}/explain", ExplainAsync)
+        .For(Allow.AnyRole).Reads<ExplainRequest>().WithSummary("Show the best policy and the cover for a context");
+
+    private static async Task<ExplainReply> ExplainAsync(Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu)
+    {
+        var asked = await request.ReadJsonAsync(ApiJson.Default.ExplainRequest);
+        var (learner, snapshot) = await data.GetModelAsync(caller.Learner(name), asked.ModelVersion);
+        var problem = learner.Problem;
+        var (state, excluded) = (SituationReader.State(problem, asked.State), SituationReader.Excluded(problem, asked.Exclude));
+        var situation = Situation.Of(problem, ContextJson.Read(problem, asked.Context ?? default), state, excluded);
+        return await cpu.Covers.RunAsync(caller.Tenant, () =>
+        {
+            // Several first states may share a cover, but values are for the one that was asked about.
+            var from = new Situation(situation.Context, state ?? situation.Start, excluded);
+            var (policy, value) = learner.Best(snapshot, from);
+            var cover = learner.Explain(snapshot, from, learner.Cover(snapshot, situation));
+            return new ExplainReply(
+                snapshot.Version,
+                new BestPolicy(RawJson.Of(problem, policy), value),
+                [.. cover.Select(entry => new CoverPolicy(RawJson.Of(problem, entry.Policy), entry.Probability, entry.Regret))]);
+        });
+    }
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record ExplainRequest(JsonElement? Context = null, string? State = null, string?[]? Exclude = null, long? ModelVersion = null);
+
+internal sealed record ExplainReply(long ModelVersion, BestPolicy Best, CoverPolicy[] Cover);
+
+internal sealed record BestPolicy(RawJson Policy, double Value);
+
+internal sealed record CoverPolicy(RawJson Policy, double Probability, double EstimatedRegret);

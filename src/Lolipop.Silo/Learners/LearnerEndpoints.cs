@@ -1,0 +1,47 @@
+using System.Text.Json;
+using Lolipop.Grains;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Shards;
+using Lolipop.Grains.Statistics;
+using Lolipop.Silo.Access;
+using Lolipop.Silo.Http;
+using Lolipop.Silo.OpenApi;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Lolipop.Silo.Learners;
+
+internal static class LearnerEndpoints
+{
+    public static void MapLearners(this IEndpointRouteBuilder app)
+    {
+        var learners = app.Learners();
+        learners.MapGet("", ListAsync).For(Allow.AnyRole).WithSummary("List learners");
+        learners.MapPut("/{name}", PutAsync).For(Allow.Owner).Reads<JsonElement>().ProducesPut<LearnerStatus>()
+            .WithSummary("Create a learner or change its spec");
+        learners.MapGet("/{name}", GetAsync).For(Allow.AnyRole).WithSummary("Read a learner's status");
+        learners.MapGet("/{name}/history", GetHistoryAsync).For(Allow.AnyRole).WithSummary("Read the return over time and the action mix");
+        learners.MapDelete("/{name}", (Caller caller, string name, IGrainFactory grains) => Lifecycle.DeleteAsync(grains, caller.Learner(name)))
+            .For(Allow.Owner).WithSummary("Erase a learner");
+    }
+
+    public static async Task<LearnerStatus> GetAsync(Caller caller, string name, IGrainFactory grains) =>
+        await grains.Learner(caller.Learner(name)).GetStatusAsync() ?? throw caller.Learner(name).NotFound();
+
+    private static async Task<LearnerList> ListAsync(Caller caller, IGrainFactory grains) =>
+        new(await Lifecycle.ListAsync(grains, caller, LearnerKind.Learner, learner => grains.Learner(learner).GetStatusAsync()));
+
+    private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
+        Routes.Put(await Lifecycle.PutAsync(grains, caller.Learner(name), request), await GetAsync(caller, name, grains));
+
+    private static async Task<HistoryReply> GetHistoryAsync(Caller caller, string name, ShardRouter shards, LearnerData data)
+    {
+        var (history, mix) = await shards.GetHistoryAsync(caller.Learner(name));
+        return new HistoryReply(history.ToPoints(), mix.ToShares((await data.GetSpecAsync(caller.Learner(name))).Problem));
+    }
+}
+
+internal sealed record LearnerList(LearnerStatus[] Learners);
+
+internal sealed record HistoryReply(ReturnPoint[] Returns, Dictionary<string, double>[] ActionMix);

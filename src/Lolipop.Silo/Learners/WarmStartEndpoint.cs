@@ -1,0 +1,52 @@
+using System.Text.Json.Serialization;
+using Lolipop.Grains;
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Jobs;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Shards;
+using Lolipop.Silo.Access;
+using Lolipop.Silo.Http;
+using Lolipop.Silo.OpenApi;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Lolipop.Silo.Learners;
+
+internal static class WarmStartEndpoint
+{
+    private const int CopiedAtOnce = 4000;
+
+    public static void MapWarmStart(this IEndpointRouteBuilder app) => app.Learners().MapPost("/{name}/warm-start", CopyAsync)
+        .For(Allow.Owner).Reads<WarmStartRequest>().WithSummary("Copy a finished job's episodes into a learner");
+
+    private static async Task<WarmStartReply> CopyAsync(
+        Caller caller, string name, HttpRequest request, IGrainFactory grains, LearnerData data, ShardRouter shards)
+    {
+        var learner = caller.Learner(name);
+        var problem = (await data.GetSpecAsync(learner)).Problem;
+        var job = caller.Job(NameRules.CheckName("exploration", (await request.ReadJsonAsync(ApiJson.Default.WarmStartRequest)).Exploration));
+        var (source, _) = await grains.Job(job).GetResultAsync();
+        var translator = new EpisodeTranslator((await data.GetSpecAsync(job)).Problem, problem);
+
+        var (imported, seen) = (0, 0);
+        await foreach (var chunk in data.ReadClosedAsync(job, usableOnly: true, request.HttpContext.RequestAborted).Chunk(CopiedAtOnce))
+        {
+            var copies = Array.ConvertAll(chunk, episode => translator.Translate(episode, CopyId(source.Folder, episode.Id)));
+            imported += (await shards.ImportAsync(learner, copies, checkOnly: false)).Count(result => result == ImportResult.New);
+            seen += chunk.Length;
+        }
+
+        await grains.Learner(learner).CatchUpAsync();
+        return new WarmStartReply(imported, seen - imported);
+    }
+
+    /// <summary>The same for each copy of one episode, and apart from the learner's own ids and any other job's.</summary>
+    private static string CopyId(LearnerFolder job, string id) => $"{job.Learner.Name}:{EpisodeKey.Of(job.Incarnation + id).Low:x16}";
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record WarmStartRequest(string? Exploration = null);
+
+internal sealed record WarmStartReply(int Imported, int Duplicates);

@@ -1,0 +1,67 @@
+using Lolipop.Grains;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Tenants;
+using Lolipop.Silo.Access;
+using Lolipop.Silo.Http;
+using Lolipop.Silo.OpenApi;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Routing;
+
+namespace Lolipop.Silo.Tenants;
+
+internal static class TenantEndpoints
+{
+    public static void MapTenants(this IEndpointRouteBuilder app)
+    {
+        app.MapGet("/v1/me", (Caller caller) => caller).For(Allow.AnyRole).WithTags("Tenants").WithSummary("Say whose key this is");
+
+        var tenants = app.MapGroup("/v1/tenants").For(Allow.Admin).WithTags("Tenants");
+        tenants.MapGet("", ListAsync).WithSummary("List tenants");
+        tenants.MapPut("/{tenant}", PutAsync).Reads<QuotasBody>().ProducesPut<TenantReply>().WithSummary("Create a tenant or set its quotas");
+        tenants.MapGet("/{tenant}", GetAsync).WithSummary("Read a tenant");
+        tenants.MapDelete("/{tenant}", DeleteAsync).WithSummary("Erase a tenant");
+        tenants.MapPost("/{tenant}/keys", AddKeyAsync).Reads<KeyRequest>().WithSummary("Create a key");
+        tenants.MapGet("/{tenant}/keys", ListKeysAsync).WithSummary("List keys");
+        tenants.MapDelete("/{tenant}/keys/{id}", RevokeKeyAsync).WithSummary("Revoke a key");
+    }
+
+    private static async Task<TenantList> ListAsync(TenantRoll roll, CancellationToken cancellation) => new(await roll.ListAsync(cancellation));
+
+    private static async Task<IResult> PutAsync(string tenant, HttpRequest request, IGrainFactory grains, Credentials credentials)
+    {
+        var grain = Named(grains, tenant);
+        var created = await grain.PutAsync((await request.ReadJsonAsync(ApiJson.Default.QuotasBody)).ToQuotas());
+        credentials.Forget(tenant);
+        return Routes.Put(created, await GetAsync(tenant, grains));
+    }
+
+    private static async Task<TenantReply> GetAsync(string tenant, IGrainFactory grains) => TenantReply.Of(tenant, await Named(grains, tenant).GetAsync());
+
+    private static async Task<NoContent> DeleteAsync(string tenant, IGrainFactory grains, Credentials credentials)
+    {
+        await Named(grains, tenant).DeleteAsync();
+        credentials.Forget(tenant);
+        return TypedResults.NoContent();
+    }
+
+    private static async Task<Created<NewKey>> AddKeyAsync(string tenant, HttpRequest request, IGrainFactory grains)
+    {
+        var (grain, key) = (Named(grains, tenant), ApiKey.Create(tenant));
+        var info = await grain.AddKeyAsync(ApiKey.Hash(key), (await request.ReadJsonAsync(ApiJson.Default.KeyRequest)).ToRole());
+        request.HttpContext.Response.Headers.CacheControl = "no-store";
+        return TypedResults.Created((string?)null, new NewKey(info.Id, key, info.Role, info.CreatedAt));
+    }
+
+    private static async Task<KeyList> ListKeysAsync(string tenant, IGrainFactory grains) => new(await Named(grains, tenant).ListKeysAsync());
+
+    private static async Task<NoContent> RevokeKeyAsync(string tenant, string id, IGrainFactory grains, Credentials credentials)
+    {
+        await Named(grains, tenant).RevokeKeyAsync(id);
+        credentials.Forget(tenant);
+        return TypedResults.NoContent();
+    }
+
+    private static ITenantGrain Named(IGrainFactory grains, string tenant) => grains.Tenant(NameRules.CheckName("tenant", tenant));
+}

@@ -1,0 +1,23 @@
+using Lolipop.Core.Oracles;
+using Lolipop.Core.Oracles.Tabular;
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Silo.Tests.Support;
+
+/// <summary>A host's own oracle: the tabular one, behind a step that a test can make wait or throw.</summary>
+public sealed class ControlledOracle : IOfflineOracle
+{
+    private readonly TabularOracle _inner = new();
+
+    public string Name => "controlled";
+
+    public Action<CancellationToken>? BeforeFit { get; set; }
+
+    public IModel Fit(TrainingSet data, CancellationToken cancellation)
+    {
+        BeforeFit?.Invoke(cancellation);
+        return _inner.Fit(data, cancellation);
+    }
+
+    public IModel Load(BinaryReader reader, Problem problem) => _inner.Load(reader, problem);
+}
