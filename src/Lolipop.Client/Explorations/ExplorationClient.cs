@@ -8,7 +8,7 @@ public class ExplorationClient : EpisodeClient
 {
     internal const string JobBusy = "job_busy";
 
-    private static readonly TimeSpan s_pollInterval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
 
     internal ExplorationClient(Channel channel, Route route)
         : base(channel, route)
@@ -48,7 +48,7 @@ public class ExplorationClient : EpisodeClient
                 return status;
             }
 
-            await Task.Delay(s_pollInterval, Channel.Options.TimeProvider, cancellationToken).ConfigureAwait(false);
+            await Task.Delay(PollInterval, Channel.Options.TimeProvider, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -100,9 +100,14 @@ public class ExplorationClient : EpisodeClient
         Channel.DeleteAsync(Call.Delete(Route), cancellationToken);
 
     /// <summary>Streams the final model as JSON.</summary>
+    /// <param name="context">The features of a context to spell the model out for.</param>
+    /// <param name="cancellationToken">Cancels the call.</param>
     /// <exception cref="LolipopConflictException">The job isn't done.</exception>
-    public virtual Task<Stream> ExportModelAsync(CancellationToken cancellationToken = default) =>
-        Channel.DownloadAsync(Call.Get(Route / "model"), cancellationToken);
+    public virtual Task<Stream> ExportModelAsync(object? context = null, CancellationToken cancellationToken = default)
+    {
+        var route = (Route / "model").With("context", context is null ? null : Wire.Context(context).GetRawText());
+        return Channel.DownloadAsync(Call.Get(route), cancellationToken);
+    }
 
     /// <summary>Finds the best policy for a context and a reward, with no more episodes.</summary>
     /// <param name="context">The features.</param>
@@ -139,7 +144,7 @@ public class ExplorationClient : EpisodeClient
             }
             catch (LolipopUnavailableException busy) when (busy.Code == JobBusy)
             {
-                await Task.Delay(busy.RetryAfter ?? s_pollInterval, Channel.Options.TimeProvider, token).ConfigureAwait(false);
+                await Task.Delay(busy.RetryAfter ?? PollInterval, Channel.Options.TimeProvider, token).ConfigureAwait(false);
             }
         }
     }

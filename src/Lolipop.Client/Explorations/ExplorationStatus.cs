@@ -45,6 +45,22 @@ public sealed class ExplorationStatus : Reply
     /// <summary>Once it is done, the estimated worst error of a value, over rewards whose total is at most 1.</summary>
     public double? EstimatedError { get; init; }
 
+    /// <summary>Once it is done, whether the budget was enough. Null unless the spec gave an epsilon.</summary>
+    public ExplorationAccuracy? Accuracy { get; init; }
+
     /// <summary>Why a fit failed, if one did.</summary>
     public string? FitError { get; init; }
+}
+
+/// <summary>Whether a job's budget was enough for its <see cref="ExplorationSpec.Epsilon"/>.</summary>
+public sealed class ExplorationAccuracy
+{
+    /// <summary>True when the estimated error is within epsilon.</summary>
+    public bool Enough { get; init; }
+
+    /// <summary>About how many episodes would be enough, when that can be told.</summary>
+    public double? EpisodesNeeded { get; init; }
+
+    /// <summary>How many episodes the paper's worst-case bound asks for.</summary>
+    public double PaperEpisodes { get; init; }
 }

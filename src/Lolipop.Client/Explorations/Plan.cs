@@ -24,6 +24,9 @@ public sealed class Plan : Reply
     /// <summary>Its expected total reward.</summary>
     public double Value { get; init; }
 
+    /// <summary>How far a value may be from the truth in this context, for rewards whose total is at most 1.</summary>
+    public double EstimatedError { get; init; }
+
     /// <summary>What it spends of each constraint, in the order given.</summary>
     public required IReadOnlyList<ConstraintCost> Constraints { get; init; }
 }

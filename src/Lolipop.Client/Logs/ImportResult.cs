@@ -6,7 +6,10 @@ public sealed class ImportResult : Reply
     /// <summary>The rows that were read.</summary>
     public long Rows { get; init; }
 
-    /// <summary>The episodes that they form.</summary>
+    /// <summary>Lines of a DSJSON log that hold no rewarded decision.</summary>
+    public long SkippedRows { get; init; }
+
+    /// <summary>The episodes that the rows form.</summary>
     public long Episodes { get; init; }
 
     /// <summary>The episodes that were new to the learner.</summary>
@@ -23,4 +26,7 @@ public sealed class ImportResult : Reply
 
     /// <summary>Features of the spec that the log lacks.</summary>
     public required IReadOnlyList<string> MissingFeatures { get; init; }
+
+    /// <summary>True when the log was only checked, and the counts say what an import would do.</summary>
+    public bool DryRun { get; init; }
 }

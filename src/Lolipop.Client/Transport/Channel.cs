@@ -8,8 +8,8 @@ namespace Lolipop.Client.Transport;
 /// <summary>The one path from the SDK to the server: the key, timeouts, retries, errors and traces.</summary>
 internal sealed class Channel
 {
-    private static readonly ActivitySource s_traces = new(LolipopClient.ActivitySourceName);
-    private static readonly HttpClient s_sharedHttp = new(CreateHandler()) { Timeout = Timeout.InfiniteTimeSpan };
+    private static readonly ActivitySource Traces = new(LolipopClient.ActivitySourceName);
+    private static readonly HttpClient SharedHttp = new(CreateHandler()) { Timeout = Timeout.InfiniteTimeSpan };
 
     private readonly Uri _root;
     private readonly AuthenticationHeaderValue _authorization;
@@ -101,7 +101,7 @@ internal sealed class Channel
 
     private async Task<T> RunAsync<T>(Call call, Func<CancellationToken, ValueTask<T>> attempt, CancellationToken token)
     {
-        using var activity = s_traces.StartActivity(call.Operation, ActivityKind.Client);
+        using var activity = Traces.StartActivity(call.Operation, ActivityKind.Client);
         try
         {
             var retries = call.IsRepeatable ? _retries : ResiliencePipeline.Empty;
@@ -123,7 +123,7 @@ internal sealed class Channel
         using var request = CreateRequest(call);
         try
         {
-            var response = await (Options.HttpClient ?? s_sharedHttp)
+            var response = await (Options.HttpClient ?? SharedHttp)
                 .SendAsync(request, HttpCompletionOption.ResponseHeadersRead, attempt.Token).ConfigureAwait(false);
             if (response.IsSuccessStatusCode)
             {

@@ -9,7 +9,7 @@ namespace Lolipop.Client.Transport;
 internal static class Wire
 {
     // Feature names are sent exactly as the caller wrote them. NaN is sent too, so that the server's error can name the field.
-    private static readonly JsonSerializerOptions s_contexts = new()
+    private static readonly JsonSerializerOptions ContextOptions = new()
     {
         IncludeFields = true,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
@@ -23,7 +23,7 @@ internal static class Wire
         {
             null => JsonElement.Parse("{}"),
             JsonElement json => json,
-            _ => JsonSerializer.SerializeToElement(context, s_contexts),
+            _ => JsonSerializer.SerializeToElement(context, ContextOptions),
         };
 
     public static JsonElement Parse(byte[] body)
