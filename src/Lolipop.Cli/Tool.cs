@@ -1,6 +1,10 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using System.Globalization;
+using Lolipop.Cli.Explorations;
+using Lolipop.Cli.Learners;
 using Lolipop.Cli.Shell;
+using Lolipop.Cli.Tenants;
 
 namespace Lolipop.Cli;
 
@@ -11,6 +15,10 @@ internal static class Tool
         new("Lolipop learns the best sequence of actions for each context.")
         {
             // One command a line, in the order of the help text.
+            TenantsCommand.Create(terminal),
+            KeysCommand.Create(terminal),
+            LearnersCommand.Create(terminal),
+            ExploreCommand.Create(terminal),
         };
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellationToken = default)
@@ -20,6 +28,14 @@ internal static class Tool
 
         // Without response files, a name that starts with '@' stays a name.
         var parsed = Create(terminal).Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Action is ParseErrorAction mistake)
+        {
+            // A list of commands helps someone who named none. Otherwise the help would bury the one line that matters.
+            mistake.ShowHelp = parsed.CommandResult.Command.Subcommands.Count > 0;
+            parsed.Invoke(new InvocationConfiguration { Output = terminal.Error, Error = terminal.Error });
+            return ExitCode.Usage;
+        }
+
         var invocation = new InvocationConfiguration
         {
             Output = terminal.Out,
@@ -32,8 +48,7 @@ internal static class Tool
 
         try
         {
-            var exitCode = await parsed.InvokeAsync(invocation, cancellationToken);
-            return parsed.Errors.Count > 0 && exitCode != ExitCode.Success ? ExitCode.Usage : exitCode;
+            return await parsed.InvokeAsync(invocation, cancellationToken);
         }
         catch (Exception exception) when (Failure.Of(exception) is { } failure)
         {

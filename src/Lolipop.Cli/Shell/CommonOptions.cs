@@ -7,6 +7,18 @@ internal static class CommonOptions
 {
     public static Option<bool> Json() => new("--json") { Description = "Print the result as JSON." };
 
+    /// <summary>One of an enum's values, spelled as in the HTTP API.</summary>
+    public static Option<T?> Choice<T>(string name, string description)
+        where T : struct, Enum
+    {
+        var option = new Option<T?>(name) { Description = description };
+        option.CompletionSources.Clear();
+        return option.AcceptOnlyFromAmong([.. Enum.GetValues<T>().Select(value => Views.Word(value))]);
+    }
+
+    /// <summary>The state that an episode starts in.</summary>
+    public static Option<string> State() => new("--state") { Description = "The start state, unless the spec names one." };
+
     /// <summary>A whole number from 1 to <paramref name="max"/>.</summary>
     public static Option<int> Count(string name, string description, int defaultValue, int max = int.MaxValue)
     {

@@ -15,7 +15,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, Func<string,
     // Wide enough that tables never wrap in a file or a pipe.
     private const int RedirectedWidth = 240;
 
-    private static readonly JsonSerializerOptions s_json = new(JsonSerializerDefaults.Web)
+    private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
+
+    private static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web)
     {
         WriteIndented = true,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
@@ -33,7 +35,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, Func<string,
 
     public static Terminal OfProcess()
     {
-        Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        Console.OutputEncoding = Utf8;
         return new(Console.Out, Console.Error, Environment.GetEnvironmentVariable)
         {
             Screen = Console.IsOutputRedirected ? Plain(Console.Out) : Detected(Console.Out),
@@ -53,7 +55,18 @@ internal sealed class Terminal(TextWriter output, TextWriter error, Func<string,
 
     public void Write(IRenderable renderable) => Screen.Write(renderable);
 
-    public void WriteJson<T>(T value) => Out.WriteLine(JsonSerializer.Serialize(value, s_json));
+    public void WriteJson<T>(T value) => Out.WriteLine(JsonSerializer.Serialize(value, JsonOptions));
+
+    /// <summary>Prints a UTF-8 document as it is.</summary>
+    public async Task CopyAsync(Stream document, CancellationToken token)
+    {
+        using var reader = new StreamReader(document, Utf8, detectEncodingFromByteOrderMarks: false);
+        var buffer = new char[16 * 1024];
+        while (await reader.ReadAsync(buffer, token) is > 0 and var count)
+        {
+            await Out.WriteAsync(buffer.AsMemory(0, count), token);
+        }
+    }
 
     /// <summary>Prints a line that is not part of the result.</summary>
     public void Note(string text) => Error.WriteLine(Printable(text));

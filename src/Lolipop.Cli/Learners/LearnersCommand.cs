@@ -1,0 +1,145 @@
+using System.CommandLine;
+using System.Text.Json;
+using Lolipop.Cli.Shell;
+using Lolipop.Client;
+
+namespace Lolipop.Cli.Learners;
+
+/// <summary><c>lolipop learners</c>.</summary>
+internal sealed class LearnersCommand
+{
+    private const string PolicyForms = "An action, or a policy as JSON or a .json file";
+
+    private readonly Command _group = new("learners", "Create, inspect and steer learners.");
+    private readonly Argument<string> _name = new("name") { Description = "The learner." };
+    private readonly Argument<long> _version = new("version") { Description = "A model version." };
+    private readonly Terminal _terminal;
+    private readonly Connection _connection;
+
+    private LearnersCommand(Terminal terminal)
+    {
+        (_terminal, _connection) = (terminal, new Connection(_group, terminal));
+        _group.Add(CreateFromSpec());
+        _group.Add(Update());
+        _group.Add(new Command("status", "Show a learner's counts, model and gain.") { _name }
+            .Shows(terminal, (parsed, token) => Learner(parsed).GetStatusAsync(token), terminal.Show));
+        _group.Add(new Command("list", "List the learners.")
+            .Shows(terminal, (parsed, token) => _connection.Client(parsed).ListLearnersAsync(token), terminal.Show));
+        _group.Add(Explain());
+        _group.Add(Evaluate());
+        _group.Add(Export());
+        _group.Add(new Command("versions", "List the model versions.") { _name }
+            .Shows(terminal, (parsed, token) => Learner(parsed).ListModelsAsync(token), terminal.Show));
+        _group.Add(new Command("model", "Download a model version as JSON.") { _name, _version }
+            .Downloads(terminal, (parsed, token) => Learner(parsed).ExportModelAsync(parsed.GetValue(_version), token)));
+        _group.Add(new Command("pin", "Make one model version decide.") { _name, _version }
+            .Shows(terminal, (parsed, token) => Learner(parsed).PinAsync(parsed.GetValue(_version), token), terminal.Show));
+        _group.Add(new Command("unpin", "Let the latest model version decide again.") { _name }
+            .Shows(terminal, (parsed, token) => Learner(parsed).UnpinAsync(token), terminal.Show));
+        _group.Add(WarmStart());
+        _group.Add(RehearseCommand.Create(terminal, _name, Learner));
+        _group.Add(new Command("delete", "Erase a learner with its episodes and models.")
+            .Erases(terminal, _name, (parsed, token) => Learner(parsed).DeleteAsync(token)));
+    }
+
+    public static Command Create(Terminal terminal) => new LearnersCommand(terminal)._group;
+
+    private static Policy ReadPolicy(string text) =>
+        JsonInput.IsInline(text) || text.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            ? new Policy(JsonInput.Read(text))
+            : new Policy(JsonSerializer.SerializeToElement(text));
+
+    private LearnerClient Learner(ParseResult parsed) => _connection.Client(parsed).GetLearner(parsed.GetRequiredValue(_name));
+
+    private Command CreateFromSpec()
+    {
+        var spec = new Argument<string>("spec") { Description = "The spec: a file, or JSON." };
+        var encoding = JsonInput.EncodingOption();
+        return new Command("create", "Create a learner, or give it a changed spec.") { _name, spec, encoding }.Shows(
+            _terminal,
+            (parsed, token) => Learner(parsed)
+                .CreateOrUpdateFromJsonAsync(JsonInput.Read(parsed.GetRequiredValue(spec), parsed.GetValue(encoding)), token),
+            _terminal.Show);
+    }
+
+    private Command Update()
+    {
+        var mode = CommonOptions.Choice<LearnerMode>("--mode", "Who decides: the learner, or in shadow the baseline.");
+        var baseline = new Option<string>("--baseline") { Description = $"{PolicyForms}.", HelpName = "POLICY" };
+        var holdout = new Option<decimal?>("--holdout-share") { Description = "The share of episodes that get the baseline." };
+        var window = new Option<int?>("--window") { Description = "Learn from the latest N episodes only.", HelpName = "N" };
+        return new Command("update", "Change some settings and keep the rest.") { _name, mode, baseline, holdout, window }
+            .Shows(_terminal, UpdateAsync, _terminal.Show);
+
+        async Task<LearnerStatus> UpdateAsync(ParseResult parsed, CancellationToken token)
+        {
+            (string, object? Value)[] changes =
+            [
+                ("mode", parsed.GetValue(mode) is { } chosen ? Views.Word(chosen) : null),
+                ("baseline", parsed.GetValue(baseline) is { } policy ? ReadPolicy(policy).Json : null),
+                ("holdoutShare", parsed.GetValue(holdout)),
+                ("window", parsed.GetValue(window)),
+            ];
+            if (changes.All(change => change.Value is null))
+            {
+                throw new CommandException(
+                    "Nothing to change. Give --mode, --baseline, --holdout-share or --window.", ExitCode.Usage);
+            }
+
+            var learner = Learner(parsed);
+            var status = await learner.GetStatusAsync(token);
+            return await learner.CreateOrUpdateFromJsonAsync(status.Spec.With(changes), token);
+        }
+    }
+
+    private Command Explain()
+    {
+        var (context, state) = (JsonInput.ContextOption(), CommonOptions.State());
+        var exclude = new Option<string[]>("--exclude") { Description = "An action to leave out (repeatable)." };
+        var version = new Option<long?>("--model-version") { Description = "The model to ask.", HelpName = "N" };
+        return new Command("explain", "Show how a context would be decided.") { _name, context, state, exclude, version }.Shows(
+            _terminal,
+            (parsed, token) => Learner(parsed).ExplainAsync(
+                JsonInput.ReadContext(parsed.GetValue(context)),
+                parsed.GetValue(state),
+                parsed.GetValue(exclude),
+                parsed.GetValue(version),
+                token),
+            _terminal.Show);
+    }
+
+    private Command Evaluate()
+    {
+        var policy = new Option<string>("--policy")
+        {
+            Description = $"{PolicyForms}; or best, baseline or uniform.",
+            DefaultValueFactory = _ => "best",
+        };
+        var method = CommonOptions.Choice<EvaluationMethod>("--method", "The estimator.");
+        return new Command("evaluate", "Estimate a policy's mean return from past episodes.") { _name, policy, method }.Shows(
+            _terminal,
+            (parsed, token) =>
+                Learner(parsed)
+                .EvaluateAsync(ReadPolicy(parsed.GetRequiredValue(policy)), parsed.GetValue(method), token),
+            _terminal.Show);
+    }
+
+    private Command Export()
+    {
+        var format = new Option<string>("--format") { Description = "The file's form.", DefaultValueFactory = _ => "csv" }
+            .AcceptOnlyFromAmong("csv", "jsonl");
+        return new Command("export", "Download every finished episode, one row a step.") { _name, format }.Downloads(
+            _terminal,
+            (parsed, token) => Learner(parsed)
+                .ExportAsync(parsed.GetValue(format) == "csv" ? ExportFormat.Csv : ExportFormat.JsonLines, token));
+    }
+
+    private Command WarmStart()
+    {
+        var job = new Argument<string>("job") { Description = "A finished exploration job." };
+        return new Command("warm-start", "Copy a finished job's episodes into a learner.") { _name, job }.Shows(
+            _terminal,
+            async (parsed, token) => new { Imported = await Learner(parsed).WarmStartAsync(parsed.GetRequiredValue(job), token) },
+            result => _terminal.WriteLine($"Copied {result.Imported:N0} episodes."));
+    }
+}

@@ -1,0 +1,64 @@
+using System.CommandLine;
+using Lolipop.Cli.Shell;
+using Lolipop.Client;
+
+namespace Lolipop.Cli.Tenants;
+
+/// <summary><c>lolipop tenants</c>.</summary>
+internal sealed class TenantsCommand
+{
+    private readonly Command _group = new("tenants", "Manage tenants, with LOLIPOP_ADMIN_KEY.");
+    private readonly Argument<string> _name = new("name") { Description = "The tenant." };
+    private readonly Terminal _terminal;
+    private readonly Connection _connection;
+
+    private TenantsCommand(Terminal terminal)
+    {
+        (_terminal, _connection) = (terminal, new Connection(_group, terminal));
+        _group.Add(CreateOrUpdate());
+        _group.Add(new Command("status", "Show a tenant's quotas and what it holds.") { _name }
+            .Shows(terminal, (parsed, token) => Tenant(parsed).GetAsync(token), Show));
+        _group.Add(new Command("list", "List the tenants.")
+            .Shows(terminal, (parsed, token) => _connection.AdminClient(parsed).ListTenantsAsync(token), ShowAll));
+        _group.Add(new Command("delete", "Erase a tenant with its keys, learners and jobs.")
+            .Erases(terminal, _name, (parsed, token) => Tenant(parsed).DeleteAsync(token)));
+    }
+
+    public static Command Create(Terminal terminal) => new TenantsCommand(terminal)._group;
+
+    private Command CreateOrUpdate()
+    {
+        var learners = new Option<int?>("--max-learners") { Description = "The most learners.", HelpName = "N" };
+        var jobs = new Option<int?>("--max-jobs") { Description = "The most exploration jobs.", HelpName = "N" };
+        var open = new Option<long?>("--max-open-episodes") { Description = "The most open episodes.", HelpName = "N" };
+        var rate = new Option<double?>("--requests-per-second") { Description = "The rate limit on each silo.", HelpName = "N" };
+        var days = new Option<ushort?>("--retention-days") { Description = "Erase episodes older than this.", HelpName = "N" };
+        return new Command("create", "Create a tenant, or replace its quotas.") { _name, learners, jobs, open, rate, days }.Shows(
+            _terminal,
+            (parsed, token) => Tenant(parsed).CreateOrUpdateAsync(
+                new TenantQuotas
+                {
+                    MaxLearners = parsed.GetValue(learners),
+                    MaxJobs = parsed.GetValue(jobs),
+                    MaxOpenEpisodes = parsed.GetValue(open),
+                    RequestsPerSecond = parsed.GetValue(rate),
+                    EpisodeRetention = parsed.GetValue(days) is { } count ? TimeSpan.FromDays(count) : null,
+                },
+                token),
+            Show);
+    }
+
+    private TenantClient Tenant(ParseResult parsed) => _connection.AdminClient(parsed).GetTenant(parsed.GetRequiredValue(_name));
+
+    private void Show(TenantInfo tenant) =>
+        _terminal.WriteFacts(
+            ("Tenant", tenant.Name),
+            ("Learners", $"{tenant.Learners:N0} of {tenant.Quotas.MaxLearners:N0}"),
+            ("Jobs", $"{tenant.Explorations:N0} of {tenant.Quotas.MaxJobs:N0}"),
+            ("Open episodes", $"at most {tenant.Quotas.MaxOpenEpisodes:N0}"),
+            ("Requests", tenant.Quotas.RequestsPerSecond is { } rate ? $"at most {rate} a second" : null),
+            ("Retention", tenant.Quotas.EpisodeRetention is { } age ? $"{age.TotalDays:0.###} days" : null));
+
+    private void ShowAll(IReadOnlyList<string> names) =>
+        _terminal.WriteList(names, "There are no tenants. Add one with 'lolipop tenants create'.", ["Tenant"], name => [name]);
+}
