@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.Globalization;
+using Lolipop.Cli.Demo;
 using Lolipop.Cli.Explorations;
 using Lolipop.Cli.Learners;
 using Lolipop.Cli.Shell;
@@ -15,6 +16,7 @@ internal static class Tool
         new("Lolipop learns the best sequence of actions for each context.")
         {
             // One command a line, in the order of the help text.
+            DemoCommand.Create(terminal),
             TenantsCommand.Create(terminal),
             KeysCommand.Create(terminal),
             LearnersCommand.Create(terminal),

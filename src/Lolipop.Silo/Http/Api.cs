@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Console;
 using Lolipop.Silo.Episodes;
 using Lolipop.Silo.Jobs;
 using Lolipop.Silo.Learners;
@@ -39,5 +40,6 @@ internal static class Api
         app.MapWarmStart();
         app.MapJobs();
         app.MapEpisodes();
+        app.MapConsole();
     }
 }
