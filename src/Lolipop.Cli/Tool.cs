@@ -4,6 +4,7 @@ using System.Globalization;
 using Lolipop.Cli.Demo;
 using Lolipop.Cli.Explorations;
 using Lolipop.Cli.Learners;
+using Lolipop.Cli.Operations;
 using Lolipop.Cli.Shell;
 using Lolipop.Cli.Tenants;
 
@@ -17,10 +18,14 @@ internal static class Tool
         {
             // One command a line, in the order of the help text.
             DemoCommand.Create(terminal),
+            ServeCommand.Create(terminal),
             TenantsCommand.Create(terminal),
             KeysCommand.Create(terminal),
             LearnersCommand.Create(terminal),
             ExploreCommand.Create(terminal),
+            ClusterCommand.Create(terminal),
+            BackupCommands.Backup(terminal),
+            BackupCommands.Restore(terminal),
         };
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellationToken = default)

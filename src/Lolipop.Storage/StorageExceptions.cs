@@ -13,5 +13,5 @@ internal sealed class StaleWriterException(string message) : Exception(message)
 [Alias("StorageUnavailable")]
 internal sealed class StorageUnavailableException(string message, Exception? cause = null) : Exception(message, cause);
 
-/// <summary>Storage can't be used as it was set up. The message tells the operator what to change.</summary>
-internal sealed class StorageSetupException(string message, Exception? cause = null) : Exception(message, cause);
+/// <summary>A server or its storage can't be used as it was set up. The message tells the operator what to change.</summary>
+internal sealed class SetupException(string message, Exception? cause = null) : Exception(message, cause);

@@ -1,14 +1,13 @@
+using System.Net.Sockets;
 using Lolipop.Core.Learning;
 using Lolipop.Grains;
 using Lolipop.Optimization;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Storage.Sqlite;
+using Lolipop.Storage;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 
 namespace Lolipop.Silo.Hosting;
 
@@ -16,12 +15,15 @@ namespace Lolipop.Silo.Hosting;
 public sealed class LolipopServer : IAsyncDisposable
 {
     private readonly WebApplication _app;
-    private readonly SqliteDatabase _database;
+    private readonly Lazy<Task> _stopped;
 
-    private LolipopServer(WebApplication app, SqliteDatabase database) => (_app, _database) = (app, database);
+    private LolipopServer(WebApplication app, SiloStorage storage, TimeSpan drainDelay) =>
+        (_app, Urls, _stopped) = (app, [.. app.Urls], new(() => StopAsync(storage, drainDelay)));
 
     /// <summary>The first address that the server listens on.</summary>
-    public Uri Url => new(_app.Urls.First());
+    public Uri Url => new(Urls[0]);
+
+    internal IReadOnlyList<string> Urls { get; }
 
     internal IServiceProvider Services => _app.Services;
 
@@ -29,47 +31,72 @@ public sealed class LolipopServer : IAsyncDisposable
     public static async Task<LolipopServer> StartAsync(LolipopServerOptions options, CancellationToken cancellation = default)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(options.AdminKey);
-        var database = SqliteDatabase.OpenFolder(options.DataFolder);
+        var storage = await SiloStorage.OpenAsync(options, cancellation);
         WebApplication? app = null;
         try
         {
-            app = Build(options, database);
+            app = Build(options, storage);
             await app.StartAsync(cancellation);
-            return new LolipopServer(app, database);
+            return new LolipopServer(app, storage, options.DrainDelay);
         }
-        catch
+        catch (Exception error)
         {
-            await (app?.DisposeAsync() ?? ValueTask.CompletedTask);
-            database.Dispose();
+            await ReleaseAsync(app, storage);
+            if (error is SocketException)
+            {
+                throw new SetupException($"The server can't listen on {options.Urls}: {error.Message}. Change --urls.", error);
+            }
+
             throw;
         }
     }
 
     /// <summary>Completes when the process is told to stop, or the token is cancelled, and the server has stopped.</summary>
-    public Task WaitForShutdownAsync(CancellationToken cancellation = default) => _app.WaitForShutdownAsync(cancellation);
-
-    /// <inheritdoc/>
-    public async ValueTask DisposeAsync()
+    public async Task WaitForShutdownAsync(CancellationToken cancellation = default)
     {
-        await _app.StopAsync();
-        await _app.DisposeAsync();
-        _database.Dispose();
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _app.Lifetime.ApplicationStopping);
+        await Task.Delay(Timeout.Infinite, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _stopped.Value;
     }
 
-    private static WebApplication Build(LolipopServerOptions options, SqliteDatabase database)
+    /// <summary>Fails readiness, waits out the drain delay, finishes the requests in progress, and leaves the cluster.</summary>
+    public async ValueTask DisposeAsync() => await _stopped.Value;
+
+    private static WebApplication Build(LolipopServerOptions options, SiloStorage storage)
     {
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ApplicationName = typeof(LolipopServer).Assembly.GetName().Name });
-        builder.WebHost.UseKestrelCore().UseUrls(options.Urls);
-        builder.Logging.AddSimpleConsole().SetMinimumLevel(options.LogLevel);
-        builder.UseOrleans(silo => silo.UseEmbeddedClustering().UseSqliteStorage(database).AddLolipopGrains(options.Grains));
-        builder.Services.AddRouting().AddApi(new OperatorKeys(options.AdminKey, options.MetricsKey)).AddHealthChecks();
-        builder.Services.AddSingleton(new Toolkit([.. NativeToolkit.Oracles, .. options.Oracles], NativeToolkit.Solvers));
+        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(LolipopServer).Assembly.GetName().Name });
+        builder.WebHost.Listen(options);
+        builder.Logging.AddConsoleLog(options.LogLevel);
+        builder.UseOrleans(silo => storage.Configure(silo.AddLolipopGrains(options.Grains)));
+        builder.Services
+            .AddRouting()
+            .AddApi(new OperatorKeys(options.AdminKey, options.MetricsKey))
+            .AddSingleton<Readiness>()
+            .AddSingleton(new Toolkit([.. NativeToolkit.Oracles, .. options.Oracles], NativeToolkit.Solvers));
         options.ConfigureServices?.Invoke(builder.Services);
 
         var app = builder.Build();
         app.MapApi();
-        app.MapGet("/healthz", () => "ok").AllowAnonymous();
-        app.MapHealthChecks("/readyz").AllowAnonymous();
+        Readiness.Map(app);
         return app;
+    }
+
+    /// <summary>Stopping, even after a failed start, takes the silo out of the membership table so that nobody waits for it.</summary>
+    private static async Task ReleaseAsync(WebApplication? app, SiloStorage storage)
+    {
+        using (storage)
+        {
+            await using (app)
+            {
+                await (app?.StopAsync() ?? Task.CompletedTask);
+            }
+        }
+    }
+
+    private async Task StopAsync(SiloStorage storage, TimeSpan drainDelay)
+    {
+        Services.GetRequiredService<Readiness>().IsDraining = true;
+        await Task.Delay(drainDelay);
+        await ReleaseAsync(_app, storage);
     }
 }

@@ -18,7 +18,7 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
         const string Expected = "Set it to a connection string, such as UseDevelopmentStorage=true, or to the account's URL.";
         if (string.IsNullOrWhiteSpace(setting))
         {
-            throw new StorageSetupException($"{Setting} is not set. {Expected}");
+            throw new SetupException($"{Setting} is not set. {Expected}");
         }
 
         var (blobOptions, tableOptions) = (FailFast(new BlobClientOptions()), FailFast(new TableClientOptions()));
@@ -35,7 +35,7 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
         }
         catch (Exception error) when (error is FormatException or ArgumentException or InvalidOperationException)
         {
-            throw new StorageSetupException($"{Setting} isn't a connection string for blobs and tables. {Expected}");
+            throw new SetupException($"{Setting} isn't a connection string for blobs and tables. {Expected}");
         }
     }
 
@@ -55,7 +55,7 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
         && url is { Scheme: "https", PathAndQuery: "/" }
         && url.Host.Split('.', 3) is [var account, "blob", var cloud]
             ? (url, new UriBuilder(url) { Host = $"{account}.table.{cloud}" }.Uri)
-            : throw new StorageSetupException($"{Setting} is a URL, but not of the form https://ACCOUNT.blob.core.windows.net.");
+            : throw new SetupException($"{Setting} is a URL, but not of the form https://ACCOUNT.blob.core.windows.net.");
 
     private static WorkloadIdentityCredential WorkloadIdentity(Func<string, string?> variable)
     {
@@ -68,7 +68,7 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
 
         string Required(string name) => variable(name) is { Length: > 0 } value
             ? value
-            : throw new StorageSetupException(
+            : throw new SetupException(
                 $"{Setting} is a URL, which needs workload identity, but {name} is not set. "
                 + "Give the pod a workload identity, or use a connection string.");
     }

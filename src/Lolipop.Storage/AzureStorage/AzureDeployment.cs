@@ -49,17 +49,17 @@ internal sealed partial class AzureDeployment
     {
         if (await IsRestoringAsync(cancellation))
         {
-            throw new StorageSetupException($"A restore into cluster '{Name}' hasn't finished. Wait for it, or run it again.");
+            throw new SetupException($"A restore into cluster '{Name}' hasn't finished. Wait for it, or run it again.");
         }
     }
 
     public async Task<bool> IsRestoringAsync(CancellationToken cancellation)
     {
         var properties = await AzureCall.FindAsync(() => Data.GetPropertiesAsync(cancellationToken: cancellation), "ContainerNotFound", cancellation)
-            ?? throw new StorageSetupException($"The storage account has no cluster '{Name}'. Check --cluster-id.");
+            ?? throw new SetupException($"The storage account has no cluster '{Name}'. Check --cluster-id.");
         return properties.Metadata.TryGetValue(FormatKey, out var format) && format == Format
             ? properties.Metadata.ContainsKey(RestoringKey)
-            : throw new StorageSetupException(
+            : throw new SetupException(
                 $"The container '{Data.Name}' has format '{format}', and this version of Lolipop reads format {Format}. Upgrade Lolipop.");
     }
 

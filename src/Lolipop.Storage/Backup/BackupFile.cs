@@ -10,7 +10,7 @@ internal sealed class BackupFile(string path)
     /// <summary>Takes a consistent copy of a data folder, whether or not its server is running.</summary>
     public Task SaveFolderAsync(string folder, CancellationToken cancellation) => File.Exists(DataFolder.DatabaseIn(folder))
         ? CreateWholeAsync(path, draft => CopyDatabaseAsync(DataFolder.DatabaseIn(folder), draft, cancellation))
-        : throw new StorageSetupException($"'{folder}' is not a Lolipop data folder. Name the server's folder with --data.");
+        : throw new SetupException($"'{folder}' is not a Lolipop data folder. Name the server's folder with --data.");
 
     /// <summary>Copies a stopped cluster. Azure has no snapshot across blobs, so a running one would give a torn copy.</summary>
     public async Task SaveClusterAsync(AzureDeployment deployment, TimeProvider time, CancellationToken cancellation)
@@ -41,7 +41,7 @@ internal sealed class BackupFile(string path)
         // A log left by an earlier database would be replayed into the restored one.
         if (File.Exists(database) || File.Exists(database + "-wal"))
         {
-            throw new StorageSetupException($"The data folder '{folder}' already has a database. Restore into a new folder.");
+            throw new SetupException($"The data folder '{folder}' already has a database. Restore into a new folder.");
         }
 
         await CreateWholeAsync(database, draft => CopyDatabaseAsync(path, draft, cancellation));
@@ -56,7 +56,7 @@ internal sealed class BackupFile(string path)
         var target = await Stores.OfAsync(deployment, cancellation);
         if (!await deployment.IsRestoringAsync(cancellation) && !await target.IsEmptyAsync(cancellation))
         {
-            throw new StorageSetupException($"Cluster '{deployment.Name}' already has data. Restore under a new --cluster-id.");
+            throw new SetupException($"Cluster '{deployment.Name}' already has data. Restore under a new --cluster-id.");
         }
 
         await deployment.SetRestoringAsync(true, cancellation);
@@ -75,7 +75,7 @@ internal sealed class BackupFile(string path)
     {
         if (await deployment.CountLiveSilosAsync(time, cancellation) is > 0 and var silos)
         {
-            throw new StorageSetupException(
+            throw new SetupException(
                 $"Cluster '{deployment.Name}' has running silos ({silos}). Stop them first. One that was killed counts for 20 s.");
         }
     }
@@ -91,21 +91,15 @@ internal sealed class BackupFile(string path)
     {
         if (Path.Exists(file))
         {
-            throw new StorageSetupException($"'{file}' exists, and a backup never replaces a file. Name another.");
+            throw new SetupException($"'{file}' exists, and a backup never replaces a file. Name another.");
         }
 
         var draft = Path.GetFullPath($"{file}.{Guid.NewGuid():N}.partial");
-        var options = new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.Write };
-        if (!OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
-        await File.Open(draft, options).DisposeAsync();
+        await DataFolder.CreatePrivateFile(draft).DisposeAsync();
         try
         {
             await write(draft);
-            await using (var written = File.Open(draft, options))
+            await using (var written = File.OpenWrite(draft))
             {
                 written.Flush(flushToDisk: true);
             }
@@ -120,7 +114,7 @@ internal sealed class BackupFile(string path)
 
     private async Task<SqliteDatabase> OpenAsync(CancellationToken cancellation)
     {
-        var database = File.Exists(path) ? SqliteDatabase.OpenToRead(path) : throw new StorageSetupException($"There is no file '{path}'.");
+        var database = File.Exists(path) ? SqliteDatabase.OpenToRead(path) : throw new SetupException($"There is no file '{path}'.");
         try
         {
             return await database.ReadAsync(db => db.Scalar("PRAGMA integrity_check(1)"), cancellation) is "ok"
@@ -130,7 +124,7 @@ internal sealed class BackupFile(string path)
         catch (StorageUnavailableException error)
         {
             database.Dispose();
-            throw new StorageSetupException($"The backup '{path}' is damaged. {error.Message}", error);
+            throw new SetupException($"The backup '{path}' is damaged. {error.Message}", error);
         }
     }
 }

@@ -52,7 +52,7 @@ internal sealed record Stores(IBlobStore Blobs, IRestorableJournalStore Journals
     public async Task<IList<ReminderEntry>> ReadRemindersAsync(CancellationToken cancellation) =>
         (await Reminders.ReadRows(0, 0, cancellation)).Reminders;
 
-    private static StorageSetupException Vanished(string name) => new($"'{name}' was deleted during the copy. Stop every silo first.");
+    private static SetupException Vanished(string name) => new($"'{name}' was deleted during the copy. Stop every silo first.");
 
     private async ValueTask CopyJournalAsync(string path, Stores target, CancellationToken cancellation)
     {

@@ -3,27 +3,49 @@ namespace Lolipop.Storage.Sqlite;
 /// <summary>The folder in which an embedded server keeps everything.</summary>
 internal static class DataFolder
 {
+    private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+
     public static string DatabaseIn(string folder) => Path.Combine(folder, "lolipop.db");
 
-    /// <summary>Creates the folder, for its owner only, and locks it. The system frees the lock however the process ends.</summary>
-    public static IDisposable Lock(string folder)
+    /// <summary>Creates the folder, for its owner only, if it is absent.</summary>
+    public static void Create(string folder)
     {
-        var file = Path.Combine(folder, "lolipop.lock");
         try
         {
             _ = OperatingSystem.IsWindows()
                 ? Directory.CreateDirectory(folder)
-                : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
-            return new FileStream(file, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (IOException error) when (IsHeldByAnother(error))
-        {
-            throw new StorageSetupException(
-                $"The data folder '{folder}' is in use by another Lolipop server. Stop it, or name another folder with --data.", error);
+                : Directory.CreateDirectory(folder, OwnerOnly | UnixFileMode.UserExecute);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new StorageSetupException($"The data folder '{folder}' can't be used: {error.Message} Name another with --data.", error);
+            throw new SetupException($"The data folder can't be made: {error.Message} Name another with --data.", error);
+        }
+    }
+
+    /// <summary>Creates a new file that only its owner can read.</summary>
+    public static FileStream CreatePrivateFile(string file)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = OwnerOnly;
+        }
+
+        return File.Open(file, options);
+    }
+
+    /// <summary>Creates the folder and locks it. The system frees the lock however the process ends.</summary>
+    public static IDisposable Lock(string folder)
+    {
+        Create(folder);
+        try
+        {
+            return File.Open(Path.Combine(folder, "lolipop.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (IsHeldByAnother(error))
+        {
+            throw new SetupException(
+                $"The data folder '{folder}' is in use by another Lolipop server. Stop it, or name another with --data.", error);
         }
     }
 

@@ -37,11 +37,11 @@ internal sealed class SqliteDatabase : IDisposable
                 writer = new SqliteWriter(session);
             }
         }
-        catch (Exception error) when (error is SqliteException or StorageSetupException)
+        catch (Exception error) when (error is SqliteException or SetupException)
         {
             session?.Dispose();
             folderLock?.Dispose();
-            throw error as StorageSetupException ?? new($"'{file}' can't be opened as a Lolipop database: {error.Message}", error);
+            throw error as SetupException ?? new($"'{file}' can't be opened as a Lolipop database: {error.Message}", error);
         }
     }
 

@@ -41,13 +41,13 @@ internal static class SqliteSchema
     {
         if ((long)session.Scalar("PRAGMA application_id")! != ApplicationId)
         {
-            throw new StorageSetupException($"'{file}' is not a Lolipop database. Name another.");
+            throw new SetupException($"'{file}' is not a Lolipop database. Name another.");
         }
 
         var version = (long)session.Scalar("PRAGMA user_version")!;
         if (version > Version)
         {
-            throw new StorageSetupException(
+            throw new SetupException(
                 $"'{file}' has format {version}, and this version of Lolipop reads up to format {Version}. Upgrade Lolipop.");
         }
     }

@@ -20,7 +20,7 @@ ingress:
   annotations: {team: growth}
 networkPolicy:
   httpFrom: [{namespaceSelector: {matchLabels: {team: growth}}}]
-extraArgs: [--quiet]
+extraArgs: [--log-level=Information]
 extraEnv: [{name: TZ, value: UTC}]
 podAnnotations: {team: growth}
 podLabels: {team: growth}

@@ -22,7 +22,7 @@ public sealed class AzureAccountTests
     [InlineData("https://acme.blob.example.invalid", "AZURE_TENANT_ID is not set")]
     public void A_bad_setting_is_named_and_not_repeated(string? setting, string message)
     {
-        var error = Assert.Throws<StorageSetupException>(() => AzureAccount.Parse(setting, _ => null));
+        var error = Assert.Throws<SetupException>(() => AzureAccount.Parse(setting, _ => null));
 
         Assert.Contains("LOLIPOP_AZURE_STORAGE", error.Message);
         Assert.Contains(message, error.Message);

@@ -26,7 +26,7 @@ public sealed class AzureDeploymentTests(Azurite azurite) : Backends(azurite)
         await Deployment.CreateAsync(default);
         await Deployment.Data.SetMetadataAsync(new Dictionary<string, string> { ["format"] = "2" });
 
-        Assert.Contains("format '2'", (await Assert.ThrowsAsync<StorageSetupException>(() => Deployment.CheckAsync(default))).Message);
+        Assert.Contains("format '2'", (await Assert.ThrowsAsync<SetupException>(() => Deployment.CheckAsync(default))).Message);
     }
 
     [FactNeeding(Need.NpmTools)]

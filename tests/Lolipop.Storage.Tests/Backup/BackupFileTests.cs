@@ -90,7 +90,7 @@ public sealed class BackupFileTests(Azurite azurite) : Backends(azurite)
     }
 
     private static async Task RefusedAsync(string message, Func<Task> action) =>
-        Assert.Contains(message, (await Assert.ThrowsAsync<StorageSetupException>(action)).Message);
+        Assert.Contains(message, (await Assert.ThrowsAsync<SetupException>(action)).Message);
 
     private async Task<(bool HadReminder, int Total)> AddAsync(StoreKind kind, int amount)
     {

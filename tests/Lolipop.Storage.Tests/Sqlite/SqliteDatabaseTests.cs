@@ -16,7 +16,7 @@ public sealed class SqliteDatabaseTests : IDisposable
     {
         using (SqliteDatabase.OpenFolder(folder.Path))
         {
-            Assert.Contains("in use by another", Assert.Throws<StorageSetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
+            Assert.Contains("in use by another", Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
         }
 
         SqliteDatabase.OpenFolder(folder.Path).Dispose();
@@ -32,7 +32,7 @@ public sealed class SqliteDatabaseTests : IDisposable
             await database.WriteAsync(db => db.Execute(change));
         }
 
-        Assert.Contains(message, Assert.Throws<StorageSetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
+        Assert.Contains(message, Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
     }
 
     [Fact]

@@ -1,0 +1,69 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using Lolipop.Testing;
+using Lolipop.Testing.Processes;
+
+namespace Lolipop.Cluster.Tests.Harness;
+
+/// <summary>A client behind a load balancer: it repeats a request, on each server in turn, until the outcome is known.</summary>
+internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers, string key)
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+
+    private int turn;
+    private int retries;
+
+    public RetryingCaller(ServerProcess server, string key)
+        : this(() => [server], key)
+    {
+    }
+
+    public int Retries => retries;
+
+    public Task<JsonNode> GetAsync(string path) => SendAsync(HttpMethod.Get, path, null);
+
+    public Task<JsonNode> PostAsync(string path, object body) => SendAsync(HttpMethod.Post, path, body);
+
+    /// <exception cref="RefusedException">A server gave a final answer other than success. A 500 is one.</exception>
+    public async Task<JsonNode> SendAsync(HttpMethod method, string path, object? body)
+    {
+        JsonNode? answer = null;
+        var lastFailure = "";
+        await Eventually.TrueAsync(async () => (answer = await TryOnceAsync()) is not null, () => $"{method} {path}: {lastFailure}");
+        return answer!;
+
+        async Task<JsonNode?> TryOnceAsync()
+        {
+            using var patience = new CancellationTokenSource(Patience);
+            var known = servers();
+            try
+            {
+                using var reply = await known[Interlocked.Increment(ref turn) % known.Count].SendAsync(method, path, key, body, patience.Token);
+                var text = await reply.Content.ReadAsStringAsync();
+                if (reply.StatusCode is not (HttpStatusCode.ServiceUnavailable or HttpStatusCode.TooManyRequests))
+                {
+                    var json = reply.IsSuccessStatusCode ? JsonNode.Parse(text)! : throw new RefusedException($"{method} {path}: {text}");
+                    if (!HasItemToRepeat(json))
+                    {
+                        return json;
+                    }
+                }
+
+                lastFailure = text;
+            }
+            catch (Exception error) when (error is HttpRequestException or OperationCanceledException or IOException)
+            {
+                lastFailure = error.Message;
+            }
+
+            Interlocked.Increment(ref retries);
+            return null;
+        }
+    }
+
+    private static bool HasItemToRepeat(JsonNode reply) =>
+        ((JsonNode?[])[reply["started"], reply["outcomes"]]).OfType<JsonArray>().SelectMany(items => items)
+        .Any(item => (int?)item!["error"]?["status"] is 429 or 503);
+}
+
+internal sealed class RefusedException(string message) : Exception(message);

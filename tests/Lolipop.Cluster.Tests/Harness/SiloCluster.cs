@@ -1,0 +1,54 @@
+using System.Collections.Immutable;
+using Azure.Data.Tables;
+using Lolipop.Storage.AzureStorage;
+using Lolipop.Testing.Processes;
+
+namespace Lolipop.Cluster.Tests.Harness;
+
+/// <summary>Real silo processes under a fresh cluster id, on an Azurite of their own.</summary>
+public sealed class SiloCluster : IAsyncDisposable
+{
+    public string Id { get; } = Guid.NewGuid().ToString("N");
+
+    public Azurite Azurite { get; } = new();
+
+    /// <summary>The silos that clients know of, some of which may be down.</summary>
+    public ImmutableList<ServerProcess> Silos { get; private set; } = [];
+
+    internal AzureDeployment Deployment => field ??= new(AzureAccount.Parse(Azurite.ConnectionString, _ => null), Id);
+
+    public async Task StartAsync(int silos)
+    {
+        await Azurite.InitializeAsync();
+        await JoinAsync(silos);
+    }
+
+    public Task JoinAsync(int count)
+    {
+        var joining = Enumerable.Range(0, count).Select(_ => ServerProcess.Silo(Azurite.ConnectionString, Id)).ToList();
+        Silos = Silos.AddRange(joining);
+        return Task.WhenAll(joining.Select(silo => silo.StartAsync()));
+    }
+
+    public async Task LeaveAsync(ServerProcess silo)
+    {
+        await silo.StopAsync();
+        Silos = Silos.Remove(silo);
+        await silo.DisposeAsync();
+    }
+
+    /// <summary>Runs a command of the tool on this cluster's storage.</summary>
+    public ChildProcess Run(params string[] arguments) => ChildProcess.StartLolipop(
+        [.. arguments, "--storage", "azure", "--cluster-id", Id],
+        new Dictionary<string, string> { [AzureAccount.Setting] = Azurite.ConnectionString });
+
+    /// <summary>How many silos the membership table calls active, whether or not they really are.</summary>
+    public async Task<int> CountActiveAsync() => await Deployment.Account.Tables.GetTableClient(AzureDeployment.SiloTable)
+        .QueryAsync<TableEntity>($"PartitionKey eq '{Id}' and Status eq 'Active'").CountAsync();
+
+    public async ValueTask DisposeAsync()
+    {
+        await Task.WhenAll(Silos.Select(silo => silo.DisposeAsync().AsTask()));
+        await Azurite.DisposeAsync();
+    }
+}
