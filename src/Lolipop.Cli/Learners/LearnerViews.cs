@@ -61,17 +61,19 @@ internal static class LearnerViews
         foreach (var entry in cover.Take(CoverRows))
         {
             table.AddText(
-                $"{entry.Probability:0.00%}", Number(entry.EstimatedRegret), Differences(entry.Policy, explanation.Best.Policy));
+                Percent(entry.Probability), Number(entry.EstimatedRegret), Differences(entry.Policy, explanation.Best.Policy));
         }
 
         if (cover.Count > CoverRows)
         {
             table.AddText(
-                $"{cover.Skip(CoverRows).Sum(entry => entry.Probability):0.00%}", "", $"{cover.Count - CoverRows} more policies");
+                Percent(cover.Skip(CoverRows).Sum(entry => entry.Probability)), "", $"{cover.Count - CoverRows} more policies");
         }
 
         terminal.Write(table);
     }
+
+    private static string Percent(double probability) => probability < 0.0001 ? "<0.01%" : $"{probability:0.00%}";
 
     private static string Differences(Policy policy, Policy best)
     {

@@ -26,7 +26,8 @@ export function number(value) {
 export const signed = (value) => (value > 0 ? "+" : "") + number(value);
 
 /** @param {number} value */
-export const percent = (value) => (value > 0 && value < 0.001 ? "<0.1%" : share.format(value));
+export const percent = (value) =>
+  (value > 0 && value < 0.001 ? "<0.1%" : value > 0.999 && value < 1 - 1e-9 ? ">99.9%" : share.format(value));
 
 /** Names a moment as finely as a chart of this span needs. @param {number} time @param {number} spanMs */
 export function moment(time, spanMs) {

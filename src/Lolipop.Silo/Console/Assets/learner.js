@@ -64,7 +64,7 @@ function statsOf(learner) {
   const modelNote = learner.pinned ? `The latest is v${learner.latestModelVersion}` : fitsNote(learner);
   return [
     episodesStat(learner),
-    stat("Mean return", number(learner.meanReturn), "Over all closed episodes"),
+    stat("Mean return", number(learner.meanReturn), gain ? "Holdout included" : "Of all closed episodes"),
     stat("Gain", gain ? signed(gain.value) : "–", holdout > 0 ? `${percent(holdout)} get the baseline` : "No holdout"),
     stat("Model", `v${learner.modelVersion}`, modelNote),
   ];

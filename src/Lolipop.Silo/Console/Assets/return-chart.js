@@ -11,8 +11,9 @@ import { empty } from "./widgets.js";
  */
 
 const MARGIN = { top: 10, right: 12, bottom: 26, left: 46 };
-const MOST_POINTS = 40;
-const LEAST_EPISODES = 100;
+const POINTS = 20;
+const EPISODES_IN_FIRST_POINT = 30;
+const EPISODES_IN_POINT = 100;
 
 export function returnChart() {
   const [plot, legend] = [html("div", { class: "plot" }), html("ul", { class: "legend" })];
@@ -40,16 +41,20 @@ export function returnChart() {
   };
 }
 
-/** Joins neighbouring periods until each point has enough episodes to show a trend and not just noise. @param {Point[]} points */
+/**
+ * Joins neighbouring periods until each point has enough episodes to show a trend and not just noise.
+ * The first points take fewer, because that is when a learner changes fastest.
+ * @param {Point[]} points
+ */
 function pool(points) {
   const total = points.reduce((sum, point) => sum + point.episodes, 0);
-  const wanted = Math.max(total / MOST_POINTS, Math.min(LEAST_EPISODES, total / 5));
+  const [fewest, most] = [Math.min(EPISODES_IN_FIRST_POINT, total / 5), Math.max(EPISODES_IN_POINT, total / POINTS)];
   /** @type {Point[]} */
   const pooled = [];
-  let remaining = total;
+  let seen = 0;
   for (const point of points) {
-    const last = pooled.at(-1);
-    if (last && (last.episodes < wanted || remaining < wanted / 2)) {
+    const [last, wanted] = [pooled.at(-1), Math.min(most, Math.max(fewest, seen / 3))];
+    if (last && (last.episodes < wanted || total - seen < wanted / 2)) {
       last.episodes += point.episodes;
       last.mean += (point.mean - last.mean) * point.episodes / last.episodes;
       last.time += (point.time - last.time) * point.episodes / last.episodes;
@@ -57,7 +62,7 @@ function pool(points) {
       pooled.push({ ...point });
     }
 
-    remaining -= point.episodes;
+    seen += point.episodes;
   }
 
   return pooled;

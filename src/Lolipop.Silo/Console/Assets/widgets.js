@@ -76,7 +76,7 @@ export function heading({ name, spec, fitError }, ...badges) {
 /** @param {Status} status */
 export function episodesStat({ episodes: { completed, open, expired, imported } }) {
   const others = [`${count(open)} open`, `${count(expired)} expired`, imported > 0 && `${count(imported)} imported`];
-  return stat("Episodes completed", count(completed), others.filter(Boolean).join(" · "));
+  return stat("Completed", count(completed), others.filter(Boolean).join(" · "));
 }
 
 /** @param {Status} status */
