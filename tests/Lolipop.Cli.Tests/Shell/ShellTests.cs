@@ -1,0 +1,69 @@
+using System.Net;
+using System.Net.Sockets;
+using Lolipop.Cli.Shell;
+using Lolipop.Testing.Processes;
+
+namespace Lolipop.Cli.Tests.Shell;
+
+public sealed class ShellTests(SharedServer server) : ToolTest(server)
+{
+    [Theory]
+    [InlineData("lerners", "learners")]
+    [InlineData("keys create acme", "--role")]
+    [InlineData("keys create acme --role king", "'king'")]
+    [InlineData("demo --episodes 0", "--episodes is 0")]
+    [InlineData("learners list --url localhost:1", "'localhost:1'")]
+    [InlineData("learners list --key é", "key")]
+    [InlineData("learners explain dunning --context plan", "NAME=VALUE")]
+    [InlineData("learners create dunning {horizon:4}", "not JSON at character 2")]
+    [InlineData("learners update dunning", "Nothing to change")]
+    [InlineData("explore submit map []", "must be an object")]
+    public async Task A_mistake_on_the_command_line_is_named_on_standard_error(string line, string clue) =>
+        (await RunAsync(line)).Failed(ExitCode.Usage, clue);
+
+    [Fact]
+    public async Task A_missing_key_names_the_variable_to_set()
+    {
+        Variables.Remove("LOLIPOP_KEY");
+
+        (await RunAsync("learners list")).Failed(ExitCode.Usage, "LOLIPOP_KEY");
+    }
+
+    [Fact]
+    public async Task A_server_that_is_down_has_its_own_exit_code()
+    {
+        // Bound but not listening, so the port is ours and refuses connections.
+        using var closed = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+
+        var run = await RunAsync($"learners list --url http://{closed.LocalEndPoint}");
+
+        run.Failed(ExitCode.Unavailable, $"error: Lolipop at {closed.LocalEndPoint} can't be reached");
+        Assert.Single(run.Error.Trim().Split('\n'));
+    }
+
+    [Fact]
+    public async Task Redirected_progress_is_four_plain_lines_on_standard_error()
+    {
+        using StringWriter output = new(), error = new();
+
+        await new Terminal(output, error, _ => null).ShowProgressAsync("Work", 1000, advance =>
+            Task.FromResult(Parallel.For(0, 1000, _ => advance(1))));
+
+        Assert.Equal(
+            ("", "Work: 25%|Work: 50%|Work: 75%|Work: 100%|"), (output.ToString(), error.ToString().ReplaceLineEndings("|")));
+    }
+
+    [Fact]
+    public void Text_can_drive_neither_the_markup_nor_the_terminal()
+    {
+        using var output = new StringWriter();
+        var terminal = new Terminal(output, output, _ => null);
+
+        terminal.Write(Tables.Create("[/]").AddText("[red]\e[2J"));
+        terminal.WriteLine("\e]0;title\a");
+
+        Assert.Contains("[red]\uFFFD[2J", output.ToString(), StringComparison.Ordinal);
+        Assert.DoesNotContain('\e', output.ToString());
+    }
+}
