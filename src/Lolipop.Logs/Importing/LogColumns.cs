@@ -38,6 +38,9 @@ internal sealed class LogColumns
 
     public int this[Role role] => _roles[(int)role];
 
+    /// <summary>The name that the options give to the feature in a column, if any.</summary>
+    public string? Renamed(int column) => _options.Features.FirstOrDefault(feature => _table.Find(feature.Value) == column).Key;
+
     /// <summary>The positions of the named columns that hold no role or feature.</summary>
     public IEnumerable<int> Unused => Enumerable.Range(0, Known).Except([.. _roles, .. Features]).Where(at => _table.Columns[at].Length > 0);
 

@@ -17,4 +17,21 @@ internal static class ScratchFile
 
         return file;
     }
+
+    /// <summary>Copies the rest of a stream, and returns the copy, ready to be read.</summary>
+    public static async Task<FileStream> CopyOfAsync(Stream source, CancellationToken cancellation)
+    {
+        var file = Create();
+        try
+        {
+            await source.CopyToAsync(file, cancellation);
+            file.Position = 0;
+            return file;
+        }
+        catch
+        {
+            await file.DisposeAsync();
+            throw;
+        }
+    }
 }

@@ -1,0 +1,26 @@
+using System.CommandLine;
+using Lolipop.Cli.Shell;
+using Lolipop.Logs.Drafting;
+
+namespace Lolipop.Cli.Logs;
+
+/// <summary><c>lolipop init</c>: the spec goes to standard output, and what to check about it to standard error.</summary>
+internal static class InitCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new Command("init", "Draft a learner's spec from a log. It needs no server.");
+        var log = new LogOptionsBinder(command);
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            await using var file = await log.OpenAsync(parsed, cancellation);
+            var draft = SpecDraft.Of(file, log.Read(parsed), cancellation);
+            terminal.WriteJson(draft.Spec);
+            foreach (var note in draft.Notes)
+            {
+                terminal.Note(note);
+            }
+        });
+        return command;
+    }
+}
