@@ -1,4 +1,5 @@
 using System.Globalization;
+using Lolipop.Core.Serialization;
 
 namespace Lolipop.Optimization.Boosting;
 
@@ -8,12 +9,20 @@ internal sealed class Tree(Tree.Split[] splits, float[] leaves)
     /// <summary>Reads the trees of a LightGBM model in its text format, fitted on numeric features with none missing.</summary>
     public static Tree[] ParseAll(string model) => [.. model.Split("\nend of trees")[0].Split("\nTree=").Skip(1).Select(Parse)];
 
-    public static Tree Read(BinaryReader reader)
+    public static Tree Read(BinaryReader reader, int columns)
     {
         var count = reader.ReadByte();
         var splits = Enumerable.Range(0, count)
-            .Select(_ => new Split(reader.Read7BitEncodedInt(), reader.ReadDouble(), reader.ReadSByte(), reader.ReadSByte()));
+            .Select(node => new Split(reader.ReadIndex(columns), reader.ReadDouble(), ReadChild(node), ReadChild(node)));
         return new([.. splits], [.. Enumerable.Range(0, count + 1).Select(_ => reader.ReadSingle())]);
+
+        // A child comes after its parent, so that every walk ends.
+        sbyte ReadChild(int parent)
+        {
+            var child = reader.ReadSByte();
+            BinaryFormat.Require(child < 0 ? ~child <= count : child > parent && child < count);
+            return child;
+        }
     }
 
     public double Score(ReadOnlySpan<double> features)
@@ -33,7 +42,7 @@ internal sealed class Tree(Tree.Split[] splits, float[] leaves)
         writer.Write((byte)splits.Length);
         foreach (var split in splits)
         {
-            writer.Write7BitEncodedInt(split.Feature);
+            writer.WriteCount(split.Feature);
             writer.Write(split.Threshold);
             writer.Write(split.Left);
             writer.Write(split.Right);
