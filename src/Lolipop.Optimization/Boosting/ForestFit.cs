@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Lolipop.Core.Numerics;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Oracles.Counting;
 using Lolipop.Core.Oracles.Features;

@@ -13,6 +13,9 @@ internal sealed class OccupancyProgram : IDisposable
 {
     private const int TimeLimitSeconds = 120;
 
+    /// <summary>No mass exceeds 1. Saying so loosely keeps rounding from making the program unbounded, and adds no vertex.</summary>
+    private const double Unreachable = 2;
+
     private readonly Solver _solver = Solver.CreateSolver("GLOP");
     private readonly List<(int Step, int Pair, Variable Mass)> _variables = [];
     private readonly ActionSets _allowed;
@@ -23,7 +26,7 @@ internal sealed class OccupancyProgram : IDisposable
     {
         (_allowed, _steps) = (allowed, kernels.Length + 1);
         _solver.SetTimeLimit(TimeLimitSeconds * 1000);
-        Scale = _solver.MakeNumVar(0, double.PositiveInfinity, "");
+        Scale = _solver.MakeNumVar(0, Unreachable, "");
 
         var balances = new Constraint?[allowed.States];
         foreach (var (state, probability) in start.Index().Where(first => first.Item > 0))
@@ -44,7 +47,7 @@ internal sealed class OccupancyProgram : IDisposable
     public Constraint Constrain(Func<int, int, double> coefficient, double low, double high)
     {
         var constraint = _solver.MakeConstraint(low, high);
-        _variables.ForEach(variable => constraint.SetCoefficient(variable.Mass, coefficient(variable.Step, variable.Pair)));
+        _variables.ForEach(variable => constraint.SetCoefficient(variable.Mass, Significant(coefficient(variable.Step, variable.Pair))));
         return constraint;
     }
 
@@ -52,7 +55,7 @@ internal sealed class OccupancyProgram : IDisposable
     public double? Maximise(Func<int, int, double> coefficient)
     {
         var objective = _solver.Objective();
-        _variables.ForEach(variable => objective.SetCoefficient(variable.Mass, coefficient(variable.Step, variable.Pair)));
+        _variables.ForEach(variable => objective.SetCoefficient(variable.Mass, Significant(coefficient(variable.Step, variable.Pair))));
         objective.SetMaximization();
 
         using var parameters = new MPSolverParameters();
@@ -79,6 +82,9 @@ internal sealed class OccupancyProgram : IDisposable
 
     public void Dispose() => _solver.Dispose();
 
+    /// <summary>Coefficients are on a scale of 1. Far smaller ones change no answer, but ruin the solver's conditioning.</summary>
+    private static double Significant(double coefficient) => Math.Abs(coefficient) < 1e-12 ? 0 : coefficient;
+
     /// <summary>The equation that what leaves a state equals what arrives.</summary>
     private Constraint Balance(Constraint?[] balances, int state) => balances[state] ??= _solver.MakeConstraint(0, 0);
 
@@ -89,12 +95,12 @@ internal sealed class OccupancyProgram : IDisposable
         {
             foreach (var pair in _allowed[state].Select(action => _allowed.Pair(state, action)))
             {
-                var mass = _solver.MakeNumVar(0, double.PositiveInfinity, "");
+                var mass = _solver.MakeNumVar(0, Unreachable, "");
                 _variables.Add((step, pair, mass));
                 balance!.SetCoefficient(mass, 1);
                 foreach (var edge in kernel is null ? [] : kernel[pair])
                 {
-                    Balance(next, edge.Next).SetCoefficient(mass, -edge.Probability);
+                    Balance(next, edge.Next).SetCoefficient(mass, Significant(-edge.Probability));
                 }
             }
         }

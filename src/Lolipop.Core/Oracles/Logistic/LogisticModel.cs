@@ -9,6 +9,9 @@ using Lolipop.Core.Serialization;
 
 namespace Lolipop.Core.Oracles.Logistic;
 
+/// <summary>Adjusts a cell's class scores in place, and returns the factor by which that scales their evidence.</summary>
+internal delegate double ScoreCorrection(Cell cell, ReadOnlySpan<double> columns, Span<double> classScores);
+
 /// <summary>A softmax over each cell's results. Its evidence in a context is one over that context's leverage.</summary>
 internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, WeightPrior prior, LogisticCell[] cells) : IModel
 {
@@ -20,6 +23,10 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
     public string Description => encoder.HasProducts ? "logistic with interactions" : "logistic";
 
     public WeightPrior Prior => prior;
+
+    public ContextEncoder Encoder => encoder;
+
+    public IReadOnlyList<LogisticCell> Cells => cells;
 
     public static LogisticModel Read(BinaryReader reader, Problem problem)
     {
@@ -66,7 +73,9 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
     public LogisticCell? Find(Cell cell, ContextEncoder other) =>
         encoder.IsLike(other) ? Array.Find(_layers[cell.Layer], candidate => candidate.Cell == cell) : null;
 
-    public void Predict(Context context, int layer, Forecast forecast)
+    public void Predict(Context context, int layer, Forecast forecast) => Predict(context, layer, forecast, correct: null);
+
+    public void Predict(Context context, int layer, Forecast forecast, ScoreCorrection? correct)
     {
         var pairs = Cholesky.PackedLength(encoder.MainColumns);
         var (numbers, outcomes) = (ArrayPool<double>.Shared.Rent(encoder.Columns + pairs + _width), ArrayPool<Outcome>.Shared.Rent(_width));
@@ -82,13 +91,14 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
                 classes[k] = TensorPrimitives.Dot<double>(cell.Weights.AsSpan(k * columns.Length, columns.Length), columns);
             }
 
+            var worth = correct?.Invoke(cell.Cell, columns, classes) ?? 1;
             Softmax.InPlace(classes);
             for (var i = 0; i < cell.Results.Length; i++)
             {
                 outcomes[i] = cell.Results[i].With(cell.Shares[i] * (cell.Classes[i] == LogisticCell.Borrowed ? 1 : classes[cell.Classes[i]]));
             }
 
-            var count = 1 / Math.Max(1e-12, TensorPrimitives.Dot<double>(cell.InverseGram, outer));
+            var count = worth / Math.Max(1e-12, TensorPrimitives.Dot<double>(cell.InverseGram, outer));
             var evidence = new Evidence(count * cell.SeenShare.Rewards, count * cell.SeenShare.Transitions);
             forecast.Set(cell.Cell.State, cell.Cell.Action, outcomes.AsSpan(0, cell.Results.Length), evidence);
         }
