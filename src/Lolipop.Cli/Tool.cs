@@ -4,6 +4,7 @@ using System.Globalization;
 using Lolipop.Cli.Demo;
 using Lolipop.Cli.Explorations;
 using Lolipop.Cli.Learners;
+using Lolipop.Cli.Logs;
 using Lolipop.Cli.Operations;
 using Lolipop.Cli.Shell;
 using Lolipop.Cli.Tenants;
@@ -22,6 +23,8 @@ internal static class Tool
             TenantsCommand.Create(terminal),
             KeysCommand.Create(terminal),
             LearnersCommand.Create(terminal),
+            InitCommand.Create(terminal),
+            ImportCommand.Create(terminal),
             ExploreCommand.Create(terminal),
             ClusterCommand.Create(terminal),
             BackupCommands.Backup(terminal),

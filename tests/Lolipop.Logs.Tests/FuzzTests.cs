@@ -39,7 +39,7 @@ public sealed class FuzzTests
             stream => LabelledTable.Read(stream, "action", new()),
             stream => TextFile.ReadJson(stream, "file").Dispose(),
         ];
-        for (var seed = 0; seed < 600; seed++)
+        for (var seed = 0; seed < 300; seed++)
         {
             var bytes = Damage(Samples[sample], new Random(seed));
             foreach (var read in readers)

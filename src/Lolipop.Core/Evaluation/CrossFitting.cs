@@ -1,27 +1,21 @@
 using Lolipop.Core.Input;
+using Lolipop.Core.Learning;
 using Lolipop.Core.Planning;
-using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Evaluation;
-
-/// <summary>Fits a model to some episodes, and returns the MDP that it gives each context.</summary>
-internal delegate Func<Context, Mdp> ModelFit(IReadOnlyList<Trajectory> trajectories);
-
-/// <summary>The policy to evaluate in a context, given that context's estimated MDP.</summary>
-internal delegate RandomizedPolicy TargetPolicy(Mdp estimate);
 
 /// <summary>
 /// Splits a log into folds, and judges each with a model fitted on the others. So neither the model's values nor a
 /// policy planned on it are flattered by the noise in the episodes that judge them.
 /// </summary>
-internal sealed class CrossFitting(Problem problem, IReadOnlyList<LoggedEpisode> log, ModelFit fit)
+internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode> log)
 {
     private const int Folds = 5;
 
     /// <summary>Keeps squares of weights finite. A weight anywhere near it already makes the interval the whole range.</summary>
     private const double LargestWeight = 1e30;
 
-    private readonly Func<Context, Mdp>?[] _models = new Func<Context, Mdp>?[Folds];
+    private readonly Snapshot?[] _models = new Snapshot?[Folds];
 
     /// <summary>The steps of every episode that has probabilities, weighed for <paramref name="target"/>.</summary>
     public List<WeightedStep[]> Weigh(TargetPolicy target, CancellationToken cancellation)
@@ -33,7 +27,7 @@ internal sealed class CrossFitting(Problem problem, IReadOnlyList<LoggedEpisode>
             foreach (var alike in judged.GroupBy(episode => episode.Trajectory.Context))
             {
                 cancellation.ThrowIfCancellationRequested();
-                var mdp = Model(fold)(alike.Key);
+                var mdp = learner.Estimate(Model(fold, cancellation), alike.Key);
                 var policy = target(mdp);
                 var values = policy.Values(mdp, (step, pair) => mdp[step].Reward(pair));
                 weighed.AddRange(alike.Select(episode => Weigh(episode, policy, mdp, values)));
@@ -43,8 +37,8 @@ internal sealed class CrossFitting(Problem problem, IReadOnlyList<LoggedEpisode>
         return weighed;
     }
 
-    private Func<Context, Mdp> Model(int fold) =>
-        _models[fold] ??= fit([.. log.Where((_, index) => index % Folds != fold).Select(episode => episode.Trajectory)]);
+    private Snapshot Model(int fold, CancellationToken cancellation) =>
+        _models[fold] ??= learner.FitOnly([.. log.Where((_, index) => index % Folds != fold).Select(episode => episode.Trajectory)], cancellation);
 
     private WeightedStep[] Weigh(LoggedEpisode episode, RandomizedPolicy policy, Mdp mdp, double[][] values)
     {
@@ -55,7 +49,7 @@ internal sealed class CrossFitting(Problem problem, IReadOnlyList<LoggedEpisode>
             if (weight > 0 && !policy[h, state].ContainsAnyExcept(0))
             {
                 throw new InvalidInputException(
-                    $"policy has no allowed action for state {Wording.Quote(problem.States[state])} at step {h}, where it can lead. Give one.");
+                    $"policy has no allowed action for state {Wording.Quote(learner.Problem.States[state])} at step {h}, where it can lead. Give one.");
             }
 
             // An action of unknown probability, such as one that overrode the served action, is no evidence for any policy.

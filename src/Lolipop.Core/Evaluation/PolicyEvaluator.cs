@@ -1,5 +1,5 @@
 using Lolipop.Core.Input;
-using Lolipop.Core.Planning;
+using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Evaluation;
@@ -18,15 +18,17 @@ internal sealed class PolicyEvaluator
     private readonly List<LoggedEpisode> _log;
     private readonly CrossFitting _folds;
 
-    public PolicyEvaluator(Problem problem, IEnumerable<LoggedEpisode> log, ModelFit fit)
+    public PolicyEvaluator(Learner learner, IEnumerable<LoggedEpisode> log)
     {
-        _returns = problem.Returns;
+        _returns = learner.Problem.Returns;
         _log = [.. log.Where(episode => episode.Trajectory.Steps is [_, ..] steps && !steps.Any(step => double.IsNaN(step.Reward)))];
-        _folds = new CrossFitting(problem, _log, fit);
+        _folds = new CrossFitting(learner, _log);
     }
 
-    /// <summary>The policy that is best according to the model.</summary>
-    public static RandomizedPolicy Best(Mdp estimate) => RandomizedPolicy.Of(Planner.Solve(estimate).Greedy, estimate.Allowed.Actions);
+    public static string CheckMethod(string? method) => method is null or DoublyRobust or ImportanceSampling or SelfNormalized
+        ? method ?? DoublyRobust
+        : throw new InvalidInputException(
+            $"method is {Wording.Quote(method)}. {Wording.Suggest(method, [DoublyRobust, ImportanceSampling, SelfNormalized])}");
 
     public PolicyValue Evaluate(TargetPolicy target, string method = DoublyRobust, CancellationToken cancellation = default)
     {

@@ -54,7 +54,7 @@ internal sealed class LogSurvey
         { Filled: 0 } => "It is empty.",
         { Doubt: { } doubt } => doubt,
         _ when _changing.Contains(column) => "It changes within an episode, so it may not be known at the start.",
-        { IsNumeric: false, Values.Count: > 20 and var values, Filled: var filled } when values * 2 > Math.Min(filled, ColumnProfile.MaxValues) =>
+        { IsNumeric: false, Values.Count: > 20 and var values, Filled: var filled } when values * 2 >= Math.Min(filled, ColumnProfile.MaxValues) =>
             "It has too many different values, like an id or a time.",
         _ => null,
     };

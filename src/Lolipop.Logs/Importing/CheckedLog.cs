@@ -14,12 +14,15 @@ namespace Lolipop.Logs.Importing;
 /// </summary>
 internal sealed class CheckedLog : IDisposable
 {
+    private const long MostSortedBytes = 8L << 30;
+
     private readonly SpillingSorter _episodes;
     private readonly Faults _faults = new();
     private readonly CancellationToken _cancellation;
     private int _firstNumber = 1;
     private long? _firstWithoutId;
     private ulong _digest;
+    private bool _sawCells;
 
     private CheckedLog(LogOptions options, CancellationToken cancellation) =>
         (_episodes, _cancellation) = (new SpillingSorter(options.SortMemoryBytes), cancellation);
@@ -121,10 +124,10 @@ internal sealed class CheckedLog : IDisposable
         _faults.ThrowIfAny();
     }
 
-    private static void RequireColumns(Problem problem, LogColumns columns)
+    private void RequireColumns(Problem problem, LogColumns columns)
     {
         // Without ids, the rows of a longer log would silently become episodes that each ended at once.
-        if (columns.Known > 0)
+        if (_sawCells)
         {
             columns.Require(problem.Horizon > 1 ? [Role.Action, Role.Reward, Role.Episode] : [Role.Action, Role.Reward]);
         }
@@ -137,6 +140,7 @@ internal sealed class CheckedLog : IDisposable
         {
             _cancellation.ThrowIfCancellationRequested();
             Rows++;
+            _sawCells |= row.Fault is null;
             parser.Refresh();
             if (Parse(parser, row) is not var (id, parsed))
             {
@@ -148,6 +152,10 @@ internal sealed class CheckedLog : IDisposable
             _digest += hash;
             _firstWithoutId ??= id is null ? row.Line : null;
             rows.Add(id ?? $"{hash:x16}", LogRow.ToBytes("", [parsed]));
+            if (rows.Bytes > MostSortedBytes)
+            {
+                throw TableReader.Invalid("The log needs over 8 GiB to sort. Split it into several files, keeping each episode in one.");
+            }
         }
     }
 

@@ -32,7 +32,7 @@ internal sealed record LogOptions
     public string IdPrefix { get; init; } = "";
 
     /// <summary>How much memory each of the two sorts may use before it turns to temporary files.</summary>
-    public int SortMemoryBytes { get; init; } = 24 << 20;
+    public int SortMemoryBytes { get; init; } = SpillingSorter.DefaultMemoryBytes;
 
     /// <summary>Reads options of the form <c>NAME=COLUMN</c>.</summary>
     public static Dictionary<string, string> ParseFeatures(IEnumerable<string> options)

@@ -1,26 +1,23 @@
-using Lolipop.Logs.Tables;
-
 namespace Lolipop.Logs.Importing;
 
 /// <summary>Groups more records by key than fit in memory: sorted runs go to temporary files, which are merged on reading.</summary>
-internal sealed class SpillingSorter(int memoryBytes) : IDisposable
+internal sealed class SpillingSorter(int memoryBytes = SpillingSorter.DefaultMemoryBytes) : IDisposable
 {
-    private const long MaxBytes = 8L << 30;
+    public const int DefaultMemoryBytes = 24 << 20;
+
     private const int RecordOverhead = 80;
 
     private readonly List<(string Key, byte[] Value)> _held = [];
     private readonly List<(FileStream File, int Count)> _runs = [];
     private long _heldBytes;
-    private long _totalBytes;
+
+    /// <summary>Roughly how much has been added.</summary>
+    public long Bytes { get; private set; }
 
     public void Add(string key, byte[] value)
     {
         var size = (key.Length * sizeof(char)) + value.Length + RecordOverhead;
-        if ((_totalBytes += size) > MaxBytes)
-        {
-            throw TableReader.Invalid("The log needs over 8 GiB to sort. Split it into several files, keeping each episode in one.");
-        }
-
+        Bytes += size;
         _held.Add((key, value));
         if ((_heldBytes += size) > memoryBytes)
         {

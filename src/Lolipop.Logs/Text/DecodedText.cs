@@ -13,7 +13,7 @@ internal sealed class DecodedText : IDisposable
     private const char Undecodable = '\uFFFF';
 
     private readonly StreamReader _reader;
-    private char[] _buffer = new char[1 << 16];
+    private char[] _buffer = new char[1 << 13];
     private int _start;
     private int _end;
 
@@ -21,7 +21,7 @@ internal sealed class DecodedText : IDisposable
     {
         var marking = (Encoding)encoding.Clone();
         marking.DecoderFallback = new DecoderReplacementFallback(Undecodable.ToString());
-        _reader = new StreamReader(bytes, marking, detectEncodingFromByteOrderMarks: false, 1 << 16);
+        _reader = new StreamReader(bytes, marking, detectEncodingFromByteOrderMarks: false, 1 << 13);
     }
 
     /// <summary>The number of the line read last, counting from 1.</summary>

@@ -2,9 +2,12 @@ using System.Text.Json.Serialization;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Console;
 using Lolipop.Silo.Episodes;
+using Lolipop.Silo.Evaluation;
 using Lolipop.Silo.Jobs;
 using Lolipop.Silo.Learners;
+using Lolipop.Silo.Logs;
 using Lolipop.Silo.OpenApi;
+using Lolipop.Silo.Plans;
 using Lolipop.Silo.Tenants;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
@@ -19,6 +22,7 @@ internal static class Api
         .AddSingleton(keys)
         .AddSingleton<Credentials>()
         .AddApiDescription()
+        .AddLogRoutes()
         .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
         .ConfigureHttpJsonOptions(options =>
         {
@@ -38,7 +42,10 @@ internal static class Api
         app.MapModels();
         app.MapExplain();
         app.MapWarmStart();
+        app.MapLogs();
+        app.MapEvaluate();
         app.MapJobs();
+        app.MapPlans();
         app.MapEpisodes();
         app.MapConsole();
     }

@@ -1,12 +1,16 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Lolipop.Core.Evaluation;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Jobs;
 using Lolipop.Grains.Learners;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Episodes;
+using Lolipop.Silo.Evaluation;
 using Lolipop.Silo.Jobs;
 using Lolipop.Silo.Learners;
+using Lolipop.Silo.Logs;
+using Lolipop.Silo.Plans;
 using Lolipop.Silo.Tenants;
 
 namespace Lolipop.Silo.Http;
@@ -16,6 +20,11 @@ namespace Lolipop.Silo.Http;
 [JsonSerializable(typeof(Problem))]
 [JsonSerializable(typeof(Caller))]
 [JsonSerializable(typeof(JsonElement))]
+[JsonSerializable(typeof(ImportReply))]
+[JsonSerializable(typeof(EvaluateRequest))]
+[JsonSerializable(typeof(PolicyValue))]
+[JsonSerializable(typeof(PlanBody))]
+[JsonSerializable(typeof(PlanReply))]
 [JsonSerializable(typeof(QuotasBody))]
 [JsonSerializable(typeof(TenantReply))]
 [JsonSerializable(typeof(TenantList))]

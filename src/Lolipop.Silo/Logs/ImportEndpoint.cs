@@ -1,0 +1,106 @@
+using Lolipop.Core.Input;
+using Lolipop.Grains;
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Scheduling;
+using Lolipop.Grains.Shards;
+using Lolipop.Logs.Importing;
+using Lolipop.Silo.Access;
+using Lolipop.Silo.Http;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Routing;
+
+namespace Lolipop.Silo.Logs;
+
+/// <summary>Checks a whole log against the spec, then against the learner's episodes, and only then writes it.</summary>
+internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, ShardRouter shards, Cpu cpu, BulkGate gate)
+{
+    private const long MostBytes = 2L << 30;
+    private const long QuickBytes = 1 << 20;
+    private const int EpisodesAtOnce = 4000;
+
+    public static void Map(IEndpointRouteBuilder app) => app.Learners()
+        .MapPost("/{name}/import", (Caller caller, string name, [AsParameters] ImportQuery query, HttpRequest request, ImportEndpoint endpoint) =>
+            endpoint.ImportAsync(caller, caller.Learner(name), query, request))
+        .For(Allow.Owner).Accepts<Stream>("*/*").WithSummary("Import a CSV, JSON Lines or DSJSON log, plain or gzipped");
+
+    private static async Task<FileStream> ReceiveAsync(HttpRequest request)
+    {
+        if (request.ContentLength > MostBytes)
+        {
+            throw Refuse.TooLarge($"The log is over the limit of {MostBytes >> 30} GiB. Compress it with gzip, or split it.");
+        }
+
+        if (request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
+        {
+            throw Refuse.With(415, "unsupported_media_type", "The body is a form. Send the file itself, as curl --data-binary @FILE does.");
+        }
+
+        if (request.HttpContext.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size)
+        {
+            size.MaxRequestBodySize = MostBytes;
+        }
+
+        // On disk first, so that a slow sender holds no thread.
+        return await ScratchFile.CopyOfAsync(request.Body, request.HttpContext.RequestAborted);
+    }
+
+    private async Task<ImportReply> ImportAsync(Caller caller, LearnerId learner, ImportQuery query, HttpRequest request)
+    {
+        var aborted = request.HttpContext.RequestAborted;
+        var (problem, options) = ((await data.GetSpecAsync(learner)).Problem, query.ToOptions(request));
+        using var turn = await gate.EnterAsync(caller.Tenant, aborted);
+        await using var file = await ReceiveAsync(request);
+        var lane = file.Length <= QuickBytes ? cpu.Queries : cpu.Fits(long.MaxValue);
+        using var log = await lane.RunAsync(caller.Tenant, () => CheckedLog.Read(file, problem, options, aborted));
+
+        var fresh = await SendAsync(learner, log, checkOnly: true, aborted);
+        if (!query.DryRun)
+        {
+            // Once writing starts it goes on, even if the caller has gone.
+            fresh = fresh > 0 ? await SendAsync(learner, log, checkOnly: false, CancellationToken.None) : 0;
+            await grains.Learner(learner).CatchUpAsync();
+        }
+
+        return new ImportReply(
+            log.Rows, log.Episodes, fresh, log.Episodes - fresh, log.SkippedRows, log.EpisodesWithProbabilities, log.IgnoredColumns, log.MissingFeatures, query.DryRun);
+    }
+
+    /// <summary>Returns how many of the episodes are new.</summary>
+    private async Task<long> SendAsync(LearnerId learner, CheckedLog log, bool checkOnly, CancellationToken cancellation)
+    {
+        var fresh = 0L;
+        var episodes = log.ReadEpisodes().Select(logged =>
+            Episode.Imported(logged.Id, logged.Trajectory.Context, logged.Trajectory.Steps, logged.Probabilities));
+        foreach (var chunk in episodes.Chunk(EpisodesAtOnce))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var results = await shards.ImportAsync(learner, chunk, checkOnly);
+            if (Array.IndexOf(results, ImportResult.Conflict) is var conflict and >= 0)
+            {
+                throw Refuse.Conflict(
+                    "episode_conflict",
+                    $"The learner already has an episode {Wording.Quote(chunk[conflict].Id)} with other content, so " +
+                    $"{(checkOnly ? "nothing was imported" : "the import stopped part-way")}. If this log's ids are its own, give an idPrefix.");
+            }
+
+            fresh += results.Count(result => result == ImportResult.New);
+        }
+
+        return fresh;
+    }
+}
+
+internal sealed record ImportReply(
+    long Rows,
+    long Episodes,
+    long Imported,
+    long Duplicates,
+    long SkippedRows,
+    long EpisodesWithProbabilities,
+    IReadOnlyList<string> IgnoredColumns,
+    IReadOnlyList<string> MissingFeatures,
+    bool DryRun);

@@ -1,0 +1,21 @@
+using Lolipop.Core.Evaluation;
+using Lolipop.Grains.Episodes;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Lolipop.Silo.Logs;
+
+/// <summary>What the routes that move whole logs share.</summary>
+internal static class LogRoutes
+{
+    public static IServiceCollection AddLogRoutes(this IServiceCollection services) =>
+        services.AddSingleton<BulkGate>().AddSingleton<ImportEndpoint>();
+
+    public static void MapLogs(this IEndpointRouteBuilder app)
+    {
+        ImportEndpoint.Map(app);
+        app.MapExport();
+    }
+
+    public static LoggedEpisode ToLogged(this Episode episode) => new(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities());
+}
