@@ -28,7 +28,7 @@ public static class LolipopServiceCollectionExtensions
 
         // The handler renews its own connections, so the singleton may keep it. The factory's logs would hold episode ids.
         return services.AddHttpClient(name, http => http.Timeout = Timeout.InfiniteTimeSpan)
-            .ConfigurePrimaryHttpMessageHandler(Channel.CreateHandler)
+            .ConfigurePrimaryHttpMessageHandler(() => Channel.CreateHandler(url.IsLoopback))
             .SetHandlerLifetime(Timeout.InfiniteTimeSpan)
             .RemoveAllLoggers();
     }

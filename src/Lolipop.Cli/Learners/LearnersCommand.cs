@@ -66,7 +66,7 @@ internal sealed class LearnersCommand
     {
         var mode = CommonOptions.Choice<LearnerMode>("--mode", "Who decides: the learner, or in shadow the baseline.");
         var baseline = new Option<string>("--baseline") { Description = $"{PolicyForms}.", HelpName = "POLICY" };
-        var holdout = new Option<decimal?>("--holdout-share") { Description = "The share of episodes that get the baseline." };
+        var holdout = CommonOptions.Share("--holdout-share", "The share of episodes that get the baseline.");
         var window = new Option<int?>("--window") { Description = "Learn from the latest N episodes only.", HelpName = "N" };
         return new Command("update", "Change some settings and keep the rest.") { _name, mode, baseline, holdout, window }
             .Shows(_terminal, UpdateAsync, _terminal.Show);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 
 namespace Lolipop.Cli.Shell;
 
@@ -15,6 +16,26 @@ internal static class CommonOptions
         option.CompletionSources.Clear();
         return option.AcceptOnlyFromAmong([.. Enum.GetValues<T>().Select(value => Views.Word(value))]);
     }
+
+    /// <summary>
+    /// A number from 0 to 1. The default parser would take the comma of "0,1" for a thousands separator, and read 1.
+    /// </summary>
+    public static Option<double?> Share(string name, string description) => new(name)
+    {
+        Description = description,
+        HelpName = "SHARE",
+        CustomParser = result =>
+        {
+            var text = result.Tokens[^1].Value;
+            var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var share);
+            if (!isNumber || share is not (>= 0 and <= 1))
+            {
+                result.AddError($"{name} is '{text}', but must be from 0 to 1 with a decimal point, such as 0.1.");
+            }
+
+            return share;
+        },
+    };
 
     /// <summary>The state that an episode starts in.</summary>
     public static Option<string> State() => new("--state") { Description = "The start state, unless the spec names one." };

@@ -19,7 +19,15 @@ internal static class JsonInput
     public static JsonElement Read(string fileOrJson, string? encoding = null)
     {
         using var document = IsInline(fileOrJson) ? ParseInline(fileOrJson) : TextFile.ReadJson(fileOrJson, encoding);
-        return document.RootElement.Clone();
+        try
+        {
+            // Writing it out drops any comments, and finds escapes that parse but stand for no character.
+            return JsonSerializer.SerializeToElement(document.RootElement);
+        }
+        catch (JsonException)
+        {
+            throw new CommandException(@"The JSON holds half of a character, such as a lone \ud800. Remove it.", ExitCode.Usage);
+        }
     }
 
     /// <summary>Returns <paramref name="json"/> with each field set whose value isn't null.</summary>
@@ -59,7 +67,10 @@ internal static class JsonInput
             var (name, value) = feature.Split('=', 2) is [var left, var right]
                 ? (left, right)
                 : throw new CommandException($"--context is '{feature}'. Write NAME=VALUE, as in plan=pro.", ExitCode.Usage);
-            context[name] = value;
+            if (!context.TryAdd(name, value))
+            {
+                throw new CommandException($"--context gives '{name}' twice. Give it once.", ExitCode.Usage);
+            }
         }
 
         return JsonSerializer.SerializeToElement(context);

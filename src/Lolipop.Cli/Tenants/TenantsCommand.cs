@@ -31,7 +31,7 @@ internal sealed class TenantsCommand
         var learners = new Option<int?>("--max-learners") { Description = "The most learners.", HelpName = "N" };
         var jobs = new Option<int?>("--max-jobs") { Description = "The most exploration jobs.", HelpName = "N" };
         var open = new Option<long?>("--max-open-episodes") { Description = "The most open episodes.", HelpName = "N" };
-        var rate = new Option<double?>("--requests-per-second") { Description = "The rate limit on each silo.", HelpName = "N" };
+        var rate = new Option<int?>("--requests-per-second") { Description = "The rate limit on each silo.", HelpName = "N" };
         var days = new Option<ushort?>("--retention-days") { Description = "Erase episodes older than this.", HelpName = "N" };
         return new Command("create", "Create a tenant, or replace its quotas.") { _name, learners, jobs, open, rate, days }.Shows(
             _terminal,

@@ -13,7 +13,7 @@ public sealed record TenantQuotas
     public long? MaxOpenEpisodes { get; init; }
 
     /// <summary>The most requests a second, on each silo.</summary>
-    public double? RequestsPerSecond { get; init; }
+    public int? RequestsPerSecond { get; init; }
 
     /// <summary>Closed episodes older than this are erased.</summary>
     public TimeSpan? EpisodeRetention { get; init; }

@@ -9,9 +9,11 @@ namespace Lolipop.Client.Transport;
 internal sealed class Channel
 {
     private static readonly ActivitySource Traces = new(LolipopClient.ActivitySourceName);
-    private static readonly HttpClient SharedHttp = new(CreateHandler()) { Timeout = Timeout.InfiniteTimeSpan };
+    private static readonly HttpClient LocalHttp = new(CreateHandler(isLocal: true)) { Timeout = Timeout.InfiniteTimeSpan };
+    private static readonly HttpClient RemoteHttp = new(CreateHandler(isLocal: false)) { Timeout = Timeout.InfiniteTimeSpan };
 
     private readonly Uri _root;
+    private readonly HttpClient _http;
     private readonly AuthenticationHeaderValue _authorization;
     private readonly ResiliencePipeline _retries;
 
@@ -32,14 +34,24 @@ internal sealed class Channel
         _root = new Uri(url.GetLeftPart(UriPartial.Path).TrimEnd('/') + "/");
         _authorization = new AuthenticationHeaderValue("Bearer", key.Trim());
         Options = options.ValidatedCopy();
+        _http = Options.HttpClient ?? (url.IsLoopback ? LocalHttp : RemoteHttp);
         _retries = Retries.Create(Options);
     }
 
     public LolipopClientOptions Options { get; }
 
-    // Following a redirect would turn a POST into a GET, and lose a report. Renewing connections picks up DNS changes.
-    public static SocketsHttpHandler CreateHandler() =>
-        new() { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = TimeSpan.FromMinutes(2) };
+    public static SocketsHttpHandler CreateHandler(bool isLocal) => new()
+    {
+        // Following a redirect would turn a POST into a GET, and lose a report.
+        AllowAutoRedirect = false,
+
+        // A proxy named by HTTP_PROXY would look for a loopback address on its own machine.
+        UseProxy = !isLocal,
+        UseCookies = false,
+
+        // Renewing connections picks up DNS changes.
+        PooledConnectionLifetime = TimeSpan.FromMinutes(2),
+    };
 
     public async Task<T> SendAsync<T>(Call call, CancellationToken token) =>
         Wire.Read<T>(await SendAsync(call, token).ConfigureAwait(false));
@@ -123,8 +135,8 @@ internal sealed class Channel
         using var request = CreateRequest(call);
         try
         {
-            var response = await (Options.HttpClient ?? SharedHttp)
-                .SendAsync(request, HttpCompletionOption.ResponseHeadersRead, attempt.Token).ConfigureAwait(false);
+            var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, attempt.Token)
+                .ConfigureAwait(false);
             if (response.IsSuccessStatusCode)
             {
                 return await read(response, attempt.Token).ConfigureAwait(false);

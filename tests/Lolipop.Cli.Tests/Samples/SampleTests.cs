@@ -1,6 +1,4 @@
-using System.Net;
 using System.Net.Http.Json;
-using System.Net.Sockets;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Lolipop.Client;
@@ -37,9 +35,8 @@ public sealed class SampleTests(SharedServer server) : ToolTest(server)
     [Fact]
     public async Task The_payment_service_falls_back_when_lolipop_is_down()
     {
-        using var closed = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-        closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        Variables["LOLIPOP_URL"] = $"http://{closed.LocalEndPoint}";
+        using var closed = new ClosedPort();
+        Variables["LOLIPOP_URL"] = closed.Url.ToString();
         await using var sample = Start("PaymentRetries", "--urls", AnyPort);
         using var http = new HttpClient { BaseAddress = await UrlOfAsync(sample) };
 

@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using Lolipop.Cli.Shell;
 using Lolipop.Testing.Processes;
 
@@ -17,6 +15,9 @@ public sealed class ShellTests(SharedServer server) : ToolTest(server)
     [InlineData("learners explain dunning --context plan", "NAME=VALUE")]
     [InlineData("learners create dunning {horizon:4}", "not JSON at character 2")]
     [InlineData("learners update dunning", "Nothing to change")]
+    [InlineData("learners update dunning --holdout-share 0,1", "decimal point")]
+    [InlineData("learners explain dunning --context a=1 --context a=2", "twice")]
+    [InlineData("""learners create dunning {"\ud800":1}""", "half of a character")]
     [InlineData("explore submit map []", "must be an object")]
     public async Task A_mistake_on_the_command_line_is_named_on_standard_error(string line, string clue) =>
         (await RunAsync(line)).Failed(ExitCode.Usage, clue);
@@ -32,14 +33,23 @@ public sealed class ShellTests(SharedServer server) : ToolTest(server)
     [Fact]
     public async Task A_server_that_is_down_has_its_own_exit_code()
     {
-        // Bound but not listening, so the port is ours and refuses connections.
-        using var closed = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-        closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        using var closed = new ClosedPort();
 
-        var run = await RunAsync($"learners list --url http://{closed.LocalEndPoint}");
+        var run = await RunAsync($"learners list --url {closed.Url}");
 
-        run.Failed(ExitCode.Unavailable, $"error: Lolipop at {closed.LocalEndPoint} can't be reached");
+        run.Failed(ExitCode.Unavailable, $"error: Lolipop at {closed.Url.Authority} can't be reached");
         Assert.Single(run.Error.Trim().Split('\n'));
+    }
+
+    [Fact]
+    public async Task A_local_server_is_reached_without_the_proxy_of_the_environment()
+    {
+        using var proxy = new ClosedPort();
+        (Variables["http_proxy"], Variables["no_proxy"], Variables["NO_PROXY"]) = (proxy.Url.ToString(), "", "");
+
+        await using var tool = ChildProcess.StartLolipop(["learners", "list", "--json"], Variables);
+
+        Assert.Equal("[]", await tool.SucceedAsync());
     }
 
     [Fact]
