@@ -18,13 +18,17 @@ internal interface IJournalStore
     /// <exception cref="StorageUnavailableException">The entry may or may not have been written.</exception>
     Task<long> AppendAsync(string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default);
 
-    /// <summary>Reads, in order, the kept entries at or after <paramref name="from"/>, which is 0 or a position this store gave.</summary>
+    /// <summary>
+    /// Reads, in order, the kept entries at or after <paramref name="from"/>, which is 0 or a position this store gave.
+    /// </summary>
     IAsyncEnumerable<JournalEntry> ReadAsync(string journal, long from, CancellationToken cancellation = default);
 
     /// <summary>Reads the one entry that starts at <paramref name="position"/>, or null when it isn't kept.</summary>
     Task<JournalEntry?> ReadOneAsync(string journal, long position, CancellationToken cancellation = default);
 
-    /// <summary>Frees entries before <paramref name="position"/>. A store may keep some, and never moves the journal's end.</summary>
+    /// <summary>
+    /// Frees entries before <paramref name="position"/>. A store may keep some, and never moves the journal's end.
+    /// </summary>
     Task TrimAsync(string journal, long position, CancellationToken cancellation = default);
 
     /// <summary>Lists, in ordinal order, the journals whose path starts with <paramref name="prefix"/>.</summary>

@@ -20,7 +20,8 @@ public sealed class TwoSiloTests(TwoSiloTests.Fixture fixture) : IClassFixture<T
         foreach (var id in Enumerable.Range(0, 40))
         {
             var start = new { id = $"e{id}", context = new { plan = "pro" } };
-            var replies = await Task.WhenAll(fixture.Cluster.Silos.Select(silo => new RetryingCaller(silo, key).PostAsync($"{Traffic.Learner}/episodes", start)));
+            var replies = await Task.WhenAll(fixture.Cluster.Silos.Select(silo =>
+                new RetryingCaller(silo, key).PostAsync($"{Traffic.Learner}/episodes", start)));
             Assert.Equal(replies[0].ToJsonString(), replies[1].ToJsonString());
         }
 
@@ -59,7 +60,8 @@ public sealed class TwoSiloTests(TwoSiloTests.Fixture fixture) : IClassFixture<T
         await fixture.Cluster.Azurite.Process.SignalAsync("STOP");
         try
         {
-            using var refused = await Second.SendAsync(HttpMethod.Post, $"{Traffic.Learner}/episodes", key, new { id = "during" });
+            using var refused = await Second.SendAsync(
+                HttpMethod.Post, $"{Traffic.Learner}/episodes", key, new { id = "during" });
             Assert.Equal(HttpStatusCode.ServiceUnavailable, refused.StatusCode);
             Assert.NotNull(refused.Headers.RetryAfter);
             await Eventually.TrueAsync(async () => !await First.IsReadyAsync() && !await Second.IsReadyAsync());
@@ -114,13 +116,15 @@ public sealed class TwoSiloTests(TwoSiloTests.Fixture fixture) : IClassFixture<T
     }
 
     private Task StartedAsync(string key, int episodes) =>
-        Eventually.TrueAsync(async () => (int?)(await new RetryingCaller(Second, key).GetAsync(Traffic.Learner))["episodes"]!["started"] == episodes);
+        Eventually.TrueAsync(async () =>
+            (int?)(await new RetryingCaller(Second, key).GetAsync(Traffic.Learner))["episodes"]!["started"] == episodes);
 
     public sealed class Fixture : IAsyncLifetime
     {
         public SiloCluster Cluster { get; } = new();
 
-        public Task InitializeAsync() => Requirements.ReasonToSkip(Need.NpmTools) is null ? Cluster.StartAsync(silos: 2) : Task.CompletedTask;
+        public Task InitializeAsync() =>
+            Requirements.ReasonToSkip(Need.NpmTools) is null ? Cluster.StartAsync(silos: 2) : Task.CompletedTask;
 
         public async Task DisposeAsync() => await Cluster.DisposeAsync();
     }

@@ -14,7 +14,8 @@ public sealed class CounterState
     public int Total { get; set; }
 }
 
-public sealed class CounterGrain([PersistentState("counter")] IPersistentState<CounterState> state) : Grain, ICounterGrain, IRemindable
+public sealed class CounterGrain([PersistentState("counter")] IPersistentState<CounterState> state)
+    : Grain, ICounterGrain, IRemindable
 {
     public async Task<int> AddAsync(int amount)
     {

@@ -16,7 +16,8 @@ internal static class ClusterCommand
     public static Command Create(Terminal terminal)
     {
         var silos = CommonOptions.Count("--silos", "How many silos to start.", 3, MostSilos);
-        var port = CommonOptions.Count("--port", "The first silo's HTTP port. The others follow it.", 5080, IPEndPoint.MaxPort - MostSilos);
+        var port = CommonOptions.Count(
+            "--port", "The first silo's HTTP port. The others follow it.", 5080, IPEndPoint.MaxPort - MostSilos);
         var data = new Option<DirectoryInfo>("--data")
         {
             Description = "Where Azurite and its data are kept.",
@@ -42,20 +43,25 @@ internal static class ClusterCommand
         return command;
     }
 
-    private static async Task RunAsync(Terminal terminal, string folder, string? installed, IEnumerable<string> urls, CancellationToken cancellation)
+    private static async Task RunAsync(
+        Terminal terminal, string folder, string? installed, IEnumerable<string> urls, CancellationToken cancellation)
     {
         using var folderLock = DataFolder.Lock(folder);
         var (adminKey, emulator) = (AdminKey.For(terminal, folder), new LocalAzurite(folder, terminal));
         await using var azurite = await emulator.StartAsync(installed, cancellation);
         await azurite.WaitUntilReadyAsync(cancellation);
 
-        var silos = urls.Select((url, i) => (Url: url, Process: StartSilo($"silo {i + 1}", url, adminKey, emulator, terminal))).ToList();
+        var silos =
+            urls.Select((url, i) => (Url: url, Process: StartSilo($"silo {i + 1}", url, adminKey, emulator, terminal))).ToList();
         try
         {
             await Task.WhenAll(silos.Select(silo => silo.Process.WaitUntilReadyAsync(cancellation)));
             silos.ForEach(silo => terminal.WriteLine($"{silo.Url} is process {silo.Process.Id}"));
             terminal.WriteLine("The cluster is ready. Any silo serves any request, so try killing one. Ctrl+C stops them all.");
-            await Task.WhenAny(azurite.Exited, Task.WhenAll(silos.Select(silo => silo.Process.Exited)), Task.Delay(Timeout.Infinite, cancellation));
+            await Task.WhenAny(
+                azurite.Exited,
+                Task.WhenAll(silos.Select(silo => silo.Process.Exited)),
+                Task.Delay(Timeout.Infinite, cancellation));
             if (!cancellation.IsCancellationRequested)
             {
                 throw new CommandException(azurite.Exited.IsCompleted ? "Azurite has stopped." : "Every silo has stopped.");
@@ -71,8 +77,8 @@ internal static class ClusterCommand
     {
         var host = Environment.ProcessPath!;
         string[] tool = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(ClusterCommand).Assembly.Location] : [];
-        var start = new ProcessStartInfo(
-            host, [.. tool, "serve", "--storage", "azure", "--cluster-id", "local", "--silo-port", $"{LocalAzurite.FreePort()}", "--urls", url]);
+        string[] cluster = ["--storage=azure", "--cluster-id=local", $"--silo-port={LocalAzurite.FreePort()}"];
+        var start = new ProcessStartInfo(host, [.. tool, "serve", $"--urls={url}", .. cluster]);
         start.Environment[AdminKey.Variable] = adminKey;
         start.Environment[AzureAccount.Setting] = storage.ConnectionString;
         return new Supervised(name, start, "is listening on", terminal);

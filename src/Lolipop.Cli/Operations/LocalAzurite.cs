@@ -27,7 +27,9 @@ internal sealed class LocalAzurite(string folder, Terminal terminal)
         return ((IPEndPoint)socket.LocalEndPoint!).Port;
     }
 
-    /// <summary>Starts the package in <paramref name="installed"/>, or else one that npm first installs in the data folder.</summary>
+    /// <summary>
+    /// Starts the package in <paramref name="installed"/>, or else one that npm first installs in the data folder.
+    /// </summary>
     public async Task<Supervised> StartAsync(string? installed, CancellationToken cancellation)
     {
         try
@@ -66,6 +68,8 @@ internal sealed class LocalAzurite(string folder, Terminal terminal)
         }
 
         var package = Path.Combine(prefix, "node_modules", "azurite");
-        return File.Exists(Script(package)) ? package : throw new CommandException($"npm couldn't install {Package}. Its lines above say why.");
+        return File.Exists(Script(package))
+            ? package
+            : throw new CommandException($"npm couldn't install {Package}. Its lines above say why.");
     }
 }

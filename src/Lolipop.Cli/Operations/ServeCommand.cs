@@ -22,7 +22,8 @@ internal sealed class ServeCommand
     };
 
     private readonly Option<int> _siloPort =
-        CommonOptions.Count("--silo-port", "The port on which silos reach this one.", LolipopClusterOptions.DefaultSiloPort, IPEndPoint.MaxPort);
+        CommonOptions.Count(
+            "--silo-port", "The port on which silos reach this one.", LolipopClusterOptions.DefaultSiloPort, IPEndPoint.MaxPort);
 
     private readonly Option<string> _siloAddress = new("--silo-address")
     {
@@ -43,7 +44,8 @@ internal sealed class ServeCommand
         HelpName = "FILE",
     };
 
-    private readonly Option<string> _certificateKey = new("--certificate-key") { Description = "A PEM file with the key.", HelpName = "FILE" };
+    private readonly Option<string> _certificateKey =
+        new("--certificate-key") { Description = "A PEM file with the key.", HelpName = "FILE" };
 
     private readonly Option<LogLevel> _logLevel = new("--log-level")
     {
@@ -56,8 +58,12 @@ internal sealed class ServeCommand
         _terminal = terminal;
         _command.Add(_urls);
         _storage = new StorageOptions(_command, terminal);
-        Option[] rest = [_storage.ClusterOnly(_siloPort), _storage.ClusterOnly(_siloAddress), _drainSeconds, _certificate, _certificateKey, _logLevel];
-        Array.ForEach(rest, _command.Add);
+        _command.Add(_storage.ClusterOnly(_siloPort));
+        _command.Add(_storage.ClusterOnly(_siloAddress));
+        _command.Add(_drainSeconds);
+        _command.Add(_certificate);
+        _command.Add(_certificateKey);
+        _command.Add(_logLevel);
         _command.SetAction(RunAsync);
     }
 
@@ -67,7 +73,9 @@ internal sealed class ServeCommand
     {
         var options = ReadOptions(parsed);
         await using var server = await LolipopServer.StartAsync(options, cancellation);
-        var place = options.Cluster is { } cluster ? $"as a silo of cluster '{cluster.ClusterId}'" : $"with its data in {options.DataFolder}";
+        var place = options.Cluster is { } cluster
+            ? $"as a silo of cluster '{cluster.ClusterId}'"
+            : $"with its data in {options.DataFolder}";
         _terminal.WriteLine($"Lolipop is listening on {string.Join(" and ", server.Urls)} {place}");
         await server.WaitForShutdownAsync(cancellation);
     }
@@ -99,6 +107,7 @@ internal sealed class ServeCommand
         SiloPort = parsed.GetValue(_siloPort),
         SiloAddress = IPAddress.TryParse(parsed.GetValue(_siloAddress), out var address)
             ? address
-            : throw new CommandException($"--silo-address is '{parsed.GetValue(_siloAddress)}', but must be an IP address.", ExitCode.Usage),
+            : throw new CommandException(
+                $"--silo-address is '{parsed.GetValue(_siloAddress)}', but must be an IP address.", ExitCode.Usage),
     };
 }

@@ -38,7 +38,9 @@ internal sealed class StorageOptions
         command.Add(ClusterOnly(_clusterId));
     }
 
-    /// <summary>Marks an option that is a mistake without <c>--storage azure</c>, which would start a lone server by surprise.</summary>
+    /// <summary>
+    /// Marks an option that is a mistake without <c>--storage azure</c>, which would start a lone server by surprise.
+    /// </summary>
     public Option<T> ClusterOnly<T>(Option<T> option)
     {
         _clusterOnly.Add(option);

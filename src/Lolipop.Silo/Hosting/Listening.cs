@@ -26,8 +26,8 @@ internal static class Listening
         if (isSecure)
         {
             var (certificate, chain) = LoadCertificate(options);
-            host.UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
-                kestrel.ConfigureHttpsDefaults(https => (https.ServerCertificate, https.ServerCertificateChain) = (certificate, chain)));
+            host.UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https =>
+                (https.ServerCertificate, https.ServerCertificateChain) = (certificate, chain)));
         }
     }
 
@@ -35,17 +35,20 @@ internal static class Listening
     {
         if (TryParse(url) is not { Scheme: "http" or "https", Port: >= 0 and <= IPEndPoint.MaxPort, PathBase: "" } address)
         {
-            throw new SetupException($"'{url}' isn't an address to listen on. Give one such as {LolipopServerOptions.DefaultUrls}.");
+            throw new SetupException(
+                $"'{url}' isn't an address to listen on. Give one such as {LolipopServerOptions.DefaultUrls}.");
         }
 
         return address switch
         {
-            { Host: "localhost", Port: 0 } => throw new SetupException($"'{url}' can't take a free port. Use 127.0.0.1 for localhost."),
+            { Host: "localhost", Port: 0 } =>
+                throw new SetupException($"'{url}' can't take a free port. Use 127.0.0.1 for localhost."),
             { Host: "localhost" or "*" or "+" } => address,
             _ when IPAddress.TryParse(address.Host, out _) => address,
 
             // That is what Kestrel does with any other name, even a misspelling of localhost.
-            _ => throw new SetupException($"'{url}' would listen on every address. Give an IP address, localhost, or * if you mean that."),
+            _ => throw new SetupException(
+                $"'{url}' would listen on every address. Give an IP address, localhost, or * if you mean that."),
         };
     }
 
@@ -63,7 +66,8 @@ internal static class Listening
 
     private static (X509Certificate2 Certificate, X509Certificate2Collection Chain) LoadCertificate(LolipopServerOptions options)
     {
-        var file = options.CertificateFile ?? throw new SetupException("An https address needs a certificate. Give it with --certificate.");
+        var file = options.CertificateFile
+            ?? throw new SetupException("An https address needs a certificate. Give it with --certificate.");
         try
         {
             var chain = new X509Certificate2Collection();

@@ -64,7 +64,8 @@ public sealed class LolipopServer : IAsyncDisposable
 
     private static WebApplication Build(LolipopServerOptions options, SiloStorage storage)
     {
-        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(LolipopServer).Assembly.GetName().Name });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new() { ApplicationName = typeof(LolipopServer).Assembly.GetName().Name });
         builder.WebHost.Listen(options);
         builder.Logging.AddConsoleLog(options.LogLevel);
         builder.UseOrleans(silo => storage.Configure(silo.AddLolipopGrains(options.Grains)));
@@ -81,7 +82,9 @@ public sealed class LolipopServer : IAsyncDisposable
         return app;
     }
 
-    /// <summary>Stopping, even after a failed start, takes the silo out of the membership table so that nobody waits for it.</summary>
+    /// <summary>
+    /// Stopping, even after a failed start, takes the silo out of the membership table so that nobody waits for it.
+    /// </summary>
     private static async Task ReleaseAsync(WebApplication? app, SiloStorage storage)
     {
         using (storage)

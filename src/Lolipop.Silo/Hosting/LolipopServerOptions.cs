@@ -13,7 +13,9 @@ public sealed class LolipopServerOptions
     /// <summary>The folder that holds the database, <c>lolipop-data</c> by default. One server uses it at a time.</summary>
     public string DataFolder { get; init; } = DefaultDataFolder;
 
-    /// <summary>The cluster to join, whose storage then takes the data folder's place. By default the server runs alone.</summary>
+    /// <summary>
+    /// The cluster to join, whose storage then takes the data folder's place. By default the server runs alone.
+    /// </summary>
     public LolipopClusterOptions? Cluster { get; init; }
 
     /// <summary>The operator's key, which manages tenants.</summary>

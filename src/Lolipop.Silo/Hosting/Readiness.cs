@@ -8,7 +8,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Lolipop.Silo.Hosting;
 
-/// <summary>Whether this silo should be sent requests: it is a member of its cluster, storage answers, and it isn't stopping.</summary>
+/// <summary>
+/// Whether this silo should be sent requests: it is a member of its cluster, storage answers, and it isn't stopping.
+/// </summary>
 internal sealed class Readiness(IBlobStore blobs, ISiloStatusOracle membership)
 {
     private static readonly TimeSpan ProbeTimeout = TimeSpan.FromSeconds(3);

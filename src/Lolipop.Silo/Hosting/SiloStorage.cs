@@ -6,7 +6,9 @@ using Lolipop.Storage.Sqlite;
 
 namespace Lolipop.Silo.Hosting;
 
-/// <summary>A silo's storage and membership, opened and checked before the silo starts so that a mistake gets a plain message.</summary>
+/// <summary>
+/// A silo's storage and membership, opened and checked before the silo starts so that a mistake gets a plain message.
+/// </summary>
 internal sealed class SiloStorage(Action<ISiloBuilder> configure, IDisposable? held) : IDisposable
 {
     public static async Task<SiloStorage> OpenAsync(LolipopServerOptions options, CancellationToken cancellation)
@@ -17,14 +19,16 @@ internal sealed class SiloStorage(Action<ISiloBuilder> configure, IDisposable? h
             return new(silo => silo.UseEmbeddedClustering().UseSqliteStorage(database), database);
         }
 
-        var deployment = new AzureDeployment(AzureAccount.Parse(cluster.AzureStorage, Environment.GetEnvironmentVariable), cluster.ClusterId);
+        var deployment = new AzureDeployment(
+            AzureAccount.Parse(cluster.AzureStorage, Environment.GetEnvironmentVariable), cluster.ClusterId);
         CheckEndpoint(new(cluster.SiloAddress, cluster.SiloPort));
         await deployment.CreateAsync(cancellation);
         await deployment.CheckAsync(cancellation);
 
         // Orleans trusts its clients, so there is no gateway for them.
         return new(
-            silo => silo.UseAzureClustering(deployment).UseAzureStorage(deployment).ConfigureEndpoints(cluster.SiloAddress, cluster.SiloPort, gatewayPort: 0),
+            silo => silo.UseAzureClustering(deployment).UseAzureStorage(deployment).ConfigureEndpoints(
+                cluster.SiloAddress, cluster.SiloPort, gatewayPort: 0),
             held: null);
     }
 
@@ -36,7 +40,8 @@ internal sealed class SiloStorage(Action<ISiloBuilder> configure, IDisposable? h
     {
         if (endpoint.Address.Equals(IPAddress.Any) || endpoint.Address.Equals(IPAddress.IPv6Any))
         {
-            throw new SetupException($"The silo address is {endpoint.Address}, which other silos can't dial. Give this machine's own.");
+            throw new SetupException(
+                $"The silo address is {endpoint.Address}, which other silos can't dial. Give this machine's own.");
         }
 
         try
@@ -46,7 +51,8 @@ internal sealed class SiloStorage(Action<ISiloBuilder> configure, IDisposable? h
         }
         catch (SocketException error)
         {
-            throw new SetupException($"The silo can't listen on {endpoint}: {error.Message}. Change --silo-port or --silo-address.", error);
+            throw new SetupException(
+                $"The silo can't listen on {endpoint}: {error.Message}. Change --silo-port or --silo-address.", error);
         }
     }
 }

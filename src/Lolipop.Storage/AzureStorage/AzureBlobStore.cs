@@ -12,14 +12,13 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
     private const string WriterKey = "writer";
 
     /// <summary>A large value goes up in blocks, each of which fits well within the network timeout.</summary>
-    private static readonly StorageTransferOptions Transfer = new() { InitialTransferSize = 8 << 20, MaximumTransferSize = 8 << 20 };
+    private static readonly StorageTransferOptions Transfer =
+        new() { InitialTransferSize = 8 << 20, MaximumTransferSize = 8 << 20 };
 
-    public async Task<byte[]?> ReadAsync(string path, CancellationToken cancellation = default) =>
-        (await AzureCall.FindAsync(() => Blob(path).DownloadContentAsync(cancellation), cancellation))?.Content.ToArray();
+    public Task<byte[]?> ReadAsync(string path, CancellationToken cancellation = default) => Blob(path).ReadAsync(cancellation);
 
-    public Task WriteAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default) => AzureCall.RunAsync(
-        () => Blob(path).UploadAsync(new BinaryData(value), new BlobUploadOptions { TransferOptions = Transfer }, cancellation),
-        cancellation);
+    public Task WriteAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default) =>
+        AzureCall.RunAsync(Upload(path, value, new() { TransferOptions = Transfer }, cancellation), cancellation);
 
     public async Task<bool> TryCreateAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default)
     {
@@ -30,18 +29,19 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
             Conditions = new() { IfNoneMatch = ETag.All },
             Metadata = new Dictionary<string, string> { [WriterKey] = writer },
         };
-        var blob = Blob(path);
-        if (await AzureCall.FindAsync(() => blob.UploadAsync(new BinaryData(value), options, cancellation), "BlobAlreadyExists", cancellation) is not null)
+        var upload = Upload(path, value, options, cancellation);
+        if (await AzureCall.UnlessAsync("BlobAlreadyExists", upload, cancellation) is not null)
         {
             return true;
         }
 
         // When a reply is lost the client tries again, and finds the blob that its own first try made.
-        var found = await AzureCall.FindAsync(() => blob.GetPropertiesAsync(cancellationToken: cancellation), cancellation);
+        var found = await AzureCall.FindAsync(() => Blob(path).GetPropertiesAsync(cancellationToken: cancellation), cancellation);
         return found is not null && found.Metadata.TryGetValue(WriterKey, out var owner) && owner == writer;
     }
 
-    public async IAsyncEnumerable<string> ListAsync(string prefix, [EnumeratorCancellation] CancellationToken cancellation = default)
+    public async IAsyncEnumerable<string> ListAsync(
+        string prefix, [EnumeratorCancellation] CancellationToken cancellation = default)
     {
         var blobs = await container.ListAsync(Name(prefix), cancellation);
         foreach (var path in blobs.Select(blob => BlobName.Unescape(blob.Name[Folder.Length..])).Order(StringComparer.Ordinal))
@@ -54,6 +54,10 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
         container.DeleteAllAsync(Name(prefix), cancellation);
 
     private static string Name(string path) => Folder + BlobName.Escape(path);
+
+    private Func<Task<Response<BlobContentInfo>>> Upload(
+        string path, ReadOnlyMemory<byte> value, BlobUploadOptions options, CancellationToken cancellation) =>
+        () => Blob(path).UploadAsync(new BinaryData(value), options, cancellation);
 
     private BlobClient Blob(string path) => container.GetBlobClient(Name(path));
 }

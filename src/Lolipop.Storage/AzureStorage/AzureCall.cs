@@ -5,7 +5,9 @@ using Azure.Storage.Blobs.Models;
 
 namespace Lolipop.Storage.AzureStorage;
 
-/// <summary>Calls to Azure Storage, with its many ways of failing turned into <see cref="StorageUnavailableException"/>.</summary>
+/// <summary>
+/// Calls to Azure Storage, with its many ways of failing turned into <see cref="StorageUnavailableException"/>.
+/// </summary>
 internal static class AzureCall
 {
     private const int ParallelDeletes = 8;
@@ -18,13 +20,14 @@ internal static class AzureCall
         }
         catch (Exception error) when (IsFailureOfStorage(error) && !cancellation.IsCancellationRequested)
         {
-            var reason = (error is AggregateException retries ? retries.InnerExceptions[^1] : error).Message.Split('\n')[0].Trim();
+            var reason =
+                (error is AggregateException retries ? retries.InnerExceptions[^1] : error).Message.Split('\n')[0].Trim();
             throw new StorageUnavailableException($"Azure Storage failed: {reason}", error);
         }
     }
 
-    /// <summary>Returns null when the call fails with the error code that means "absent".</summary>
-    public static Task<T?> FindAsync<T>(Func<Task<Response<T>>> call, string absent, CancellationToken cancellation)
+    /// <summary>Returns null when the call fails with an error code that the caller expects.</summary>
+    public static Task<T?> UnlessAsync<T>(string code, Func<Task<Response<T>>> call, CancellationToken cancellation)
         where T : class => RunAsync<T?>(
         async () =>
         {
@@ -32,7 +35,7 @@ internal static class AzureCall
             {
                 return (await call().ConfigureAwait(false)).Value;
             }
-            catch (RequestFailedException error) when (error.ErrorCode == absent)
+            catch (RequestFailedException error) when (error.ErrorCode == code)
             {
                 return null;
             }
@@ -40,22 +43,29 @@ internal static class AzureCall
         cancellation);
 
     public static Task<T?> FindAsync<T>(Func<Task<Response<T>>> call, CancellationToken cancellation)
-        where T : class => FindAsync(call, "BlobNotFound", cancellation);
+        where T : class => UnlessAsync("BlobNotFound", call, cancellation);
+
+    public static async Task<byte[]?> ReadAsync(this BlobClient blob, CancellationToken cancellation) =>
+        (await FindAsync(() => blob.DownloadContentAsync(cancellation), cancellation))?.Content.ToArray();
 
     /// <summary>Lists, in order of name, the blobs that start with a prefix.</summary>
-    public static Task<List<BlobItem>> ListAsync(this BlobContainerClient container, string prefix, CancellationToken cancellation) =>
+    public static Task<List<BlobItem>> ListAsync(
+        this BlobContainerClient container, string prefix, CancellationToken cancellation) =>
         RunAsync(
-            () => container.GetBlobsAsync(BlobTraits.None, BlobStates.None, prefix, cancellation).ToListAsync(cancellation).AsTask(),
+            () => container.GetBlobsAsync(BlobTraits.None, BlobStates.None, prefix, cancellation).ToListAsync(cancellation)
+                .AsTask(),
             cancellation);
 
-    public static Task DeleteBlobIfPresentAsync(this BlobContainerClient container, string name, CancellationToken cancellation) =>
-        RunAsync(() => container.DeleteBlobIfExistsAsync(name, DeleteSnapshotsOption.IncludeSnapshots, null, cancellation), cancellation);
+    public static Task DeleteOneAsync(this BlobContainerClient container, string name, CancellationToken cancellation) =>
+        RunAsync(
+            () => container.DeleteBlobIfExistsAsync(name, DeleteSnapshotsOption.IncludeSnapshots, null, cancellation),
+            cancellation);
 
     public static async Task DeleteAllAsync(this BlobContainerClient container, string prefix, CancellationToken cancellation) =>
         await Parallel.ForEachAsync(
             await container.ListAsync(prefix, cancellation),
             new ParallelOptions { MaxDegreeOfParallelism = ParallelDeletes, CancellationToken = cancellation },
-            async (blob, token) => await container.DeleteBlobIfPresentAsync(blob.Name, token));
+            async (blob, token) => await container.DeleteOneAsync(blob.Name, token));
 
     private static bool IsFailureOfStorage(Exception error) => error is RequestFailedException or AuthenticationFailedException
         or AggregateException or IOException or HttpRequestException or OperationCanceledException;

@@ -55,12 +55,13 @@ internal sealed partial class AzureDeployment
 
     public async Task<bool> IsRestoringAsync(CancellationToken cancellation)
     {
-        var properties = await AzureCall.FindAsync(() => Data.GetPropertiesAsync(cancellationToken: cancellation), "ContainerNotFound", cancellation)
+        var read = () => Data.GetPropertiesAsync(cancellationToken: cancellation);
+        var found = await AzureCall.UnlessAsync("ContainerNotFound", read, cancellation)
             ?? throw new SetupException($"The storage account has no cluster '{Name}'. Check --cluster-id.");
-        return properties.Metadata.TryGetValue(FormatKey, out var format) && format == Format
-            ? properties.Metadata.ContainsKey(RestoringKey)
+        return found.Metadata.TryGetValue(FormatKey, out var format) && format == Format
+            ? found.Metadata.ContainsKey(RestoringKey)
             : throw new SetupException(
-                $"The container '{Data.Name}' has format '{format}', and this version of Lolipop reads format {Format}. Upgrade Lolipop.");
+                $"'{Data.Name}' has format '{format}', and this version reads format {Format}. Upgrade Lolipop.");
     }
 
     public Task SetRestoringAsync(bool restoring, CancellationToken cancellation) =>
@@ -72,9 +73,9 @@ internal sealed partial class AzureDeployment
         {
             var table = Account.Tables.GetTableClient(SiloTable);
             await table.CreateIfNotExistsAsync(cancellation);
-            return await table.QueryAsync<TableEntity>(row => row.PartitionKey == Name, cancellationToken: cancellation).CountAsync(
-                row => row.GetString("Status") is not (null or nameof(SiloStatus.Dead)) && row.Timestamp > time.GetUtcNow() - SignOfLife,
-                cancellation);
+            return await table.QueryAsync<TableEntity>(row => row.PartitionKey == Name, cancellationToken: cancellation)
+                .Where(row => row.GetString("Status") is not (null or nameof(SiloStatus.Dead)))
+                .CountAsync(row => row.Timestamp > time.GetUtcNow() - SignOfLife, cancellation);
         },
         cancellation);
 

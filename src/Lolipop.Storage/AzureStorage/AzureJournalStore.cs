@@ -17,7 +17,8 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     /// <summary>Reading one entry fetches this much at first, which nearly always holds all of it.</summary>
     private const int FirstReadBytes = 64 << 10;
 
-    public async Task<long> AppendAsync(string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default)
+    public async Task<long> AppendAsync(
+        string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default)
     {
         var (at, next) = (JournalPosition.Of(end), JournalPosition.After(end, entry.Length));
         var segment = Segment(journal, at.Segment, cancellation);
@@ -32,12 +33,13 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
         }
 
         // When a reply is lost the client tries again, and is fenced by the entry that its own first try wrote.
-        return result == AppendResult.Appended || (await segment.ReadAsync(at.Offset, EntryHeader.Bytes)).Span.SequenceEqual(frame.AsSpan(0, EntryHeader.Bytes))
-            ? next
-            : throw StaleWriterException.At(journal, end);
+        var isWritten = result == AppendResult.Appended
+            || (await segment.ReadAsync(at.Offset, EntryHeader.Bytes)).Span.SequenceEqual(frame.AsSpan(0, EntryHeader.Bytes));
+        return isWritten ? next : throw StaleWriterException.At(journal, end);
     }
 
-    public async Task<long> BeginAtAsync(string journal, long position, ReadOnlyMemory<byte> entry, CancellationToken cancellation)
+    public async Task<long> BeginAtAsync(
+        string journal, long position, ReadOnlyMemory<byte> entry, CancellationToken cancellation)
     {
         if ((await SegmentsAsync(journal, cancellation)).Count > 0)
         {
@@ -100,11 +102,12 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
         var segments = await SegmentsAsync(journal, cancellation);
         foreach (var segment in segments.SkipLast(1).Where(segment => segment < JournalPosition.Of(position).Segment))
         {
-            await container.DeleteBlobIfPresentAsync(Name(journal, segment), cancellation);
+            await container.DeleteOneAsync(Name(journal, segment), cancellation);
         }
     }
 
-    public async IAsyncEnumerable<string> ListAsync(string prefix, [EnumeratorCancellation] CancellationToken cancellation = default)
+    public async IAsyncEnumerable<string> ListAsync(
+        string prefix, [EnumeratorCancellation] CancellationToken cancellation = default)
     {
         var segments = await ListSegmentsAsync(Folder + BlobName.Escape(prefix), cancellation);
         foreach (var journal in segments.Select(segment => segment.Journal).Distinct().Order(StringComparer.Ordinal))
@@ -126,7 +129,10 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
                 throw new InvalidDataException($"A segment of the journal '{journal}' is damaged. Restore from a backup.");
             }
 
-            yield return new(header.Position, JournalPosition.After(header.Position, header.Length), bytes.Slice(EntryHeader.Bytes, header.Length));
+            yield return new(
+                header.Position,
+                JournalPosition.After(header.Position, header.Length),
+                bytes.Slice(EntryHeader.Bytes, header.Length));
             bytes = bytes[(EntryHeader.Bytes + header.Length)..];
         }
     }
@@ -136,20 +142,25 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     private JournalSegment Segment(string journal, long segment, CancellationToken cancellation) =>
         new(container.GetAppendBlobClient(Name(journal, segment)), cancellation);
 
-    /// <summary>Whether a missing segment is the next to be made, and not one that was trimmed or deleted under a stale writer.</summary>
+    /// <summary>
+    /// Whether a missing segment is the next to be made, and not one that was trimmed or deleted under a stale writer.
+    /// </summary>
     private async Task<bool> IsNextSegmentAsync(string journal, long segment, CancellationToken cancellation) => segment == 0
         ? (await SegmentsAsync(journal, cancellation)).Count == 0
         : await Segment(journal, segment - 1, cancellation).LengthAsync() is not null;
 
     /// <summary>The start of the first segment after a missing one, or null when the journal ends there.</summary>
     private async Task<JournalPosition?> SkipTrimmedAsync(string journal, long missing, CancellationToken cancellation) =>
-        (await SegmentsAsync(journal, cancellation)).FindAll(segment => segment >= missing) is [var first, ..] ? new(first, 0, 0) : null;
+        (await SegmentsAsync(journal, cancellation)).FindAll(segment => segment >= missing) is [var first, ..]
+            ? new(first, 0, 0)
+            : null;
 
     private async Task<List<long>> SegmentsAsync(string journal, CancellationToken cancellation) =>
         [.. (await ListSegmentsAsync($"{Folder}{BlobName.Escape(journal)}.", cancellation)).Select(segment => segment.Number)];
 
     /// <summary>Leaves out an empty segment, whose writer died between creating it and appending to it.</summary>
-    private async Task<IEnumerable<(string Journal, long Number)>> ListSegmentsAsync(string prefix, CancellationToken cancellation) =>
+    private async Task<IEnumerable<(string Journal, long Number)>> ListSegmentsAsync(
+        string prefix, CancellationToken cancellation) =>
         from blob in await container.ListAsync(prefix, cancellation)
         where blob.Properties.ContentLength > 0
         let parts = blob.Name[Folder.Length..].Split('.')

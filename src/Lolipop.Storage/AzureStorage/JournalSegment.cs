@@ -14,7 +14,8 @@ internal enum AppendResult
 /// <summary>One append blob of a journal.</summary>
 internal sealed class JournalSegment(AppendBlobClient blob, CancellationToken cancellation)
 {
-    public Task CreateAsync() => AzureCall.RunAsync(() => blob.CreateIfNotExistsAsync(cancellationToken: cancellation), cancellation);
+    public Task CreateAsync() =>
+        AzureCall.RunAsync(() => blob.CreateIfNotExistsAsync(cancellationToken: cancellation), cancellation);
 
     /// <summary>The blob's length, or null when it doesn't exist.</summary>
     public async Task<long?> LengthAsync() =>
@@ -27,7 +28,8 @@ internal sealed class JournalSegment(AppendBlobClient blob, CancellationToken ca
             try
             {
                 using var content = new MemoryStream(block, writable: false);
-                await blob.AppendBlockAsync(content, new() { Conditions = new() { IfAppendPositionEqual = offset } }, cancellation);
+                await blob.AppendBlockAsync(
+                    content, new() { Conditions = new() { IfAppendPositionEqual = offset } }, cancellation);
                 return AppendResult.Appended;
             }
             catch (RequestFailedException error) when (error.Status == 412 || error.ErrorCode == BlobErrorCode.BlobNotFound)

@@ -47,7 +47,9 @@ internal sealed class BackupFile(string path)
         await CreateWholeAsync(database, draft => CopyDatabaseAsync(path, draft, cancellation));
     }
 
-    /// <summary>Fills a cluster that has no data. Until it has finished no silo will start there, and it can be run again.</summary>
+    /// <summary>
+    /// Fills a cluster that has no data. Until it has finished no silo will start there, and it can be run again.
+    /// </summary>
     public async Task RestoreClusterAsync(AzureDeployment deployment, TimeProvider time, CancellationToken cancellation)
     {
         using var database = await OpenAsync(cancellation);
@@ -76,7 +78,7 @@ internal sealed class BackupFile(string path)
         if (await deployment.CountLiveSilosAsync(time, cancellation) is > 0 and var silos)
         {
             throw new SetupException(
-                $"Cluster '{deployment.Name}' has running silos ({silos}). Stop them first. One that was killed counts for 20 s.");
+                $"Cluster '{deployment.Name}' has running silos ({silos}). Stop them. A killed one counts for 20 s.");
         }
     }
 
@@ -114,7 +116,9 @@ internal sealed class BackupFile(string path)
 
     private async Task<SqliteDatabase> OpenAsync(CancellationToken cancellation)
     {
-        var database = File.Exists(path) ? SqliteDatabase.OpenToRead(path) : throw new SetupException($"There is no file '{path}'.");
+        var database = File.Exists(path)
+            ? SqliteDatabase.OpenToRead(path)
+            : throw new SetupException($"There is no file '{path}'.");
         try
         {
             return await database.ReadAsync(db => db.Scalar("PRAGMA integrity_check(1)"), cancellation) is "ok"

@@ -4,7 +4,9 @@ using Lolipop.Storage.Sqlite;
 
 namespace Lolipop.Storage.Backup;
 
-/// <summary>Grain state as it is stored. Both providers use the same names and bytes, so it is copied without being read.</summary>
+/// <summary>
+/// Grain state as it is stored. Both providers use the same names and bytes, so it is copied without being read.
+/// </summary>
 internal interface IGrainStateRecords
 {
     Task<List<string>> ListAsync(CancellationToken cancellation);
@@ -31,9 +33,10 @@ internal sealed class AzureGrainStateRecords(BlobContainerClient container) : IG
     public async Task<List<string>> ListAsync(CancellationToken cancellation) =>
         (await container.ListAsync("", cancellation)).ConvertAll(blob => blob.Name);
 
-    public async Task<byte[]?> ReadAsync(string name, CancellationToken cancellation) =>
-        (await AzureCall.FindAsync(() => container.GetBlobClient(name).DownloadContentAsync(cancellation), cancellation))?.Content.ToArray();
+    public Task<byte[]?> ReadAsync(string name, CancellationToken cancellation) =>
+        container.GetBlobClient(name).ReadAsync(cancellation);
 
     public Task WriteAsync(string name, byte[] value, CancellationToken cancellation) =>
-        AzureCall.RunAsync(() => container.GetBlobClient(name).UploadAsync(new BinaryData(value), overwrite: true, cancellation), cancellation);
+        AzureCall.RunAsync(
+            () => container.GetBlobClient(name).UploadAsync(new BinaryData(value), overwrite: true, cancellation), cancellation);
 }

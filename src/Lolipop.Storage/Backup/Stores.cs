@@ -9,12 +9,17 @@ using Orleans.Runtime.ReminderService;
 namespace Lolipop.Storage.Backup;
 
 /// <summary>Everything that a deployment stores, but for the membership of its silos.</summary>
-internal sealed record Stores(IBlobStore Blobs, IRestorableJournalStore Journals, IGrainStateRecords States, IReminderTable Reminders)
+internal sealed record Stores(
+    IBlobStore Blobs, IRestorableJournalStore Journals, IGrainStateRecords States, IReminderTable Reminders)
 {
     private const int ParallelCopies = 16;
 
     public static Stores Of(SqliteDatabase database) =>
-        new(new SqliteBlobStore(database), new SqliteJournalStore(database), new SqliteGrainStateRecords(database), new SqliteReminderTable(database));
+        new(
+            new SqliteBlobStore(database),
+            new SqliteJournalStore(database),
+            new SqliteGrainStateRecords(database),
+            new SqliteReminderTable(database));
 
     public static async Task<Stores> OfAsync(AzureDeployment deployment, CancellationToken cancellation)
     {
@@ -27,14 +32,21 @@ internal sealed record Stores(IBlobStore Blobs, IRestorableJournalStore Journals
                 TableName = AzureDeployment.ReminderTable,
             }));
         await reminders.StartAsync(cancellation);
-        return new(new AzureBlobStore(deployment.Data), new AzureJournalStore(deployment.Data), new AzureGrainStateRecords(deployment.GrainStates), reminders);
+        return new(
+            new AzureBlobStore(deployment.Data),
+            new AzureJournalStore(deployment.Data),
+            new AzureGrainStateRecords(deployment.GrainStates),
+            reminders);
     }
 
-    /// <summary>Copies everything into empty stores. Journal entries keep their positions, and reminders their schedules.</summary>
+    /// <summary>
+    /// Copies everything into empty stores. Journal entries keep their positions, and reminders their schedules.
+    /// </summary>
     public async Task CopyToAsync(Stores target, CancellationToken cancellation)
     {
         var options = new ParallelOptions { MaxDegreeOfParallelism = ParallelCopies, CancellationToken = cancellation };
-        await Parallel.ForEachAsync(Journals.ListAsync("", cancellation), options, (path, token) => CopyJournalAsync(path, target, token));
+        await Parallel.ForEachAsync(
+            Journals.ListAsync("", cancellation), options, (path, token) => CopyJournalAsync(path, target, token));
         await Parallel.ForEachAsync(Blobs.ListAsync("", cancellation), options, async (path, token) =>
             await target.Blobs.WriteAsync(path, await Blobs.ReadAsync(path, token) ?? throw Vanished(path), token));
         await Parallel.ForEachAsync(await States.ListAsync(cancellation), options, async (name, token) =>

@@ -45,7 +45,9 @@ internal sealed class SqliteDatabase : IDisposable
         }
     }
 
-    /// <summary>Opens or creates a data folder's database, and keeps every other server out of the folder until disposed.</summary>
+    /// <summary>
+    /// Opens or creates a data folder's database, and keeps every other server out of the folder until disposed.
+    /// </summary>
     public static SqliteDatabase OpenFolder(string folder) =>
         new(DataFolder.DatabaseIn(folder), SqliteOpenMode.ReadWriteCreate, DataFolder.Lock(folder));
 
@@ -67,7 +69,8 @@ internal sealed class SqliteDatabase : IDisposable
         Task.Run(() => Read(query), cancellation);
 
     /// <summary>Lists, in order, the paths in a table that start with a prefix.</summary>
-    public async IAsyncEnumerable<string> ListAsync(string table, string prefix, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<string> ListAsync(
+        string table, string prefix, [EnumeratorCancellation] CancellationToken cancellation)
     {
         var sql = $"SELECT path FROM {table} WHERE {PathHasPrefix} ORDER BY path";
         foreach (var path in await ReadAsync(db => db.Query(sql, row => row.GetString(0), prefix).ToList(), cancellation))

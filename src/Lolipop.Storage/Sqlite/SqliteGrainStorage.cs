@@ -26,8 +26,8 @@ internal sealed class SqliteGrainStorage(SqliteDatabase database, IGrainStorageS
         var (name, etag) = (Name(stateName, grainId), Guid.NewGuid().ToString("N"));
         var value = serializer.Serialize(grainState.State).ToArray();
         var expected = grainState.ETag;
-        var written = await database.WriteAsync(db =>
-            HasETag(db, name, expected) && db.Execute("INSERT OR REPLACE INTO grain_states VALUES (?1, ?2, ?3)", name, etag, value) > 0);
+        var written = await database.WriteAsync(db => HasETag(db, name, expected)
+            && db.Execute("INSERT OR REPLACE INTO grain_states VALUES (?1, ?2, ?3)", name, etag, value) > 0);
         (grainState.ETag, grainState.RecordExists) = written ? (etag, true) : throw Conflict(name);
     }
 

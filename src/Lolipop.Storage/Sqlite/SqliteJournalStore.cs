@@ -17,7 +17,8 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
             ORDER BY position LIMIT 256)
         """;
 
-    public Task<long> AppendAsync(string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default) =>
+    public Task<long> AppendAsync(
+        string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default) =>
         WriteAsync(journal, end, entry.ToArray(), isFirst: end == 0, cancellation);
 
     public Task<long> BeginAtAsync(string journal, long position, ReadOnlyMemory<byte> entry, CancellationToken cancellation) =>
@@ -55,11 +56,13 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
         database.ListAsync("journals", prefix, cancellation);
 
     public async Task DeleteAsync(string prefix, CancellationToken cancellation = default) =>
-        await Task.WhenAll(await ListAsync(prefix, cancellation).Select(path => DeleteOneAsync(path, cancellation)).ToListAsync(cancellation));
+        await Task.WhenAll(
+            await ListAsync(prefix, cancellation).Select(path => DeleteOneAsync(path, cancellation)).ToListAsync(cancellation));
 
     private static List<JournalEntry> ReadPage(SqliteSession db, string journal, long from)
     {
-        const string Sql = $"SELECT position, bytes FROM entries WHERE journal = {JournalId} AND position >= ?2 ORDER BY position";
+        const string Sql =
+            $"SELECT position, bytes FROM entries WHERE journal = {JournalId} AND position >= ?2 ORDER BY position";
         var (page, bytes) = (new List<JournalEntry>(), 0);
         foreach (var entry in db.Query(Sql, Entry, journal, from))
         {
@@ -76,7 +79,8 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
 
     private static JournalEntry Entry(SqliteDataReader row) => Entry(row.GetInt64(0), (byte[])row.GetValue(1));
 
-    private static JournalEntry Entry(long position, byte[] bytes) => new(position, JournalPosition.After(position, bytes.Length), bytes);
+    private static JournalEntry Entry(long position, byte[] bytes) =>
+        new(position, JournalPosition.After(position, bytes.Length), bytes);
 
     private async Task<long> WriteAsync(string journal, long position, byte[] entry, bool isFirst, CancellationToken cancellation)
     {
@@ -87,7 +91,8 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
         {
             var moved = isFirst
                 ? db.Execute("INSERT OR IGNORE INTO journals (path, end_position) VALUES (?1, ?2)", journal, end)
-                : db.Execute("UPDATE journals SET end_position = ?3 WHERE path = ?1 AND end_position = ?2", journal, position, end);
+                : db.Execute(
+                    "UPDATE journals SET end_position = ?3 WHERE path = ?1 AND end_position = ?2", journal, position, end);
             return moved > 0 && db.Execute($"INSERT INTO entries VALUES ({JournalId}, ?2, ?3)", journal, position, entry) > 0;
         }
     }

@@ -29,8 +29,8 @@ internal sealed class SqliteReminderTable(SqliteDatabase database) : IReminderTa
         return etag;
     }
 
-    public Task<bool> RemoveRow(GrainId grainId, string reminderName, string eTag) => database.EraseAsync(db =>
-        db.Execute("DELETE FROM reminders WHERE grain = ?1 AND name = ?2 AND etag = ?3", grainId.ToString(), reminderName, eTag) > 0);
+    public Task<bool> RemoveRow(GrainId grainId, string reminderName, string eTag) => database.EraseAsync(db => db.Execute(
+        "DELETE FROM reminders WHERE grain = ?1 AND name = ?2 AND etag = ?3", grainId.ToString(), reminderName, eTag) > 0);
 
     public Task TestOnlyClearTable() => database.EraseAsync(db => db.Execute("DELETE FROM reminders"));
 
@@ -44,5 +44,6 @@ internal sealed class SqliteReminderTable(SqliteDatabase database) : IReminderTa
     };
 
     private Task<ReminderTableData> ReadAsync(string condition, params object[] arguments) => database.ReadAsync(db =>
-        new ReminderTableData(db.Query($"SELECT grain, name, start_ticks, period_ticks, etag FROM reminders WHERE {condition}", Entry, arguments)));
+        new ReminderTableData(db.Query(
+            $"SELECT grain, name, start_ticks, period_ticks, etag FROM reminders WHERE {condition}", Entry, arguments)));
 }

@@ -10,7 +10,9 @@ namespace Lolipop.Storage.Sqlite;
 
 internal static class SqliteSiloExtensions
 {
-    /// <summary>Keeps blobs, journals, grain state and reminders in a database, which the caller disposes after the silo stops.</summary>
+    /// <summary>
+    /// Keeps blobs, journals, grain state and reminders in a database, which the caller disposes after the silo stops.
+    /// </summary>
     public static ISiloBuilder UseSqliteStorage(this ISiloBuilder silo, SqliteDatabase database)
     {
         silo.AddReminders();
@@ -34,13 +36,11 @@ internal static class SqliteSiloExtensions
         silo.Configure<ClusterMembershipOptions>(options => options.LivenessEnabled = false);
 
         // Orleans keys its listeners by private objects, so each registration is replaced under the key that it has.
-        foreach (var listener in silo.Services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory)).ToList())
+        var listeners = silo.Services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory));
+        foreach (var listener in listeners.Where(service => service.IsKeyedService).ToList())
         {
-            if (listener.IsKeyedService)
-            {
-                silo.Services.Remove(listener);
-                silo.Services.AddKeyedSingleton<IConnectionListenerFactory, ClosedPort>(listener.ServiceKey);
-            }
+            silo.Services.Remove(listener);
+            silo.Services.AddKeyedSingleton<IConnectionListenerFactory, ClosedPort>(listener.ServiceKey);
         }
 
         return silo;
@@ -49,11 +49,13 @@ internal static class SqliteSiloExtensions
     /// <summary>A listener that binds nothing and accepts nobody.</summary>
     private sealed class ClosedPort : IConnectionListenerFactory, IConnectionListener
     {
-        private readonly TaskCompletionSource<ConnectionContext?> unbound = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly TaskCompletionSource<ConnectionContext?> unbound = new(
+            TaskCreationOptions.RunContinuationsAsynchronously);
 
         public EndPoint EndPoint { get; } = new IPEndPoint(IPAddress.Loopback, 0);
 
-        public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) => new(this);
+        public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) =>
+            new(this);
 
         public ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) => new(unbound.Task);
 

@@ -24,7 +24,9 @@ internal sealed class SqliteWriter : IDisposable
         thread.Start();
     }
 
-    /// <summary>Completes once the change is durable. A change that throws fails its whole group, so it returns its refusals.</summary>
+    /// <summary>
+    /// Completes once the change is durable. A change that throws fails its whole group, so it returns its refusals.
+    /// </summary>
     public Task<T> WriteAsync<T>(Func<SqliteSession, T> apply, bool erases)
     {
         var change = new Change<T>(apply) { Erases = erases };
@@ -89,7 +91,9 @@ internal sealed class SqliteWriter : IDisposable
         }
     }
 
-    /// <summary>Deleted rows are zeroed in the database, but their old pages stay in the write-ahead log until it is reused.</summary>
+    /// <summary>
+    /// Deleted rows are zeroed in the database, but their old pages stay in the write-ahead log until it is reused.
+    /// </summary>
     private bool TryEmptyLog()
     {
         try

@@ -11,7 +11,8 @@ public sealed class ChartDriftTests(Azurite azurite) : IClassFixture<Azurite>
     [FactNeeding(Need.Helm)]
     public async Task A_silo_started_from_the_rendered_arguments_and_environment_passes_its_probes()
     {
-        var container = (await Helm.RenderAsync("--set", $"ports.http={Loopback.FreePort()},ports.silo={Loopback.FreePort()}")).SiloContainer();
+        var container = (await Helm.RenderAsync("--set", $"ports.http={Loopback.FreePort()},ports.silo={Loopback.FreePort()}"))
+            .SiloContainer();
         var environment = container["env"]!.Items().ToDictionary(variable => (string)variable["name"]!, Resolve);
         var ports = container["ports"]!.Items().ToDictionary(port => (string)port["name"]!, port => (int)port["containerPort"]!);
 
@@ -23,7 +24,7 @@ public sealed class ChartDriftTests(Azurite azurite) : IClassFixture<Azurite>
         await silo.UntilAsync(() => Task.FromResult(silo.Output.Contains("is listening on")));
 
         using var http = new HttpClient();
-        foreach (var probe in new[] { "startupProbe", "livenessProbe", "readinessProbe" }.Select(name => container[name]!["httpGet"]!))
+        foreach (var probe in new[] { "startup", "liveness", "readiness" }.Select(name => container[$"{name}Probe"]!["httpGet"]!))
         {
             await silo.UntilAsync(async () =>
                 (await http.GetAsync($"http://127.0.0.1:{ports[(string)probe["port"]!]}{probe["path"]}")).IsSuccessStatusCode);

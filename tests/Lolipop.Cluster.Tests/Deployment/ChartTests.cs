@@ -7,7 +7,8 @@ namespace Lolipop.Cluster.Tests.Deployment;
 
 public sealed class ChartTests
 {
-    private static readonly string EveryOption = Repository.PathTo("tests", "Lolipop.Cluster.Tests", "Deployment", "every-option.yaml");
+    private static readonly string EveryOption = Repository.PathTo(
+        "tests", "Lolipop.Cluster.Tests", "Deployment", "every-option.yaml");
 
     [FactNeeding(Need.Helm)]
     public async Task The_chart_passes_a_strict_lint()
@@ -25,8 +26,8 @@ public sealed class ChartTests
         var manifests = await Helm.RenderAsync("--values", EveryOption);
 
         Assert.Equal(
-            ["Deployment", "HorizontalPodAutoscaler", "Ingress", "NetworkPolicy", "PodDisruptionBudget", "Service", "ServiceAccount"],
-            manifests.Select(manifest => (string?)manifest["kind"]).Order(StringComparer.Ordinal));
+            "Deployment HorizontalPodAutoscaler Ingress NetworkPolicy PodDisruptionBudget Service ServiceAccount",
+            string.Join(' ', manifests.Select(manifest => (string?)manifest["kind"]).Order(StringComparer.Ordinal)));
         var deployment = manifests.Named("Deployment")["spec"]!;
         Assert.Null(deployment["replicas"]);
         Assert.Equal("true", (string?)deployment["template"]!["metadata"]!["labels"]!["azure.workload.identity/use"]);
@@ -35,7 +36,7 @@ public sealed class ChartTests
 
         var rules = manifests.Named("NetworkPolicy")["spec"]!["ingress"]!.Items();
         var siloRule = Assert.Single(rules, rule => rule["ports"]!.Items().Any(port => (int?)port["port"] == 11111));
-        Assert.True(JsonNode.DeepEquals(new JsonArray(new JsonObject { ["podSelector"] = deployment["selector"]!.DeepClone() }), siloRule["from"]));
+        Assert.Equal($$"""[{"podSelector":{{deployment["selector"]!.ToJsonString()}}}]""", siloRule["from"]!.ToJsonString());
         Assert.Equal("http", (string?)Assert.Single(manifests.Named("Service")["spec"]!["ports"]!.Items())["targetPort"]);
     }
 
@@ -44,10 +45,13 @@ public sealed class ChartTests
     {
         var manifests = await Helm.RenderAsync("--set", "azurite.enabled=true");
 
-        var setting = manifests.SiloContainer()["env"]!.Items().Single(variable => (string?)variable["name"] == AzureAccount.Setting);
+        var setting = manifests.SiloContainer()["env"]!.Items().Single(variable =>
+            (string?)variable["name"] == AzureAccount.Setting);
         var account = AzureAccount.Parse((string?)setting["value"], _ => null);
         var ports = manifests.Named("Service", "test-lolipop-azurite")["spec"]!["ports"]!.Items();
-        Assert.Equal(ports.Select(port => $"test-lolipop-azurite:{port["port"]}"), [account.Blobs.Uri.Authority, account.Tables.Uri.Authority]);
+        Assert.Equal(
+            ports.Select(port => $"test-lolipop-azurite:{port["port"]}"),
+            [account.Blobs.Uri.Authority, account.Tables.Uri.Authority]);
     }
 
     [TheoryNeeding(Need.Helm)]

@@ -49,11 +49,14 @@ public sealed class EmbeddedCrashTests
         await workers;
 
         JsonNode status = new JsonObject();
-        await Eventually.TrueAsync(async () => (string?)(status = await caller.GetAsync(Job))["status"] == "done", status.ToString);
+        await Eventually.TrueAsync(
+            async () => (string?)(status = await caller.GetAsync(Job))["status"] == "done", status.ToString);
         var counts = status["episodes"]!;
-        Assert.Equal((Budget, Budget, Budget, 0), (completed, (int)counts["started"]!, (int)counts["completed"]!, (int)counts["open"]!));
+        Assert.Equal(
+            (Budget, Budget, Budget, 0), (completed, (int)counts["started"]!, (int)counts["completed"]!, (int)counts["open"]!));
         Assert.Equal(4, (int)status["oracleCalls"]!);
-        var plan = await caller.PostAsync($"{Job}/plan", new { context = new { plan = "pro" }, rewards = new[] { new { state = "warm", reward = 1 } } });
+        var plan = await caller.PostAsync(
+            $"{Job}/plan", new { context = new { plan = "pro" }, rewards = new[] { new { state = "warm", reward = 1 } } });
         Assert.Equal("mail", (string?)plan["policy"]![0]!["new"]);
 
         async Task WorkAsync()
@@ -61,7 +64,8 @@ public sealed class EmbeddedCrashTests
             while (await TryStartAsync(caller, $"e{Interlocked.Increment(ref started)}") is { } decision)
             {
                 var next = (string?)decision["action"] == "mail" ? "warm" : "new";
-                object[] steps = [new { state = "new", action = decision["action"] }, new { state = next, action = decision["policy"]![1]![next] }];
+                var steps = new[] { "new", next }.Select(
+                    (state, step) => new { state, action = decision["policy"]![step]![state] });
                 await caller.PostAsync($"{Job}/episodes/{decision["id"]}/outcome", new { steps });
                 if (Interlocked.Increment(ref completed) == (Budget / 2) + 10)
                 {

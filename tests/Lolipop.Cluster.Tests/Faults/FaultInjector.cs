@@ -85,6 +85,8 @@ internal sealed class FaultInjector(SiloCluster cluster, RetryingCaller prober)
 
         Task ProbeAsync(string when) => prober.PostAsync(
             $"{Probe}/batch",
-            new { start = Enumerable.Range(0, 100).Select(i => new { id = $"{when}-{Recoveries.Count}-{i}", context = new { plan = $"{i % 20}" } }) });
+            new { start = Enumerable.Range(0, 100).Select(i => Start($"{when}-{Recoveries.Count}-{i}", $"plan{i % 20}")) });
+
+        static object Start(string id, string plan) => new { id, context = new { plan } };
     }
 }

@@ -35,7 +35,8 @@ public sealed class FaultRunTests(ITestOutputHelper output)
 
         await traffic.PlayAsync(30);
         await traffic.VerifyAsync(caller);
-        output.WriteLine($"Seed {seed}: {faults} faults, {traffic.Episodes} episodes, {caller.Retries} retries, none lost or doubled.");
+        output.WriteLine(
+            $"Seed {seed}: {faults} faults, {traffic.Episodes} episodes, {caller.Retries} retries, none lost or doubled.");
         Report(injector.Recoveries);
     }
 
@@ -46,10 +47,10 @@ public sealed class FaultRunTests(ITestOutputHelper output)
     {
         output.WriteLine("| Fault | Times | Median seconds until every shard takes writes | Worst |");
         output.WriteLine("|---|---|---|---|");
-        foreach (var kind in recoveries.GroupBy(recovery => recovery.Kind, recovery => recovery.Seconds).OrderBy(kind => kind.Key))
+        foreach (var kind in recoveries.GroupBy(each => each.Kind, each => each.Seconds).OrderBy(kind => kind.Key))
         {
             var seconds = kind.Order().ToList();
-            output.WriteLine(FormattableString.Invariant($"| {kind.Key} | {seconds.Count} | {seconds[seconds.Count / 2]:F1} | {seconds[^1]:F1} |"));
+            output.WriteLine($"| {kind.Key} | {seconds.Count} | {seconds[seconds.Count / 2]:F0} | {seconds[^1]:F0} |");
         }
     }
 }

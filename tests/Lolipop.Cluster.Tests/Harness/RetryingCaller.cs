@@ -29,7 +29,8 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
     {
         JsonNode? answer = null;
         var lastFailure = "";
-        await Eventually.TrueAsync(async () => (answer = await TryOnceAsync()) is not null, () => $"{method} {path}: {lastFailure}");
+        await Eventually.TrueAsync(
+            async () => (answer = await TryOnceAsync()) is not null, () => $"{method} {path}: {lastFailure}");
         return answer!;
 
         async Task<JsonNode?> TryOnceAsync()
@@ -38,11 +39,14 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
             var known = servers();
             try
             {
-                using var reply = await known[Interlocked.Increment(ref turn) % known.Count].SendAsync(method, path, key, body, patience.Token);
+                using var reply = await known[Interlocked.Increment(ref turn) % known.Count].SendAsync(
+                    method, path, key, body, patience.Token);
                 var text = await reply.Content.ReadAsStringAsync();
                 if (reply.StatusCode is not (HttpStatusCode.ServiceUnavailable or HttpStatusCode.TooManyRequests))
                 {
-                    var json = reply.IsSuccessStatusCode ? JsonNode.Parse(text)! : throw new RefusedException($"{method} {path}: {text}");
+                    var json = reply.IsSuccessStatusCode
+                        ? JsonNode.Parse(text)!
+                        : throw new RefusedException($"{method} {path}: {text}");
                     if (!HasItemToRepeat(json))
                     {
                         return json;

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Lolipop.Testing;
 
@@ -27,7 +28,8 @@ internal sealed class Traffic : IAsyncDisposable
     private Traffic(RetryingCaller caller, int seed)
     {
         this.caller = caller;
-        workers = [.. Enumerable.Range(0, Workers).Select(worker => Task.Run(() => WorkAsync(worker, new Random((seed * Workers) + worker))))];
+        workers =
+            [.. Enumerable.Range(0, Workers).Select(worker => Task.Run(() => WorkAsync(worker, new((seed * Workers) + worker))))];
     }
 
     private enum Style
@@ -64,7 +66,9 @@ internal sealed class Traffic : IAsyncDisposable
         return Task.WhenAll(workers);
     }
 
-    /// <summary>Checks that the service holds each acknowledged write once, repeats each decision, and counts nothing else.</summary>
+    /// <summary>
+    /// Checks that the service holds each acknowledged write once, repeats each decision, and counts nothing else.
+    /// </summary>
     public async Task VerifyAsync(RetryingCaller reader)
     {
         await StopAsync();
@@ -72,8 +76,9 @@ internal sealed class Traffic : IAsyncDisposable
         {
             var stored = await reader.GetAsync($"{Learner}/episodes/{episode.Id}");
             Assert.Equal(episode.IsOpen ? "open" : "completed", (string?)stored["status"]);
-            Assert.Equal(episode.Steps, stored["steps"]!.AsArray().Select(step => new Step((string)step!["state"]!, (string)step["action"]!, (double)step["reward"]!)));
-            Assert.Equal(episode.Decision.ToJsonString(), (await reader.PostAsync($"{Learner}/episodes", episode.Start)).ToJsonString());
+            Assert.Equal(episode.Steps, stored["steps"]!.Deserialize<Step[]>(JsonSerializerOptions.Web));
+            Assert.Equal(
+                episode.Decision.ToJsonString(), (await reader.PostAsync($"{Learner}/episodes", episode.Start)).ToJsonString());
         });
 
         var closed = played.Where(episode => !episode.IsOpen).ToList();
@@ -102,7 +107,8 @@ internal sealed class Traffic : IAsyncDisposable
     {
         // Every start is sent twice at once, which in a cluster is to two silos.
         var start = new { id, context = new { plan = $"plan{random.Next(5)}" } };
-        var decisions = await Task.WhenAll(caller.PostAsync($"{Learner}/episodes", start), caller.PostAsync($"{Learner}/episodes", start));
+        var decisions = await Task.WhenAll(
+            caller.PostAsync($"{Learner}/episodes", start), caller.PostAsync($"{Learner}/episodes", start));
         Assert.Equal(decisions[0].ToJsonString(), decisions[1].ToJsonString());
 
         Step[] steps = [Take(0, "new"), Take(1, "warm")];
@@ -116,14 +122,16 @@ internal sealed class Traffic : IAsyncDisposable
                 Assert.Null(batch["outcomes"]![0]!["error"]?.ToJsonString());
                 break;
             default:
-                var next = await caller.PostAsync($"{Learner}/episodes/{id}/steps", new { step = 0, reward = steps[0].Reward, next = "warm" });
+                var next = await caller.PostAsync(
+                    $"{Learner}/episodes/{id}/steps", new { step = 0, reward = steps[0].Reward, next = "warm" });
                 Assert.Equal(steps[1].Action, (string?)next["action"]);
                 if (style == Style.LeftOpen)
                 {
                     return new(id, start, decisions[0], steps[..1], IsOpen: true);
                 }
 
-                await caller.PostAsync($"{Learner}/episodes/{id}/steps", new { step = 1, reward = steps[1].Reward, next = (string?)null });
+                await caller.PostAsync(
+                    $"{Learner}/episodes/{id}/steps", new { step = 1, reward = steps[1].Reward, next = (string?)null });
                 break;
         }
 

@@ -16,8 +16,10 @@ public sealed class LocalClusterTests
         await cluster.UntilAsync(() => Task.FromResult(cluster.Output.Contains("The cluster is ready")));
 
         using var http = new HttpClient();
-        http.DefaultRequestHeaders.Authorization = new("Bearer", (await File.ReadAllTextAsync(folder.PathTo("admin-key"))).Trim());
-        using var created = await http.PutAsync($"http://127.0.0.1:{port}/v1/tenants/acme", new StringContent("{}", null, "application/json"));
+        http.DefaultRequestHeaders.Authorization = new(
+            "Bearer", (await File.ReadAllTextAsync(folder.PathTo("admin-key"))).Trim());
+        using var created = await http.PutAsync(
+            $"http://127.0.0.1:{port}/v1/tenants/acme", new StringContent("{}", null, "application/json"));
         Assert.Contains("acme", await http.GetStringAsync($"http://127.0.0.1:{port + 1}/v1/tenants"));
 
         await cluster.SignalAsync("TERM");

@@ -26,7 +26,8 @@ public sealed class MoveToAzureTests
         var spec = JsonNode.Parse(Traffic.Spec)!;
         spec["episodeTimeout"] = "PT10S";
         await server.CallAsync(HttpMethod.Put, Fleeting, key, spec);
-        await server.CallAsync(HttpMethod.Post, $"{Fleeting}/batch", key, new { start = Enumerable.Range(0, 50).Select(id => new { id }) });
+        await server.CallAsync(
+            HttpMethod.Post, $"{Fleeting}/batch", key, new { start = Enumerable.Range(0, 50).Select(id => new { id }) });
 
         // In this process, so that the copy is taken well before the episodes expire.
         await new Storage.Backup.BackupFile(file).SaveFolderAsync(data, default);
@@ -42,7 +43,8 @@ public sealed class MoveToAzureTests
 
         // Storage is watched directly, because any request would wake the learner.
         var blobs = new AzureBlobStore(cluster.Deployment.Data);
-        await Eventually.TrueAsync(async () => await blobs.ListAsync("acme/").AnyAsync(path => path.Contains("fleeting") && path.Contains("model")));
+        await Eventually.TrueAsync(async () =>
+            await blobs.ListAsync("acme/").AnyAsync(path => path.Contains("fleeting") && path.Contains("model")));
         var caller = new RetryingCaller(() => cluster.Silos, key);
         await Eventually.TrueAsync(async () => (int?)(await caller.GetAsync(Fleeting))["episodes"]!["expired"] == 50);
         await traffic.VerifyAsync(caller);

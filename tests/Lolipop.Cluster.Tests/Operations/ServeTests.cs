@@ -4,6 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 using Lolipop.Cli;
 using Lolipop.Cli.Shell;
 using Lolipop.Silo.Hosting;
+using Lolipop.Storage.Sqlite;
 using Lolipop.Testing;
 using Lolipop.Testing.Processes;
 using Lolipop.Testing.Tools;
@@ -19,16 +20,19 @@ public sealed class ServeTests : IDisposable
     [FactNeeding(Need.Signals)]
     public async Task A_server_makes_a_private_admin_key_keeps_its_folder_to_itself_and_drains_on_SIGTERM()
     {
-        await using var server = new ServerProcess(["--data", folder.Path, "--drain-seconds", "50"], new Dictionary<string, string> { ["LOLIPOP_ADMIN_KEY"] = "" });
+        await using var server = new ServerProcess(
+            ["--data", folder.Path, "--drain-seconds", "50"], new Dictionary<string, string> { ["LOLIPOP_ADMIN_KEY"] = "" });
         await server.StartAsync();
         var keyFile = folder.PathTo("admin-key");
         var key = (await File.ReadAllTextAsync(keyFile)).Trim();
         Assert.Contains(keyFile, server.Process.Output);
         Assert.DoesNotContain(key, server.Process.Output);
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(keyFile) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(
+            OperatingSystem.IsWindows() || File.GetUnixFileMode(keyFile) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
 
         Assert.Contains("in use by another", await FailAsync($"serve --data {folder.Path}"));
-        Assert.Contains("already in use", await FailAsync($"serve --data {folder.PathTo("other")} --urls http://{server.Url.Authority}"));
+        Assert.Contains(
+            "already in use", await FailAsync($"serve --data {folder.PathTo("other")} --urls http://{server.Url.Authority}"));
 
         await server.Process.SignalAsync("TERM");
         await Eventually.TrueAsync(async () => !await server.IsReadyAsync());
@@ -53,7 +57,7 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task The_commands_back_up_a_folder_and_restore_it_to_another()
     {
-        await (await LolipopServer.StartAsync(new() { DataFolder = folder.PathTo("old"), AdminKey = "key", Urls = "http://127.0.0.1:0" })).DisposeAsync();
+        SqliteDatabase.OpenFolder(folder.PathTo("old")).Dispose();
         var terminal = new Terminal(TextWriter.Null, TextWriter.Null, _ => null);
 
         Assert.Equal(0, await Tool.RunAsync(["backup", folder.PathTo("a.backup"), "--data", folder.PathTo("old")], terminal));
@@ -79,7 +83,8 @@ public sealed class ServeTests : IDisposable
             CertificateKeyFile = folder.PathTo("tls.key"),
         });
 
-        using var http = new HttpClient(new HttpClientHandler { ServerCertificateCustomValidationCallback = (_, shown, _, _) => certificate.Equals(shown) });
+        using var http = new HttpClient(
+            new HttpClientHandler { ServerCertificateCustomValidationCallback = (_, shown, _, _) => certificate.Equals(shown) });
         using var reply = await http.GetAsync(new Uri(server.Url, "/healthz"));
 
         Assert.Equal(HttpStatusCode.OK, reply.StatusCode);

@@ -10,7 +10,8 @@ public sealed class AzureAccountTests
     {
         var account = AzureAccount.Parse("https://acme.blob.example.invalid", _ => "identity");
 
-        Assert.Equal(("acme.blob.example.invalid", "acme.table.example.invalid"), (account.Blobs.Uri.Host, account.Tables.Uri.Host));
+        Assert.Equal(
+            ("acme.blob.example.invalid", "acme.table.example.invalid"), (account.Blobs.Uri.Host, account.Tables.Uri.Host));
     }
 
     [Theory]

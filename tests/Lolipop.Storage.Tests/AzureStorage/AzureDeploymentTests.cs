@@ -46,8 +46,10 @@ public sealed class AzureDeploymentTests(Azurite azurite) : Backends(azurite)
     public async Task A_missing_container_is_a_failure_and_not_an_empty_store()
     {
         await Assert.ThrowsAsync<StorageUnavailableException>(() => new AzureBlobStore(Deployment.Data).ReadAsync("acme/b"));
-        await Assert.ThrowsAsync<StorageUnavailableException>(() => new AzureJournalStore(Deployment.Data).DigestAsync("acme/j", 0));
-        await Assert.ThrowsAsync<StorageUnavailableException>(() => new AzureJournalStore(Deployment.Data).FillAsync("acme/j", 0, 1));
+        await Assert.ThrowsAsync<StorageUnavailableException>(() =>
+            new AzureJournalStore(Deployment.Data).DigestAsync("acme/j", 0));
+        await Assert.ThrowsAsync<StorageUnavailableException>(() =>
+            new AzureJournalStore(Deployment.Data).FillAsync("acme/j", 0, 1));
     }
 
     private sealed class LoseFirstReply : HttpPipelineSynchronousPolicy

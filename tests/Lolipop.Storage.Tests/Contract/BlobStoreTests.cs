@@ -23,7 +23,8 @@ public sealed class BlobStoreTests(Azurite azurite) : Backends(azurite)
     {
         var blobs = (await OpenAsync(kind)).Blobs;
 
-        var created = await Task.WhenAll(Enumerable.Range(0, 8).Select(i => blobs.TryCreateAsync("acme/once", new[] { (byte)i })));
+        var created = await Task.WhenAll(
+            Enumerable.Range(0, 8).Select(i => blobs.TryCreateAsync("acme/once", new[] { (byte)i })));
 
         Assert.Single(created, won => won);
         Assert.Equal([(byte)Array.IndexOf(created, true)], (await blobs.ReadAsync("acme/once"))!);

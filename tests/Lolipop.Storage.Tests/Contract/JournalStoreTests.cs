@@ -43,7 +43,8 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
 
         await Assert.ThrowsAsync<StaleWriterException>(() => journals.FillAsync(Journal, 0, 3));
         await Assert.ThrowsAsync<StaleWriterException>(() => journals.FillAsync(Journal, written[0].End, 3));
-        await Assert.ThrowsAsync<StaleWriterException>(() => journals.FillAsync(Journal, JournalPosition.After(written[1].End, 3), 3));
+        await Assert.ThrowsAsync<StaleWriterException>(() =>
+            journals.FillAsync(Journal, JournalPosition.After(written[1].End, 3), 3));
         Assert.Equal(written, await journals.DigestAsync(Journal, 0));
     }
 
@@ -98,7 +99,9 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         var rest = await journals.FillAsync(Journal, await journals.BeginAtAsync(Journal, start, new byte[2], default), 1, 1);
 
         Assert.Equal(new JournalPosition(8, 0, 0).Value, rest[1].Position);
-        Assert.Equal([start, rest[0].Position, rest[1].Position], (await journals.DigestAsync(Journal, 0)).Select(entry => entry.Position));
+        Assert.Equal(
+            [start, rest[0].Position, rest[1].Position],
+            (await journals.DigestAsync(Journal, 0)).Select(entry => entry.Position));
         Assert.Null(await journals.ReadOneAsync(Journal, new JournalPosition(7, 1, 20).Value));
         await Assert.ThrowsAsync<StaleWriterException>(() => journals.BeginAtAsync(Journal, 0, new byte[1], default));
     }
@@ -124,7 +127,8 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
     {
         var journals = (await OpenAsync(kind)).Journals;
 
-        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => journals.FillAsync(Journal, 0, IJournalStore.MaxEntryBytes + 1));
+        await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() =>
+            journals.FillAsync(Journal, 0, IJournalStore.MaxEntryBytes + 1));
         Assert.Empty(await journals.ListAsync("").ToArrayAsync());
     }
 }

@@ -37,7 +37,8 @@ public sealed class OrleansProviderTests(Azurite azurite) : Backends(azurite)
     public async Task Reminders_are_found_by_grain_and_by_range_and_removed_by_etag(StoreKind kind)
     {
         var table = (await OpenAsync(kind)).Reminders;
-        var grains = Enumerable.Range(0, 4).Select(i => GrainId.Create("learner", $"acme/{i}")).OrderBy(id => id.GetUniformHashCode()).ToList();
+        var grains = Enumerable.Range(0, 4).Select(i => GrainId.Create("learner", $"acme/{i}"))
+            .OrderBy(id => id.GetUniformHashCode()).ToList();
         var hashes = grains.ConvertAll(id => id.GetUniformHashCode());
         var start = new DateTime(2030, 1, 2, 3, 4, 5, DateTimeKind.Utc);
         var etags = await Task.WhenAll(grains.Select(id =>

@@ -16,7 +16,8 @@ public sealed class SqliteDatabaseTests : IDisposable
     {
         using (SqliteDatabase.OpenFolder(folder.Path))
         {
-            Assert.Contains("in use by another", Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
+            Assert.Contains(
+                "in use by another", Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
         }
 
         SqliteDatabase.OpenFolder(folder.Path).Dispose();
@@ -40,7 +41,8 @@ public sealed class SqliteDatabaseTests : IDisposable
     {
         using var database = SqliteDatabase.OpenFolder(folder.Path);
 
-        Assert.Equal(("wal", 2L), await database.WriteAsync(db => (db.Scalar("PRAGMA journal_mode"), db.Scalar("PRAGMA synchronous"))));
+        Assert.Equal(
+            ("wal", 2L), await database.WriteAsync(db => (db.Scalar("PRAGMA journal_mode"), db.Scalar("PRAGMA synchronous"))));
     }
 
     [Fact]
@@ -53,7 +55,8 @@ public sealed class SqliteDatabaseTests : IDisposable
         await entered.WaitAsync();
 
         Task[] group = [stores.Journals.AppendAsync("a", 0, new byte[1]), stores.Blobs.WriteAsync("b", new byte[1])];
-        var seenByLast = database.WriteAsync(db => (group.Count(write => write.IsCompleted), db.Scalar("SELECT count(*) FROM entries, blobs")));
+        var seenByLast = database.WriteAsync(db =>
+            (group.Count(write => write.IsCompleted), db.Scalar("SELECT count(*) FROM entries, blobs")));
         released.Release();
 
         Assert.Equal((0, 1L), await seenByLast);
@@ -69,7 +72,8 @@ public sealed class SqliteDatabaseTests : IDisposable
 
         // SQLite gives the error of a full disk at its page limit.
         await database.WriteAsync(db => db.Scalar("PRAGMA max_page_count = 20"));
-        var error = await Assert.ThrowsAsync<StorageUnavailableException>(() => journals.FillAsync("a", written[0].End, 1_000_000));
+        var error = await Assert.ThrowsAsync<StorageUnavailableException>(() =>
+            journals.FillAsync("a", written[0].End, 1_000_000));
         Assert.Contains("disk is full", error.Message);
         Assert.Equal(written, await journals.DigestAsync("a", 0));
 

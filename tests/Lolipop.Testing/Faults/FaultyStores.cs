@@ -23,7 +23,8 @@ internal sealed class FaultyBlobStore(IBlobStore store, StorageFaults faults) : 
 
 internal sealed class FaultyJournalStore(IJournalStore store, StorageFaults faults) : IJournalStore
 {
-    public Task<long> AppendAsync(string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default) =>
+    public Task<long> AppendAsync(
+        string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default) =>
         faults.RunAsync(StorageOperation.Append, journal, () => store.AppendAsync(journal, end, entry, cancellation));
 
     public IAsyncEnumerable<JournalEntry> ReadAsync(string journal, long from, CancellationToken cancellation = default) =>
@@ -54,7 +55,8 @@ internal sealed class FaultyGrainStorage(IGrainStorage storage, StorageFaults fa
     public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
         RunAsync(StorageOperation.ClearState, grainId, grainState, copy => storage.ClearStateAsync(stateName, grainId, copy));
 
-    private async Task RunAsync<T>(StorageOperation operation, GrainId grainId, IGrainState<T> state, Func<IGrainState<T>, Task> run)
+    private async Task RunAsync<T>(
+        StorageOperation operation, GrainId grainId, IGrainState<T> state, Func<IGrainState<T>, Task> run)
     {
         var copy = new GrainState<T> { State = state.State, ETag = state.ETag, RecordExists = state.RecordExists };
         await faults.RunAsync(operation, grainId.ToString(), () => run(copy));

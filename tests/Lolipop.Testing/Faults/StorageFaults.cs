@@ -49,7 +49,8 @@ public sealed class StorageFaults
     public void Decorate(IServiceCollection services)
     {
         var blobs = (IBlobStore)services.Last(service => service.ServiceType == typeof(IBlobStore)).ImplementationInstance!;
-        var journals = (IJournalStore)services.Last(service => service.ServiceType == typeof(IJournalStore)).ImplementationInstance!;
+        var journals =
+            (IJournalStore)services.Last(service => service.ServiceType == typeof(IJournalStore)).ImplementationInstance!;
         var states = services.Last(service => service.ServiceType == typeof(IGrainStorage) && service.IsKeyedService);
         services.AddSingleton<IBlobStore>(new FaultyBlobStore(blobs, this));
         services.AddSingleton<IJournalStore>(new FaultyJournalStore(journals, this));

@@ -12,7 +12,8 @@ public sealed class Azurite : IAsyncLifetime
     private readonly int tablePort = Loopback.FreePort();
     private ChildProcess? process;
 
-    public ChildProcess Process => process ?? throw new InvalidOperationException(NpmTools.Problem ?? "Azurite hasn't been started.");
+    public ChildProcess Process =>
+        process ?? throw new InvalidOperationException(NpmTools.Problem ?? "Azurite hasn't been started.");
 
     public string ConnectionString =>
         $"DefaultEndpointsProtocol=http;AccountName={Account};AccountKey={key};"
@@ -34,7 +35,8 @@ public sealed class Azurite : IAsyncLifetime
                 "--blobPort", $"{blobPort}", "--tablePort", $"{tablePort}", "--queuePort", $"{Loopback.FreePort()}",
             ],
             new Dictionary<string, string> { ["AZURITE_ACCOUNTS"] = $"{Account}:{key}" });
-        await process.UntilAsync(() => Task.FromResult(process.Output.Contains("Table service is successfully", StringComparison.Ordinal)));
+        await process.UntilAsync(() =>
+            Task.FromResult(process.Output.Contains("Table service is successfully", StringComparison.Ordinal)));
     }
 
     public Task DisposeAsync() => process?.DisposeAsync().AsTask() ?? Task.CompletedTask;

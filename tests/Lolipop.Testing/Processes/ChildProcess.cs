@@ -29,9 +29,14 @@ public sealed class ChildProcess : IAsyncDisposable
     /// <summary>The latest lines of standard output and standard error.</summary>
     public string Output => string.Join('\n', lines);
 
-    /// <summary>Starts a program. It inherits no LOLIPOP_ variable, so that a developer's own settings can't reach a test.</summary>
+    /// <summary>
+    /// Starts a program. It inherits no LOLIPOP_ variable, so that a developer's own settings can't reach a test.
+    /// </summary>
     public static ChildProcess Start(
-        string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null)
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string? folder = null)
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -53,7 +58,8 @@ public sealed class ChildProcess : IAsyncDisposable
     }
 
     /// <summary>Starts the <c>lolipop</c> tool. The calling project must refer to Lolipop.Cli.</summary>
-    public static ChildProcess StartLolipop(IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null) =>
+    public static ChildProcess StartLolipop(
+        IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null) =>
         Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "lolipop.dll"), .. arguments], environment);
 
     /// <summary>Waits for the program to end, and returns its exit code.</summary>
@@ -74,7 +80,9 @@ public sealed class ChildProcess : IAsyncDisposable
     public async Task<string> SucceedAsync(TimeSpan? limit = null)
     {
         var code = await WaitAsync(limit);
-        return code == 0 ? Output : throw new InvalidOperationException($"{process.StartInfo.FileName} exited with {code}:\n{Output}");
+        return code == 0
+            ? Output
+            : throw new InvalidOperationException($"{process.StartInfo.FileName} exited with {code}:\n{Output}");
     }
 
     /// <summary>Waits for a condition, and fails at once with the program's output if it ends first.</summary>

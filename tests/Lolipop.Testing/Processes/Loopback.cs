@@ -5,7 +5,9 @@ namespace Lolipop.Testing.Processes;
 
 public static class Loopback
 {
-    /// <summary>Below the ports that systems give to outgoing connections, so that none takes one while its server restarts.</summary>
+    /// <summary>
+    /// Below the ports that systems give to outgoing connections, so that none takes one while its server restarts.
+    /// </summary>
     private const int First = 12_000, Count = 20_000;
 
     private static int taken = Random.Shared.Next(Count);

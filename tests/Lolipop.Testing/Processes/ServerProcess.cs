@@ -30,7 +30,8 @@ public sealed class ServerProcess : IAsyncDisposable
     public ChildProcess Process => process ?? throw new InvalidOperationException("The server hasn't been started.");
 
     /// <summary>Starts a server on SQLite and waits until it is ready.</summary>
-    public static async Task<ServerProcess> StartEmbeddedAsync(string dataFolder, IReadOnlyDictionary<string, string>? environment = null)
+    public static async Task<ServerProcess> StartEmbeddedAsync(
+        string dataFolder, IReadOnlyDictionary<string, string>? environment = null)
     {
         var server = new ServerProcess(["--data", dataFolder], environment);
         await server.StartAsync();
@@ -95,7 +96,8 @@ public sealed class ServerProcess : IAsyncDisposable
         using var reply = await SendAsync(method, path, key, body);
         return reply.IsSuccessStatusCode
             ? reply.Content.Headers.ContentType is null ? default : await reply.Content.ReadFromJsonAsync<JsonElement>()
-            : throw new HttpRequestException($"{method} {path}: {await reply.Content.ReadAsStringAsync()}", null, reply.StatusCode);
+            : throw new HttpRequestException(
+                $"{method} {path}: {await reply.Content.ReadAsStringAsync()}", null, reply.StatusCode);
     }
 
     /// <summary>Creates a tenant and returns an owner's key.</summary>

@@ -16,17 +16,21 @@ public static class Helm
     public static string Chart { get; } = Repository.PathTo("deploy", "helm");
 
     public static string? Problem =>
-        NpmTools.Problem ?? (IsPackaged || Requirements.FindProgram("helm") is not null ? null : "This test needs helm on the PATH.");
+        NpmTools.Problem
+            ?? (IsPackaged || Requirements.FindProgram("helm") is not null ? null : "This test needs helm on the PATH.");
 
     public static ChildProcess Start(params string[] arguments) => ChildProcess.Start(Program.Value, arguments);
 
-    /// <summary>Renders the chart as the release "test", and returns its manifests once they have passed Kubernetes' types.</summary>
+    /// <summary>
+    /// Renders the chart as the release "test", and returns its manifests once they have passed Kubernetes' types.
+    /// </summary>
     public static async Task<List<JsonNode>> RenderAsync(params string[] arguments)
     {
         using var folder = new ScratchFolder();
         await using var helm = Start(["template", "test", Chart, "--output-dir", folder.Path, .. arguments]);
         await helm.SucceedAsync();
-        return await CheckAsync(string.Concat(Directory.GetFiles(folder.Path, "*.yaml", SearchOption.AllDirectories).Select(File.ReadAllText)));
+        return await CheckAsync(
+            string.Concat(Directory.GetFiles(folder.Path, "*.yaml", SearchOption.AllDirectories).Select(File.ReadAllText)));
     }
 
     /// <summary>Checks manifests against Kubernetes' types, and returns them as JSON.</summary>

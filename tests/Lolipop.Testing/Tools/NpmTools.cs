@@ -47,7 +47,8 @@ public static class NpmTools
 
     private static async Task<string?> RunAsync(string npm)
     {
-        await using var install = ChildProcess.Start(npm, ["ci", "--ignore-scripts", "--no-audit", "--loglevel=error"], folder: Folder);
+        await using var install = ChildProcess.Start(
+            npm, ["ci", "--ignore-scripts", "--no-audit", "--loglevel=error"], folder: Folder);
         return await install.WaitAsync(TimeSpan.FromMinutes(10)) == 0 ? null : $"`npm ci` failed in {Folder}: {install.Output}";
     }
 

@@ -16,7 +16,9 @@ public enum Need
     Signals,
 }
 
-/// <summary>A test that is skipped, with the reason, where something it needs can't be had. Under CI=true it runs, and fails.</summary>
+/// <summary>
+/// A test that is skipped, with the reason, where something it needs can't be had. Under CI=true it runs, and fails.
+/// </summary>
 public sealed class FactNeedingAttribute : FactAttribute
 {
     public FactNeedingAttribute(params Need[] needs) => Skip = Requirements.ReasonToSkip(Needs = needs);
@@ -35,7 +37,9 @@ public sealed class TheoryNeedingAttribute : TheoryAttribute
 public static class Requirements
 {
     public static string? ReasonToSkip(params Need[] needs) =>
-        Environment.GetEnvironmentVariable("CI") == "true" ? null : needs.Select(Problem).FirstOrDefault(problem => problem is not null);
+        Environment.GetEnvironmentVariable("CI") == "true"
+            ? null
+            : needs.Select(Problem).FirstOrDefault(problem => problem is not null);
 
     /// <summary>The full path of the first of these programs that is on the PATH, or null.</summary>
     public static string? FindProgram(params string[] names) => (
