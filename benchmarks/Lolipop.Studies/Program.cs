@@ -1,6 +1,13 @@
+using Lolipop.Studies.Evaluation;
+using Lolipop.Studies.RewardFree;
+
 // Each study prints the Markdown table that the docs quote. It is given the folder of public data sets.
 Dictionary<string, Action<string>> studies = new()
 {
+    ["coverage"] = _ => IntervalStudy.Coverage(),
+    ["width"] = _ => IntervalStudy.Width(),
+    ["plans"] = _ => JobStudy.Plans(),
+    ["job-error"] = _ => JobStudy.Error(),
 };
 
 if (args is not [var name, ..] || !studies.TryGetValue(name, out var study))

@@ -1,0 +1,90 @@
+using System.Text.Json;
+using Lolipop.Core.Evaluation;
+using Lolipop.Core.Input;
+using Lolipop.Core.Learning;
+using Lolipop.Core.Problems;
+using Lolipop.Core.Specs;
+
+namespace Lolipop.Core.Tests.Evaluation;
+
+public sealed class PolicyEvaluatorTests
+{
+    private static readonly Learner Bandit = LearnerOf("""
+        {"horizon": 1, "states": ["s"], "actions": ["a", "b"], "features": {"group": "category"}, "returnRange": [0, 1], "oracle": "tabular"}
+        """);
+
+    [Fact]
+    public void Best_is_not_flattered_by_the_noise_it_was_fitted_to()
+    {
+        // Every action pays half the time in each of 40 groups, so every policy is worth 0.5.
+        var values = Enumerable.Range(0, 30).Select(seed =>
+        {
+            var random = new Random(seed);
+            var log = Enumerable.Range(0, 400).Select(_ => Pull($"g{random.Next(40)}", random.Next(2), random.Next(2), 0.5));
+            return Evaluate(Bandit, log, "\"best\"").Value!.Value;
+        });
+
+        Assert.Equal(0.5, values.Average(), 0.025);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void What_the_log_never_shows_may_be_worth_anything(double shown)
+    {
+        // Action b is only ever taken in one group of two, so the model's guess for the other is no evidence.
+        var log = Enumerable.Range(0, 4000).Select(n => n % 2 == 0 ? Pull("x", 1, shown, 1) : Pull("y", 0, shown, 1));
+
+        var value = Evaluate(Bandit, log, "\"b\"");
+
+        Assert.Equal("partial", value.Support);
+        Assert.InRange(value.Low, (shown / 2) - 0.03, shown / 2);
+        Assert.InRange(value.High, (shown / 2) + 0.5, (shown / 2) + 0.53);
+        Assert.Contains("about 50%", value.Warnings.Single());
+    }
+
+    [Fact]
+    public void A_reward_too_rare_to_have_been_seen_is_still_in_the_interval()
+    {
+        var value = Evaluate(Bandit, Enumerable.Range(0, 1000).Select(n => Pull("x", n % 10 == 0 ? 1 : 0, 0, n % 10 == 0 ? 0.1 : 0.9)), "\"b\"");
+
+        Assert.Equal(100, value.EffectiveSampleSize, 9);
+        Assert.InRange(value.High, 3.0 / 100, 5.0 / 100);
+    }
+
+    [Fact]
+    public void A_vanishing_probability_gives_the_whole_range_and_no_NaN()
+    {
+        var value = Evaluate(Bandit, Enumerable.Range(0, 100).Select(n => Pull("x", 0, n % 2, n == 0 ? double.Epsilon : 1)), "\"a\"");
+
+        Assert.Equal((0, 1), (value.Low, value.High));
+        Assert.DoesNotContain("null", JsonSerializer.Serialize(value));
+    }
+
+    [Fact]
+    public void Probabilities_that_cannot_be_true_and_episodes_without_any_are_pointed_out()
+    {
+        var value = Evaluate(Bandit, Enumerable.Range(0, 1000).Select(n => Pull("x", 0, 1, n < 900 ? 0.25 : double.NaN)), "\"a\"");
+
+        Assert.Equal((900, 100), (value.Episodes, value.EpisodesWithoutProbabilities));
+        Assert.Collection(value.Warnings, first => Assert.Contains("average 4", first), second => Assert.Contains("100 imported", second));
+    }
+
+    [Fact]
+    public void A_policy_may_leave_out_only_the_states_that_it_never_meets()
+    {
+        var learner = LearnerOf("""{"horizon": 2, "states": ["s", "t"], "actions": ["a", "b"], "start": "s", "returnRange": [0, 1]}""");
+        var log = Enumerable.Repeat(new LoggedEpisode("", new(Context.Empty, [new(0, 0, 0), new(1, 1, 0.5)]), [1, 1]), 100);
+
+        Assert.Equal(0.5, Evaluate(learner, log, """[{"s": "a"}, {"t": "b"}]""").Value!.Value, 9);
+        Assert.Contains("state 't' at step 1", Assert.Throws<InvalidInputException>(() => Evaluate(learner, log, """{"s": "a"}""")).Message);
+    }
+
+    private static Learner LearnerOf(string spec) => new(SpecReader.ReadLearner(JsonElement.Parse(spec)), Toolkit.Managed);
+
+    private static LoggedEpisode Pull(string group, int action, double reward, double probability) =>
+        new("", new(new Context([], [group]), [new(0, action, reward)]), [probability]);
+
+    private static PolicyValue Evaluate(Learner learner, IEnumerable<LoggedEpisode> log, string policy) =>
+        new PolicyEvaluator(learner, log).Evaluate(TargetPolicies.Read(learner.Spec, new JsonField(JsonElement.Parse(policy), "policy")));
+}
