@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Lolipop.Storage.AzureStorage;
 using Lolipop.Testing;
 using Lolipop.Testing.Tools;
