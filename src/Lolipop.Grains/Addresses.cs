@@ -1,4 +1,5 @@
 using Lolipop.Grains.Contexts;
+using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Jobs;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Shards;
@@ -11,13 +12,19 @@ internal static class Addresses
 {
     public static ITenantGrain Tenant(this IGrainFactory grains, string tenant) => grains.GetGrain<ITenantGrain>(tenant);
 
-    public static ILearnerGrain Learner(this IGrainFactory grains, LearnerId learner) => grains.GetGrain<ILearnerGrain>(learner.ToString());
+    public static ILearnerGrain Learner(this IGrainFactory grains, LearnerId learner) =>
+        grains.GetGrain<ILearnerGrain>(learner.ToString());
 
     public static IJobGrain Job(this IGrainFactory grains, LearnerId job) => grains.GetGrain<IJobGrain>(job.ToString());
 
-    public static ICoordinatorGrain Coordinator(this IGrainFactory grains, LearnerId id) => id.IsJob ? grains.Job(id) : grains.Learner(id);
+    public static ICoordinatorGrain Coordinator(this IGrainFactory grains, LearnerId id) =>
+        id.IsJob ? grains.Job(id) : grains.Learner(id);
 
-    public static IShardGrain Shard(this IGrainFactory grains, LearnerId learner, int shard) => grains.GetGrain<IShardGrain>($"{learner}/{shard}");
+    public static IShardGrain Shard(this IGrainFactory grains, LearnerId learner, int shard) =>
+        grains.GetGrain<IShardGrain>($"{learner}/{shard}");
+
+    public static IEnumerable<IShardGrain> Shards(this IGrainFactory grains, LearnerId learner) =>
+        Enumerable.Range(0, EpisodeKey.Shards).Select(shard => grains.Shard(learner, shard));
 
     public static IContextGrain Contexts(this IGrainFactory grains, LearnerId learner, int bucket) =>
         grains.GetGrain<IContextGrain>($"{learner}/{bucket}");

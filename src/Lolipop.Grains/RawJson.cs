@@ -15,6 +15,13 @@ internal sealed record RawJson(byte[] Utf8)
 
     public static RawJson Of(Problem problem, Policy policy) => Of(writer => PolicyJson.Write(writer, problem, policy));
 
+    /// <summary>About how many of a problem's policies can be written in so many bytes, and at least one.</summary>
+    public static int PoliciesThatFit(Problem problem, int bytes)
+    {
+        var longestAction = problem.Actions.Max(action => action.Length);
+        return (int)Math.Max(1, bytes / (problem.Horizon * problem.States.Sum(state => state.Length + longestAction + 6L)));
+    }
+
     public static RawJson Of(Action<Utf8JsonWriter> write)
     {
         const int LargestKept = 1 << 16;

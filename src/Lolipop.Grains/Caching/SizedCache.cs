@@ -3,8 +3,8 @@ using System.Diagnostics.CodeAnalysis;
 namespace Lolipop.Grains.Caching;
 
 /// <summary>
-/// A cache bounded by its values' sizes. It keeps two generations, and drops the older when the younger has filled half the budget,
-/// so what is in use stays and a hit costs one lookup. The newest value is kept however large. Not thread-safe.
+/// A cache bounded by its values' sizes. It keeps two generations, and drops the older when the younger has filled half the
+/// budget, so what is in use stays and a hit costs one lookup. The newest value is kept however large. Not thread-safe.
 /// </summary>
 internal sealed class SizedCache<TKey, TValue>(long budget)
     where TKey : notnull

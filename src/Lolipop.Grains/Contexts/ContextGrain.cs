@@ -65,7 +65,8 @@ internal sealed class ContextGrain : Grain, IContextGrain
     }
 
     private static long SizeOf(Situation situation, Model model) =>
-        200 + model.Learner.Problem.Features.Sum(feature => 8 + (situation.Context.Category(feature) is { } text ? 24 + (2 * text.Length) : 0));
+        200 + model.Learner.Problem.Features.Sum(
+            feature => 8 + (situation.Context.Category(feature) is { } text ? 24 + (2 * text.Length) : 0));
 
     private sealed record Covers(ModelRef Name, Task<Model> Model)
     {

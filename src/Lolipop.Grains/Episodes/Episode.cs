@@ -5,7 +5,8 @@ using Lolipop.Core.Problems;
 namespace Lolipop.Grains.Episodes;
 
 /// <summary>
-/// Everything about one episode at one moment. A journal holds one of these for each change, so the latest is all that anyone needs.
+/// Everything about one episode at one moment. A journal holds one of these for each change, so the latest is all that anyone
+/// needs.
 /// </summary>
 internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset StartedAt, Context Context, Step[] Steps)
 {
@@ -35,15 +36,21 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
 
     public Trajectory ToTrajectory() => new(Context, Steps, Serving?.ModelVersion ?? -1);
 
-    /// <summary>Whether fits use it. A learner's expired episode ended with the default reward, and a job's was only abandoned.</summary>
-    public bool Teaches(bool inJob) => Status is EpisodeStatus.Completed or EpisodeStatus.Imported || (Status is EpisodeStatus.Expired && !inJob);
+    /// <summary>
+    /// Whether fits use it. A learner's expired episode ended with the default reward, and a job's was only abandoned.
+    /// </summary>
+    public bool Teaches(bool inJob) =>
+        Status is EpisodeStatus.Completed or EpisodeStatus.Imported || (Status is EpisodeStatus.Expired && !inJob);
 
-    /// <summary>Whether it started by <paramref name="limit"/>, which <c>outcomeDelay</c> sets. An imported episode never waits.</summary>
+    /// <summary>
+    /// Whether it started by <paramref name="limit"/>, which <c>outcomeDelay</c> sets. An imported episode never waits.
+    /// </summary>
     public bool IsOldEnough(DateTimeOffset limit) => Status == EpisodeStatus.Imported || StartedAt <= limit;
 }
 
 /// <summary>The request that started an episode, and the decision that it got.</summary>
-internal sealed record Serving(int Start, int[] Excluded, byte[] DecisionBytes, long ModelVersion, int Epoch, int Segment, Arm Arm)
+internal sealed record Serving(
+    int Start, int[] Excluded, byte[] DecisionBytes, long ModelVersion, int Epoch, int Segment, Arm Arm)
 {
     /// <summary>Decoded on first use, since a fit reads a million episodes and none of their decisions.</summary>
     public Decision Decision

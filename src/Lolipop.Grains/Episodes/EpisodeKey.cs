@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace Lolipop.Grains.Episodes;
 
 /// <summary>
-/// A 128-bit hash that stands for an episode's id in memory and in checkpoints, and picks its shard. It is part of the stored format.
+/// A 128-bit hash that stands for an episode's id in memory and in checkpoints, and picks its shard. It is part of the stored
+/// format.
 /// </summary>
 internal readonly record struct EpisodeKey(ulong High, ulong Low)
 {

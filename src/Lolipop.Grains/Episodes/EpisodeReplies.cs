@@ -77,7 +77,8 @@ internal sealed record EpisodeReply(
             start?.Epoch,
             start?.Segment,
             start?.Holdout ?? false,
-            [.. episode.Steps.Zip(episode.ActionProbabilities(), (step, probability) => TakenStep.Of(problem, step, probability))],
+            [.. episode.Steps.Zip(
+                episode.ActionProbabilities(), (step, probability) => TakenStep.Of(problem, step, probability))],
             episode.Return,
             episode.StartedAt,
             episode.IsOpen ? episode.EndsAt : null,

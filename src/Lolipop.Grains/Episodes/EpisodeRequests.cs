@@ -17,12 +17,15 @@ internal sealed record StartRequest(
 internal sealed record StepRequest(int? Step = null, Reward? Reward = null, string? Next = null, string? Action = null);
 
 [GenerateSerializer, Immutable]
-internal sealed record OutcomeRequest([property: JsonConverter(typeof(IdConverter))] string? Id = null, OutcomeStep?[]? Steps = null);
+internal sealed record OutcomeRequest(
+    [property: JsonConverter(typeof(IdConverter))] string? Id = null, OutcomeStep?[]? Steps = null);
 
 [GenerateSerializer, Immutable]
 internal sealed record OutcomeStep(string? State = null, string? Action = null, Reward? Reward = null);
 
-/// <summary>A reward as it was sent. One that isn't a finite number keeps its text, to be refused beside the range it should fit.</summary>
+/// <summary>
+/// A reward as it was sent. One that isn't a finite number keeps its text, to be refused beside the range it should fit.
+/// </summary>
 [GenerateSerializer, Immutable, JsonConverter(typeof(RewardConverter))]
 internal readonly record struct Reward(double Value, string? Unreadable = null);
 
@@ -33,7 +36,8 @@ internal sealed class RewardConverter : JsonConverter<Reward>
             ? new Reward(value)
             : new Reward(0, JsonElement.ParseValue(ref reader).GetRawText());
 
-    public override void Write(Utf8JsonWriter writer, Reward value, JsonSerializerOptions options) => writer.WriteNumberValue(value.Value);
+    public override void Write(Utf8JsonWriter writer, Reward value, JsonSerializerOptions options) =>
+        writer.WriteNumberValue(value.Value);
 }
 
 /// <summary>Reads an id that was sent as a number, as order numbers often are, as its text.</summary>
@@ -42,5 +46,6 @@ internal sealed class IdConverter : JsonConverter<string>
     public override string? Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
         reader.TokenType == JsonTokenType.Number ? JsonElement.ParseValue(ref reader).GetRawText() : reader.GetString();
 
-    public override void Write(Utf8JsonWriter writer, string value, JsonSerializerOptions options) => writer.WriteStringValue(value);
+    public override void Write(Utf8JsonWriter writer, string value, JsonSerializerOptions options) =>
+        writer.WriteStringValue(value);
 }

@@ -4,7 +4,8 @@ using Lolipop.Grains.Refusals;
 namespace Lolipop.Grains.Episodes;
 
 /// <summary>
-/// What a report does to an episode. Each rule returns the changed episode, returns the same one for a repeat, or throws a refusal.
+/// What a report does to an episode. Each rule returns the changed episode, returns the same one for a repeat, or throws a
+/// refusal.
 /// </summary>
 internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultReward)
 {
@@ -26,11 +27,16 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
         return differs is null ? episode.Serving! : throw Conflict(episode, $"{differs}. Give a new episode a new id");
     }
 
-    /// <summary>An imported episode is a duplicate of any closed one with its id, context and steps, so an export imports harmlessly.</summary>
-    public static ImportResult Compare(Episode? held, Episode imported) =>
-        held is null ? ImportResult.New
-        : !held.IsOpen && held.Context.Equals(imported.Context) && held.Steps.AsSpan().SequenceEqual(imported.Steps) ? ImportResult.Duplicate
-        : ImportResult.Conflict;
+    /// <summary>
+    /// An imported episode is a duplicate of any closed one with its id, context and steps, so an export imports harmlessly.
+    /// </summary>
+    public static ImportResult Compare(Episode? held, Episode imported) => held switch
+    {
+        null => ImportResult.New,
+        { IsOpen: false } when held.Context.Equals(imported.Context) && held.Steps.SequenceEqual(imported.Steps) =>
+            ImportResult.Duplicate,
+        _ => ImportResult.Conflict,
+    };
 
     /// <summary>Closes an episode whose time is up. A learner's pending step ends it with the default reward.</summary>
     public Episode? ExpireIfDue(Episode? episode, DateTimeOffset now) =>
@@ -38,7 +44,9 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
             ? episode with
             {
                 Status = EpisodeStatus.Expired,
-                Steps = inJob ? episode.Steps : [.. episode.Steps, new Step(state, ServedAction(episode, episode.Steps.Length, state), defaultReward)],
+                Steps = inJob
+                    ? episode.Steps
+                    : [.. episode.Steps, new Step(state, ServedAction(episode, episode.Steps.Length, state), defaultReward)],
                 Next = inJob ? state : null,
             }
             : episode;
@@ -49,7 +57,8 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
         var reported = ReportedSteps(episode);
         if (index < reported)
         {
-            return episode.Steps[index] == ReadStep(episode, request, episode.Steps[index].State) && StateAfter(episode, index) == next
+            return episode.Steps[index] == ReadStep(episode, request, episode.Steps[index].State)
+                && StateAfter(episode, index) == next
                 ? episode
                 : throw Conflict(episode, $"already has step {index} with other content. A step can't be changed");
         }
@@ -58,7 +67,9 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
         if (index > reported)
         {
             throw Refuse.Conflict(
-                "step_out_of_order", $"step is {index}, but episode {Refuse.Quote(episode.Id)} expects step {reported}. Report step {reported} first.");
+                "step_out_of_order",
+                $"step is {index}, but episode {Refuse.Quote(episode.Id)} expects step {reported}. "
+                + $"Report step {reported} first.");
         }
 
         Step[] steps = [.. episode.Steps, ReadStep(episode, request, episode.Next!.Value)];
@@ -86,19 +97,27 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
         if (reported == 0 && steps is [var first, ..] && first.State != episode.Next)
         {
             throw Refuse.Invalid(
-                $"steps[0].state is '{problem.States[first.State]}', but the episode started in '{problem.States[episode.Next!.Value]}'. "
+                $"steps[0].state is '{problem.States[first.State]}', "
+                + $"but the episode started in '{problem.States[episode.Next!.Value]}'. "
                 + "Send its real first state as state when you start it.");
         }
 
         return steps.AsSpan().StartsWith(episode.Steps) && (steps.Length == reported || steps[reported].State == episode.Next)
             ? Close(episode, steps, now)
-            : throw Conflict(episode, $"already has {reported} step(s) that this outcome doesn't begin with. Include them unchanged");
+            : throw Conflict(
+                episode, $"already has {reported} step(s) that this outcome doesn't begin with. Include them unchanged");
     }
 
-    private static Episode Close(Episode episode, Step[] steps, DateTimeOffset now) =>
-        episode with { Status = steps is [] ? EpisodeStatus.Skipped : EpisodeStatus.Completed, Steps = steps, Next = null, EndsAt = now };
+    private static Episode Close(Episode episode, Step[] steps, DateTimeOffset now) => episode with
+    {
+        Status = steps is [] ? EpisodeStatus.Skipped : EpisodeStatus.Completed,
+        Steps = steps,
+        Next = null,
+        EndsAt = now,
+    };
 
-    private static int? StateAfter(Episode episode, int index) => index + 1 < episode.Steps.Length ? episode.Steps[index + 1].State : episode.Next;
+    private static int? StateAfter(Episode episode, int index) =>
+        index + 1 < episode.Steps.Length ? episode.Steps[index + 1].State : episode.Next;
 
     private static void RequireOpen(Episode episode)
     {
@@ -106,8 +125,10 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
         {
             var id = Refuse.Quote(episode.Id);
             throw episode.Status == EpisodeStatus.Expired
-                ? Refuse.Conflict(ExpiredCode, $"Episode {id} expired at {episode.EndsAt:O}. Report sooner, or raise episodeTimeout.")
-                : Refuse.Conflict("episode_closed", $"Episode {id} has ended after {episode.Steps.Length} step(s) and takes no more.");
+                ? Refuse.Conflict(
+                    ExpiredCode, $"Episode {id} expired at {episode.EndsAt:O}. Report sooner, or raise episodeTimeout.")
+                : Refuse.Conflict(
+                    "episode_closed", $"Episode {id} has ended after {episode.Steps.Length} step(s) and takes no more.");
         }
     }
 
@@ -124,7 +145,9 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
 
     private Step ReadStep(Episode episode, StepRequest request, int state) => new(
         state,
-        request.Action is null ? ServedAction(episode, request.Step!.Value, state) : _reader.Action(state, request.Action, "action"),
+        request.Action is null
+            ? ServedAction(episode, request.Step!.Value, state)
+            : _reader.Action(state, request.Action, "action"),
         _reader.Reward(request.Reward, "reward"));
 
     private int ServedAction(Episode episode, int step, int state)
@@ -133,6 +156,8 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
         var action = serving.Decision.Action(problem, step, state);
 
         // A state that was added after the decision is unknown to its policy, and so was to its exclusions.
-        return serving.Excluded.Contains(action) ? problem.Allowed[state].Except(serving.Excluded).FirstOrDefault(action) : action;
+        return serving.Excluded.Contains(action)
+            ? problem.Allowed[state].Except(serving.Excluded).FirstOrDefault(action)
+            : action;
     }
 }

@@ -8,5 +8,7 @@ internal static class SituationReader
     public static int? State(Problem problem, string? name) => name is null ? null : problem.StateNames.Find(name, "state");
 
     public static int[] Excluded(Problem problem, string?[]? names) =>
-        names is null or [] ? [] : [.. names.Select(name => problem.ActionNames.Find(name ?? "null", "exclude")).Distinct().Order()];
+        names is null or []
+            ? []
+            : [.. names.Select(name => problem.ActionNames.Find(name ?? "null", "exclude")).Distinct().Order()];
 }

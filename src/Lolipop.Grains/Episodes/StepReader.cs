@@ -1,5 +1,6 @@
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Episodes;
@@ -12,30 +13,38 @@ internal readonly struct StepReader(Problem problem, bool inJob)
     public int Index(StepRequest request) => request.Step is { } index && (uint)index < problem.Horizon
         ? index
         : throw Refuse.Invalid(
-            $"step is {(request.Step is { } given ? Wording.Number(given) : "missing")}. Send a number from 0 to {problem.Horizon - 1}.");
+            $"step is {(request.Step is { } given ? Wording.Number(given) : "missing")}. "
+            + $"Send a number from 0 to {problem.Horizon - 1}.");
 
     /// <summary>The state that a step leads to, or null when it ends the episode, as the last step always does.</summary>
-    public int? Next(StepRequest request) =>
-        request.Next is not null && problem.StateNames.Find(request.Next, "next") is var next && request.Step < problem.Horizon - 1 ? next : null;
+    public int? Next(StepRequest request)
+    {
+        var next = request.Next is null ? (int?)null : problem.StateNames.Find(request.Next, "next");
+        return request.Step < problem.Horizon - 1 ? next : null;
+    }
 
     public int Action(int state, string? name, string field)
     {
         var action = problem.ActionNames.Find(Required(name, field), field);
         return problem.Declared.Contains(state, action)
             ? action
-            : throw Refuse.Invalid($"{field} is {Refuse.Quote(name)}, which allowedActions rules out in state '{problem.States[state]}'.");
+            : throw Refuse.Invalid(
+                $"{field} is {Refuse.Quote(name)}, which allowedActions rules out in state '{problem.States[state]}'.");
     }
 
     /// <summary>A reward's value. Only a job may leave one out, and it is then NaN.</summary>
-    public double Reward(Reward? reward, string field) => reward switch
+    public double Reward(Reward? reward, string field)
     {
-        null when inJob => double.NaN,
-        { Unreadable: null, Value: var value } when inJob || Math.Abs(value) <= problem.Returns.LargestReward => value,
-        _ => throw Refuse.Invalid(
-            InvalidReward,
-            $"{field} is {(reward is { } sent ? Wording.Shorten(sent.Unreadable ?? Wording.Number(sent.Value)) : "missing")}. "
-            + (inJob ? "Send a finite number, or leave it out." : $"Send a finite number that keeps the return in returnRange {problem.Returns}.")),
-    };
+        var largest = inJob ? SpecLimits.ReturnMagnitude : problem.Returns.LargestReward;
+        if (reward is null ? inJob : reward.Value.Unreadable is null && Math.Abs(reward.Value.Value) <= largest)
+        {
+            return reward?.Value ?? double.NaN;
+        }
+
+        var sent = reward is var (value, unreadable) ? Wording.Shorten(unreadable ?? Wording.Number(value)) : "missing";
+        var fix = inJob ? "of ordinary size, or leave it out" : $"that keeps the return in returnRange {problem.Returns}";
+        throw Refuse.Invalid(InvalidReward, $"{field} is {sent}. Send a finite number {fix}.");
+    }
 
     public Step[] Trajectory(OutcomeRequest request)
     {
@@ -60,25 +69,32 @@ internal readonly struct StepReader(Problem problem, bool inJob)
         return steps;
     }
 
-    /// <summary>An episode that goes on can still expire here, so its return so far must fit too, unless it has yet to leave 0.</summary>
+    /// <summary>
+    /// An episode that goes on can still expire here, so its return so far must fit too, unless it has yet to leave 0.
+    /// </summary>
     public void CheckReturn(Step[] steps, bool ended, string field)
     {
         var (total, range) = (steps.Sum(step => step.Reward), problem.Returns);
         if (!inJob && !(ended ? range : new ReturnRange(Math.Min(0, range.Low), Math.Max(0, range.High))).Contains(total))
         {
             throw Refuse.Invalid(
-                InvalidReward, $"{field} makes the return {Wording.Number(total)}, outside returnRange {range}. Correct it, or widen the range.");
+                InvalidReward,
+                $"{field} makes the return {Wording.Number(total)}, outside returnRange {range}. "
+                + "Correct it, or widen the range.");
         }
     }
 
-    private static string Required(string? name, string field) => name ?? throw Refuse.Invalid($"{field} is missing. Send its name.");
+    private static string Required(string? name, string field) =>
+        name ?? throw Refuse.Invalid($"{field} is missing. Send its name.");
 
     private Step Read(OutcomeStep sent, int index)
     {
         try
         {
             // A learner with one state needn't name it.
-            var state = sent.State is null && problem.States.Count == 1 ? 0 : problem.StateNames.Find(Required(sent.State, "state"), "state");
+            var state = sent.State is null && problem.States.Count == 1
+                ? 0
+                : problem.StateNames.Find(Required(sent.State, "state"), "state");
             return new Step(state, Action(state, sent.Action, "action"), Reward(sent.Reward, "reward"));
         }
         catch (Exception exception) when (Refuse.ForInput(exception) is { } refusal)

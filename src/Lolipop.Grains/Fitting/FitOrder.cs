@@ -38,7 +38,9 @@ internal sealed record FitOrder(Model Model, ShardReport[] Shards, long[] Cursor
 
 internal abstract record FitResult
 {
-    /// <summary>The paper tuning's segment has only this many episodes of its own, as others were decided by earlier versions.</summary>
+    /// <summary>
+    /// The paper tuning's segment has only this many episodes of its own, as others were decided by earlier versions.
+    /// </summary>
     internal sealed record TooEarly(int Own) : FitResult;
 
     /// <summary>The next snapshot, and after a job's last fit, its result.</summary>

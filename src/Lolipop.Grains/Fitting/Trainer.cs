@@ -10,8 +10,8 @@ using Microsoft.Extensions.Logging;
 namespace Lolipop.Grains.Fitting;
 
 /// <summary>
-/// Runs one learner's fits, one at a time and off its turn, so a burst of episodes causes one fit and not a queue of them. A failed
-/// fit is retried with a growing pause, while decisions go on from the old version.
+/// Runs one learner's fits, one at a time and off its turn, so a burst of episodes causes one fit and not a queue of them. A
+/// failed fit is retried with a growing pause, while decisions go on from the old version.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "The token source has no timer, so it holds nothing.")]
 internal sealed partial class Trainer(SiloServices silo, Coordination parts, Durable<LearnerState> stored)
@@ -24,7 +24,7 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
     private readonly CancellationTokenSource _stop = new();
     private long[] _cursors = new long[EpisodeKey.Shards];
     private string? _spec;
-    private long _strays;
+    private (long Version, long Count) _strays;
     private int _faults;
     private long _retryAt;
     private Task _storing = Task.CompletedTask;
@@ -40,8 +40,8 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
         var (usable, (learner, snapshot)) = (parts.Roster.Usable, standing.Latest);
 
         // Only reading the journals tells which episodes are the segment's own. Until then, all but the known strays may be.
-        return standing.State.End is null && parts.Roster.IsComplete
-            && learner.EpisodesUntilFit(snapshot, usable, own: usable - snapshot.Episodes - _strays) <= 0;
+        var own = usable - snapshot.Episodes - (_strays.Version == snapshot.Version ? _strays.Count : 0);
+        return standing.State.End is null && parts.Roster.IsComplete && learner.EpisodesUntilFit(snapshot, usable, own) <= 0;
     }
 
     public void FitIfDue(Standing standing)
@@ -105,7 +105,7 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
         {
             var duration = Stopwatch.GetElapsedTime(started);
             await (_storing = StoreAsync(standing, fitted));
-            (_cursors, _strays) = (fitted.Cursors, 0);
+            _cursors = fitted.Cursors;
             parts.Meter.Fitted(duration);
 
             // A shard that misses this hears with its next report.
@@ -113,7 +113,8 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
         }
         else
         {
-            _strays = order.Usable - order.Model.Snapshot.Episodes - ((FitResult.TooEarly)result).Own;
+            var snapshot = order.Model.Snapshot;
+            _strays = (snapshot.Version, order.Usable - snapshot.Episodes - ((FitResult.TooEarly)result).Own);
         }
     }
 
@@ -122,7 +123,13 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
         var (folder, snapshot) = (parts.Folder, fitted.Snapshot);
         var model = new StoredModel(
             await silo.Models.WriteAsync(folder, "models", fitted.Bytes),
-            new ModelInfo(snapshot.Version, silo.Clock.GetUtcNow(), snapshot.TrainedOn, snapshot.Segment.Epoch, snapshot.Segment.Layer, snapshot.Description));
+            new ModelInfo(
+                snapshot.Version,
+                silo.Clock.GetUtcNow(),
+                snapshot.TrainedOn,
+                snapshot.Segment.Epoch,
+                snapshot.Segment.Layer,
+                snapshot.Description));
         var end = fitted.JobResult is { } result
             ? new JobEnd(JobPhase.Done, await silo.Models.WriteAsync(folder, "results", result.ToBytes()), result.EstimatedError)
             : null;
@@ -130,7 +137,9 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
 
         var before = standing.State;
         var after = await stored.UpdateAsync(state =>
-            (before = Own(state)) is { End: null } && before.Latest == standing.State.Latest ? before.With(model) with { End = end } : before);
+            (before = Own(state)) is { End: null } && before.Latest == standing.State.Latest
+                ? before.With(model) with { End = end }
+                : before);
         foreach (var dropped in before.Models.Except(after!.Models))
         {
             silo.Models.DeleteAsync(folder, dropped.Snapshot).Ignore();
@@ -144,11 +153,13 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
         parts.Meter.FitFailed();
         Error = transient ? "Storage didn't answer." : exception.Message;
         _faults += transient ? 0 : 1;
-        var pause = TimeSpan.FromSeconds(transient ? 1 : Math.Min(LongestPause.TotalSeconds, FirstPause.TotalSeconds * Math.Pow(2, _faults)));
+        var pause = TimeSpan.FromSeconds(
+            transient ? 1 : Math.Min(LongestPause.TotalSeconds, FirstPause.TotalSeconds * Math.Pow(2, _faults)));
         _retryAt = Stopwatch.GetTimestamp() + (long)(pause.TotalSeconds * Stopwatch.Frequency);
         if (learner.IsJob && _faults >= FailuresThatEndAJob)
         {
-            await stored.UpdateAsync(state => Own(state) is { End: null } running ? running with { End = new(JobPhase.Failed, Failure: Error) } : state);
+            var failed = new JobEnd(JobPhase.Failed, Failure: Error);
+            await stored.UpdateAsync(state => Own(state) is { End: null } running ? running with { End = failed } : state);
         }
         else
         {
@@ -161,5 +172,7 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
 
     /// <summary>The state, as long as it is still this incarnation's.</summary>
     private LearnerState Own(LearnerState? state) =>
-        state is { Erasing: false } && state.Incarnation == parts.Folder.Incarnation ? state : throw new OperationCanceledException();
+        state is { Erasing: false } && state.Incarnation == parts.Folder.Incarnation
+            ? state
+            : throw new OperationCanceledException();
 }

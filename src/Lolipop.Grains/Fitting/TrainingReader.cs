@@ -11,14 +11,18 @@ internal sealed record TrainingData(IReadOnlyList<Trajectory> Episodes, long[] C
 /// <summary>Reads a fit's episodes from the journals. It blocks, and belongs on a fit's own thread.</summary>
 internal static class TrainingReader
 {
-    /// <summary>The latest <paramref name="most"/> usable episodes, in an order that depends only on what the journals hold.</summary>
-    public static TrainingData Read(IJournalStore journals, ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation)
+    /// <summary>
+    /// The latest <paramref name="most"/> usable episodes, in an order that depends only on what the journals hold.
+    /// </summary>
+    public static TrainingData Read(
+        IJournalStore journals, ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation)
     {
         var (kept, pool) = (new List<Found>(), new HashSet<string>());
         var next = Array.ConvertAll(shards, shard => shard.End);
         foreach (var shard in shards)
         {
-            foreach (var entry in journals.ReadAsync(shard, cursors[shard.Shard], cancellation).ToBlockingEnumerable(cancellation))
+            var entries = journals.ReadAsync(shard, cursors[shard.Shard], cancellation);
+            foreach (var entry in entries.ToBlockingEnumerable(cancellation))
             {
                 foreach (var (episode, offset) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true, pool))
                 {
@@ -28,7 +32,7 @@ internal static class TrainingReader
                     }
                     else if (episode.Teaches(shard.Folder.Learner.IsJob))
                     {
-                        kept.Add(new Found(episode.StartedAt.UtcTicks, shard.Shard, entry.Position, offset, episode.ToTrajectory()));
+                        kept.Add(new(episode.StartedAt.UtcTicks, shard.Shard, entry.Position, offset, episode.ToTrajectory()));
                     }
                 }
 
@@ -49,9 +53,11 @@ internal static class TrainingReader
     }
 
     /// <summary>The entries of a shard that its report covers, from a position on.</summary>
-    public static IAsyncEnumerable<JournalEntry> ReadAsync(this IJournalStore journals, ShardReport shard, long from, CancellationToken cancellation) =>
+    public static IAsyncEnumerable<JournalEntry> ReadAsync(
+        this IJournalStore journals, ShardReport shard, long from, CancellationToken cancellation) =>
         Math.Max(from, shard.Floor) is var start && start < shard.End
-            ? journals.ReadAsync(shard.Folder.Journal(shard.Shard), start, cancellation).TakeWhile(entry => entry.End <= shard.End)
+            ? journals.ReadAsync(shard.Folder.Journal(shard.Shard), start, cancellation)
+                .TakeWhile(entry => entry.End <= shard.End)
             : AsyncEnumerable.Empty<JournalEntry>();
 
     private static void KeepLatest(List<Found> kept, int most)
@@ -60,9 +66,12 @@ internal static class TrainingReader
         kept.RemoveRange(0, Math.Max(0, kept.Count - most));
     }
 
-    private readonly record struct Found(long Ticks, int Shard, long Position, int Offset, Trajectory Trajectory) : IComparable<Found>
+    private readonly record struct Found(long Ticks, int Shard, long Position, int Offset, Trajectory Trajectory)
+        : IComparable<Found>
     {
         public int CompareTo(Found other) =>
-            Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : (Shard, Position, Offset).CompareTo((other.Shard, other.Position, other.Offset));
+            Ticks != other.Ticks
+                ? Ticks.CompareTo(other.Ticks)
+                : (Shard, Position, Offset).CompareTo((other.Shard, other.Position, other.Offset));
     }
 }

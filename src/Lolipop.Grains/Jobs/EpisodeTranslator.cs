@@ -5,7 +5,9 @@ using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Jobs;
 
-/// <summary>Restates a job's episodes in a learner's terms. The two specs agree on names, and needn't agree on their order.</summary>
+/// <summary>
+/// Restates a job's episodes in a learner's terms. The two specs agree on names, and needn't agree on their order.
+/// </summary>
 internal sealed class EpisodeTranslator
 {
     private readonly Problem _learner;
@@ -20,17 +22,21 @@ internal sealed class EpisodeTranslator
         Require(job.Horizon == learner.Horizon, $"a horizon of {job.Horizon}");
         _states = [.. job.States.Select(name => Find(learner.StateNames, name, "state"))];
         _actions = [.. job.Actions.Select(name => Find(learner.ActionNames, name, "action"))];
-        _features = [.. job.Features.Select(feature => (feature, learner.Features[Find(learner.FeatureNames, feature.Name, "feature")]))];
+        _features =
+            [.. job.Features.Select(feature => (feature, learner.Features[Find(learner.FeatureNames, feature.Name, "feature")]))];
         foreach (var (from, to) in _features)
         {
-            Require(from.Kind == to.Kind, $"the feature {Wording.Quote(from.Name)} as a {from.Kind.ToString().ToLowerInvariant()}");
+            Require(
+                from.Kind == to.Kind, $"the feature {Wording.Quote(from.Name)} as a {from.Kind.ToString().ToLowerInvariant()}");
         }
 
         for (var state = 0; state < _states.Length; state++)
         {
-            foreach (var action in job.Declared[state].Where(action => !learner.Declared.Contains(_states[state], _actions[action])))
+            foreach (var action in job.Declared[state])
             {
-                Require(false, $"the action {Wording.Quote(job.Actions[action])} allowed in {Wording.Quote(job.States[state])}");
+                Require(
+                    learner.Declared.Contains(_states[state], _actions[action]),
+                    $"the action '{job.Actions[action]}' allowed in '{job.States[state]}'");
             }
         }
     }
@@ -53,7 +59,8 @@ internal sealed class EpisodeTranslator
         // A job checks no rewards, so only a whole set that fits the learner's range is believed.
         var rewarded = Array.TrueForAll(episode.Steps, step => Math.Abs(step.Reward) <= _learner.Returns.LargestReward)
             && _learner.Returns.Contains(episode.Return);
-        var steps = Array.ConvertAll(episode.Steps, step => new Step(_states[step.State], _actions[step.Action], rewarded ? step.Reward : double.NaN));
+        var steps = Array.ConvertAll(
+            episode.Steps, step => new Step(_states[step.State], _actions[step.Action], rewarded ? step.Reward : double.NaN));
         return Episode.Imported(id, context.Build(), steps, episode.ActionProbabilities());
     }
 
@@ -67,7 +74,9 @@ internal sealed class EpisodeTranslator
     {
         if (!met)
         {
-            throw Refuse.Conflict(InvalidInputException.Incompatible, $"The job has {need}, and the learner doesn't. Give the learner the job's structure.");
+            throw Refuse.Conflict(
+                InvalidInputException.Incompatible,
+                $"The job has {need}, and the learner doesn't. Give the learner the job's structure.");
         }
     }
 }

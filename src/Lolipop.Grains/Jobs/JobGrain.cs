@@ -22,7 +22,10 @@ internal sealed class JobGrain([PersistentState("job")] IPersistentState<Stored<
         HoldAlone: TimeSpan.FromSeconds(15));
 
     private static readonly Shortage AllOut = new(
-        new(429, "job_busy", "All the episodes of the job's segment are out. Report the open ones, or let them expire, and ask again."),
+        new(
+            429,
+            "job_busy",
+            "All the episodes of the job's segment are out. Report the open ones, or let them expire, and ask again."),
         HoldAlone: TimeSpan.FromSeconds(2));
 
     public async Task<JobStatus?> GetStatusAsync()
@@ -33,7 +36,9 @@ internal sealed class JobGrain([PersistentState("job")] IPersistentState<Stored<
         }
 
         // A finished job stays in its last segment.
-        var (epoch, segment) = learner.IsFinished(snapshot) ? (2, learner.Problem.Horizon - 1) : (snapshot.Segment.Epoch, snapshot.Segment.Layer);
+        var (epoch, segment) = learner.IsFinished(snapshot)
+            ? (2, learner.Problem.Horizon - 1)
+            : (snapshot.Segment.Epoch, snapshot.Segment.Layer);
         return new JobStatus(
             Id.Name,
             state.CreatedAt,
@@ -64,7 +69,9 @@ internal sealed class JobGrain([PersistentState("job")] IPersistentState<Stored<
         return state.End?.Result is { } result
             ? (parts.Name(state, state.Latest), result)
             : throw Refuse.Conflict(
-                "job_not_done", $"Job '{Id.Name}' has the status {Word(state.End?.Phase ?? JobPhase.Running)}, and only one that is done has a model.");
+                "job_not_done",
+                $"Job '{Id.Name}' has the status {Word(state.End?.Phase ?? JobPhase.Running)}, "
+                + "and only one that is done has a model.");
     }
 
     protected override LearnerSpec ReadSpec(JsonElement json, long seed, LearnerSpec? previous)
@@ -73,10 +80,13 @@ internal sealed class JobGrain([PersistentState("job")] IPersistentState<Stored<
         return previous is null || SpecWriter.ToUtf8(spec).AsSpan().SequenceEqual(SpecWriter.ToUtf8(previous))
             ? spec
             : throw Refuse.Conflict(
-                InvalidInputException.Incompatible, $"Job '{Id.Name}' exists with another spec, which can't change. Delete it, or use another name.");
+                InvalidInputException.Incompatible,
+                $"Job '{Id.Name}' exists with another spec, which can't change. Delete it, or use another name.");
     }
 
-    /// <summary>Hands out little more than a segment, so that no client, however fast, spends the budget on an early cover.</summary>
+    /// <summary>
+    /// Hands out little more than a segment, so that no client, however fast, spends the budget on an early cover.
+    /// </summary>
     protected override (long More, Shortage? Shortage) Allot(Standing standing, int wanted)
     {
         var (state, (learner, snapshot), parts) = standing;
@@ -91,7 +101,9 @@ internal sealed class JobGrain([PersistentState("job")] IPersistentState<Stored<
         }
 
         // Going a little past the segment keeps one slow worker from stalling the rest. The paper's segments must be exact.
-        var ahead = learner.Spec.Tuning == TuningKind.Paper ? 0 : Math.Min(snapshot.Segment.Length - 1, Math.Max(32, snapshot.Segment.Length / 4));
+        var ahead = learner.Spec.Tuning == TuningKind.Paper
+            ? 0
+            : Math.Min(snapshot.Segment.Length - 1, Math.Max(32, snapshot.Segment.Length / 4));
         var room = Math.Min(learner.Spec.Budget!.Value, snapshot.Segment.End + ahead) - parts.Roster.Places;
         var quota = parts.Quota.Room(parts.Roster.Places - parts.Roster.Counts.Completed);
         return (Math.Clamp(Math.Min(room, quota), 0, wanted), quota < Math.Min(room, wanted) ? parts.Quota.Shortage : AllOut);
@@ -99,5 +111,6 @@ internal sealed class JobGrain([PersistentState("job")] IPersistentState<Stored<
 
     private static string Word(JobPhase phase) => phase.ToString().ToLowerInvariant();
 
-    private Refusal Over(JobEnd end) => new(409, "job_over", $"Job '{Id.Name}' is over, with the status {Word(end.Phase)}. Submit another to go on.");
+    private Refusal Over(JobEnd end) =>
+        new(409, "job_over", $"Job '{Id.Name}' is over, with the status {Word(end.Phase)}. Submit another to go on.");
 }

@@ -18,7 +18,11 @@ internal sealed record Checkpoint(long End, Tally Tally, (EpisodeKey Key, Slot S
         reader.ExpectVersion(Format, What);
         return new Checkpoint(reader.ReadInt64(), Tally.Read(reader), reader.ReadList(() => (
             new EpisodeKey(reader.ReadUInt64(), reader.ReadUInt64()),
-            new Slot(reader.Read7BitEncodedInt64(), reader.ReadIndex(int.MaxValue), (Watch)reader.ReadIndex(3), reader.ReadTime().UtcTicks))));
+            new Slot(
+                reader.Read7BitEncodedInt64(),
+                reader.ReadIndex(int.MaxValue),
+                (Watch)reader.ReadIndex(3),
+                reader.ReadTime().UtcTicks))));
     });
 
     public byte[] ToBytes() => BinaryFormat.Encode(writer =>

@@ -5,8 +5,8 @@ using Lolipop.Storage;
 namespace Lolipop.Grains.Journals;
 
 /// <summary>
-/// A shard's checkpoints, named by journal position, and the floor below which retention has erased. Checkpoints only repeat what the
-/// journal says, so two activations that both write them can't disagree.
+/// A shard's checkpoints, named by journal position, and the floor below which retention has erased. Checkpoints only repeat what
+/// the journal says, so two activations that both write them can't disagree.
 /// </summary>
 internal sealed class CheckpointFolder(IBlobStore blobs, string folder)
 {
@@ -23,7 +23,8 @@ internal sealed class CheckpointFolder(IBlobStore blobs, string folder)
         {
             foreach (var bytes in await Task.WhenAll(paths.Select(path => blobs.ReadAsync(path))))
             {
-                yield return Checkpoint.FromBytes(bytes ?? throw new StorageUnavailableException("A checkpoint was erased while being read."));
+                yield return Checkpoint.FromBytes(
+                    bytes ?? throw new StorageUnavailableException("A checkpoint was erased while being read."));
             }
         }
     }
@@ -47,7 +48,8 @@ internal sealed class CheckpointFolder(IBlobStore blobs, string folder)
     /// <summary>Deletes the checkpoints before a position. The caller has written one at or after it.</summary>
     public async Task DeleteBeforeAsync(long position)
     {
-        foreach (var path in await blobs.ListAsync(Prefix).TakeWhile(path => string.CompareOrdinal(path, PathAt(position)) < 0).ToListAsync())
+        var older = blobs.ListAsync(Prefix).TakeWhile(path => string.CompareOrdinal(path, PathAt(position)) < 0);
+        foreach (var path in await older.ToListAsync())
         {
             await blobs.DeleteAsync(path);
         }

@@ -43,11 +43,15 @@ internal sealed class EpisodeIndex
     public int Waiting => _waiting.Count;
 
     /// <summary>No episode expires or comes of age before this time. Null when none ever will.</summary>
-    public DateTimeOffset? NextDue =>
-        Math.Min(_deadlines.Count > 0 ? _firstDeadline : long.MaxValue, _waiting.TryPeek(out _, out var start) ? start + _delay.Ticks : long.MaxValue)
-            is var ticks and < long.MaxValue
-            ? new DateTimeOffset(ticks, TimeSpan.Zero)
-            : null;
+    public DateTimeOffset? NextDue
+    {
+        get
+        {
+            var expiry = _deadlines.Count > 0 ? _firstDeadline : long.MaxValue;
+            var ticks = _waiting.TryPeek(out _, out var start) ? Math.Min(expiry, start + _delay.Ticks) : expiry;
+            return ticks < long.MaxValue ? new DateTimeOffset(ticks, TimeSpan.Zero) : null;
+        }
+    }
 
     public bool TryGet(EpisodeKey key, out Slot slot) => _slots.TryGetValue(key, out slot);
 
@@ -66,9 +70,12 @@ internal sealed class EpisodeIndex
         }
     }
 
-    /// <summary>Up to <paramref name="most"/> open episodes whose time is up, in the order that they lie in the journal.</summary>
+    /// <summary>
+    /// Up to <paramref name="most"/> open episodes whose time is up, in the order that they lie in the journal.
+    /// </summary>
     public EpisodeKey[] Overdue(DateTimeOffset now, int most) => IsBehind(now)
-        ? [.. _deadlines.Where(open => open.Value <= now.UtcTicks).Select(open => open.Key).OrderBy(key => _slots[key].Position).Take(most)]
+        ? [.. _deadlines.Where(open => open.Value <= now.UtcTicks).Select(open => open.Key)
+            .OrderBy(key => _slots[key].Position).Take(most)]
         : [];
 
     /// <summary>Takes on the spec's <c>outcomeDelay</c>, and returns whether that changed it.</summary>
@@ -116,7 +123,9 @@ internal sealed class EpisodeIndex
         }
     }
 
-    /// <summary>Whether an open episode's time is up. The first deadline is only a bound, as its episode may have closed.</summary>
+    /// <summary>
+    /// Whether an open episode's time is up. The first deadline is only a bound, as its episode may have closed.
+    /// </summary>
     private bool IsBehind(DateTimeOffset now)
     {
         if (_firstDeadline <= now.UtcTicks)

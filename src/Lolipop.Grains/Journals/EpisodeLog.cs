@@ -66,7 +66,9 @@ internal sealed class EpisodeLog
     /// <summary>Completes once all that is staged is durable, and no other activation is known to have written.</summary>
     public Task CommitAsync() => _commits.NextAsync();
 
-    /// <summary>Erases the episodes that closed by <paramref name="cutoff"/>, as far as the first one that must be kept.</summary>
+    /// <summary>
+    /// Erases the episodes that closed by <paramref name="cutoff"/>, as far as the first one that must be kept.
+    /// </summary>
     public async Task EraseOlderAsync(DateTimeOffset cutoff)
     {
         var floor = await Ledger.FindFloorAsync(cutoff);
@@ -76,8 +78,9 @@ internal sealed class EpisodeLog
             _batches.Add(new JournalBatch());
             await CommitAsync();
             await _checkpoints.NextAsync();
-            await Ledger.EraseBeforeAsync(floor);
         }
+
+        await Ledger.EraseBeforeAsync(floor);
     }
 
     /// <summary>Stops all writing, and completes when what was under way has ended.</summary>

@@ -29,7 +29,8 @@ internal sealed class JournalBatch
     public bool IsFull => _bytes.WrittenCount >= FullBytes;
 
     /// <summary>Reads an entry's records. A <paramref name="pool"/> makes them share their contexts' texts.</summary>
-    public static List<(Episode Episode, int Offset)> ReadAll(ReadOnlyMemory<byte> entry, bool closedOnly = false, HashSet<string>? pool = null) =>
+    public static List<(Episode Episode, int Offset)> ReadAll(
+        ReadOnlyMemory<byte> entry, bool closedOnly = false, HashSet<string>? pool = null) =>
         BinaryFormat.Decode(entry, What, reader =>
         {
             var records = new List<(Episode, int)>();
@@ -62,7 +63,8 @@ internal sealed class JournalBatch
         var length = (int)record.Length;
         if (length > IJournalStore.MaxEntryBytes - (2 * FullBytes))
         {
-            throw Refuse.TooLarge($"Episode {Refuse.Quote(episode.Id)} would take {length} bytes to store. Send a smaller context.");
+            throw Refuse.TooLarge(
+                $"Episode {Refuse.Quote(episode.Id)} would take {length} bytes to store. Send a smaller context.");
         }
 
         // The header needs the length, so it is written second and copied first.

@@ -4,7 +4,9 @@ using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Journals;
 
-/// <summary>What a shard's journal adds up to, as far as it is durable: the index and the totals. Checkpoints save rebuilding them.</summary>
+/// <summary>
+/// What a shard's journal adds up to, as far as it is durable: the index and the totals. Checkpoints save rebuilding them.
+/// </summary>
 internal sealed class Ledger
 {
     private const int RecordsPerCheckpoint = 4096;
@@ -16,9 +18,11 @@ internal sealed class Ledger
     private readonly List<EpisodeKey> _changed = [];
     private long _changedBytes;
     private long _checkpointed;
+    private long _erased;
 
     private Ledger(SiloServices silo, LearnerFolder folder, int shard) =>
-        (_silo, _inJob, Journal, _checkpoints) = (silo, folder.Learner.IsJob, folder.Journal(shard), new(silo.Blobs, folder.Checkpoints(shard)));
+        (_silo, _inJob, Journal, _checkpoints) =
+            (silo, folder.Learner.IsJob, folder.Journal(shard), new(silo.Blobs, folder.Checkpoints(shard)));
 
     public string Journal { get; }
 
@@ -47,7 +51,8 @@ internal sealed class Ledger
 
         await foreach (var entry in silo.Journals.ReadAsync(ledger.Journal, ledger.End))
         {
-            var records = JournalBatch.ReadAll(entry.Bytes).Select(record => (EpisodeKey.Of(record.Episode.Id), record.Episode, record.Offset));
+            var records = JournalBatch.ReadAll(entry.Bytes)
+                .Select(record => (EpisodeKey.Of(record.Episode.Id), record.Episode, record.Offset));
             ledger.Apply(entry.Position, entry.End, entry.Bytes.Length, records);
         }
 
@@ -68,7 +73,9 @@ internal sealed class Ledger
         (End, _changedBytes) = (end, _changedBytes + bytes);
     }
 
-    /// <summary>Writes a checkpoint while commits go on. Calls must not overlap. After a failure, the next one covers the gap.</summary>
+    /// <summary>
+    /// Writes a checkpoint while commits go on. Calls must not overlap. After a failure, the next one covers the gap.
+    /// </summary>
     public async Task CheckpointAsync()
     {
         var (count, bytes, changes) = (_changed.Count, _changedBytes, new List<(EpisodeKey, Slot)>());
@@ -108,13 +115,23 @@ internal sealed class Ledger
         return floor;
     }
 
-    /// <summary>Erases the journal before a position that a checkpoint has passed.</summary>
+    /// <summary>
+    /// Erases the journal before a position that a checkpoint has passed, or finishes an erasure that was cut short.
+    /// </summary>
     public async Task EraseBeforeAsync(long floor)
     {
-        await _checkpoints.WriteFloorAsync(floor);
-        RaiseFloor(floor);
-        await _silo.Journals.TrimAsync(Journal, floor);
-        await _checkpoints.DeleteBeforeAsync(floor);
+        if (floor > Floor)
+        {
+            await _checkpoints.WriteFloorAsync(floor);
+            RaiseFloor(floor);
+        }
+
+        if (floor > _erased)
+        {
+            await _silo.Journals.TrimAsync(Journal, floor);
+            await _checkpoints.DeleteBeforeAsync(floor);
+            _erased = floor;
+        }
     }
 
     private bool MustKeep(Episode record, DateTimeOffset cutoff) => record.IsOpen

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text.Json;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Models;
@@ -7,74 +6,82 @@ using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Grains.Shards;
 using Lolipop.Grains.Telemetry;
-using Lolipop.Storage;
 
 namespace Lolipop.Grains.Learners;
 
 /// <summary>
-/// The life of a learner or a job. It hears from shards in coalesced reports, never once per episode, and a reminder revives it
-/// after a crash so that expiry and fits go on with no request.
+/// The grain of a learner or a job. It hears from shards in coalesced reports, and a reminder revives it after a crash so that
+/// expiry and fits go on with no request.
 /// </summary>
 internal abstract class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable
 {
-    private const string Reminder = "watch";
+    /// <summary>Seeds stay below this, so that JavaScript reads them back exactly.</summary>
+    private const long SeedLimit = 1L << 53;
 
-    private readonly Turnstile _lifecycle = new();
+    private static readonly TimeSpan LongestCatchUp = TimeSpan.FromSeconds(10);
+
+    private readonly SiloServices _silo;
+    private readonly Durable<LearnerState> _state;
+    private readonly LearnerLifecycle _lifecycle;
+    private readonly Turnstile _putsAndDeletes = new();
     private Coordination? _parts;
 
-    protected CoordinatorGrain(IPersistentState<Stored<LearnerState>> storage, SiloServices silo) =>
-        (State, Silo, Id) = (new Durable<LearnerState>(storage), silo, LearnerId.Parse(this.GetPrimaryKeyString()));
-
-    protected Durable<LearnerState> State { get; }
-
-    protected SiloServices Silo { get; }
+    protected CoordinatorGrain(IPersistentState<Stored<LearnerState>> storage, SiloServices silo)
+    {
+        (_silo, _state, Id) = (silo, new Durable<LearnerState>(storage), LearnerId.Parse(this.GetPrimaryKeyString()));
+        _lifecycle = new LearnerLifecycle(this, Id, _state, silo);
+    }
 
     protected LearnerId Id { get; }
 
-    public Task<bool> PutAsync(JsonElement spec) => _lifecycle.PassAsync(async () =>
+    public Task<bool> PutAsync(JsonElement spec) => _putsAndDeletes.PassAsync(async () =>
     {
-        var state = await FinishErasingAsync();
-        var previous = state is null ? null : (await Silo.Models.GetLearnerAsync(new(new(Id, state.Incarnation), state.Spec, null))).Spec;
+        if (await _state.ReadAsync() is { Erasing: true })
+        {
+            await EraseAsync();
+        }
 
-        // A seed that JavaScript can read back exactly.
-        var seed = previous?.Seed ?? Random.Shared.NextInt64(1L << 53);
-        var bytes = await Silo.Cpu.Queries.RunAsync(Id.Tenant, () => SpecWriter.ToUtf8(Silo.Models.Build(ReadSpec(spec, seed, previous)).Spec));
-        await (state is null ? CreateAsync(bytes) : ChangeSpecAsync(state, bytes));
-        return state is null;
+        if (await FindAsync() is not { } standing)
+        {
+            await _lifecycle.CreateAsync(await CheckAsync(spec, previous: null));
+            return true;
+        }
+
+        var name =
+            await _silo.Models.WriteAsync(standing.Parts.Folder, "specs", await CheckAsync(spec, standing.Latest.Learner.Spec));
+        await PublishAsync(state => state.Spec == name ? state : state with { Spec = name });
+        return false;
     });
 
-    public Task<bool> DeleteAsync() => _lifecycle.PassAsync(async () =>
+    public Task<bool> DeleteAsync() => _putsAndDeletes.PassAsync(async () =>
     {
-        var existed = await State.UpdateAsync(state => state is null ? null : state with { Erasing = true }) is not null;
-        await EraseAsync(existed);
+        var existed = await _state.UpdateAsync(state => state is null ? null : state with { Erasing = true }) is not null;
+        await EraseAsync();
         return existed;
     });
 
     public async Task<Grant?> ReportAsync(ShardReport? report, Claim claim, bool starting)
     {
-        if (await FindAsync() is { Parts.Quota: { Allowance: null } quota })
+        Standing? standing;
+        while ((standing = await FindAsync()) is { Parts.Quota: { Allowance: null } quota })
         {
             await quota.ShareAsync();
         }
 
-        if (await FindAsync() is not { Parts.Quota.Allowance: { } allowance } standing)
+        if (standing is not var (state, _, parts))
         {
             return null;
         }
 
-        var (state, _, parts) = standing;
-        var grant = new Grant(parts.Name(state, state.Serving), Id.IsJob && state.End is null ? null : allowance.Retention, 0, null);
-        if (report?.Folder != parts.Folder)
+        // A running job needs every one of its episodes.
+        var retention = Id.IsJob && state.End is null ? null : parts.Quota.Allowance!.Retention;
+        var grant = new Grant(parts.Name(state, state.Serving), retention, Places: 0, Shortage: null);
+        if (report?.Folder != parts.Folder || !parts.Roster.TryRecord(report, claim.Held, starting))
         {
-            return grant;
-        }
-
-        if (!parts.Roster.TryRecord(report, claim.Held, starting))
-        {
+            // The shard has yet to load its log, or another activation of it has overtaken it.
             return grant with { Shortage = new(Refuse.Unavailable) };
         }
 
-        parts.Quota.ShareSoon();
         Observe(standing);
         var (more, shortage) = Allot(standing, claim.Wanted);
         return grant with { Places = parts.Roster.Give(report.Shard, more), Shortage = more < claim.Wanted ? shortage : null };
@@ -88,8 +95,11 @@ internal abstract class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable
 
     public async Task<ShardReport[]> SurveyAsync() => (await SurveyedAsync() ?? throw Id.NotFound()).Parts.Roster.Reports;
 
-    public async Task CatchUpAsync() =>
-        await Task.WhenAny((await SurveyedAsync() ?? throw Id.NotFound()).Parts.Trainer.Idle, Task.Delay(TimeSpan.FromSeconds(10)));
+    public async Task CatchUpAsync()
+    {
+        var standing = await SurveyedAsync() ?? throw Id.NotFound();
+        await Task.WhenAny(standing.Parts.Trainer.Idle.WaitAsync(LongestCatchUp));
+    }
 
     public async Task RefreshAsync()
     {
@@ -104,30 +114,26 @@ internal abstract class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable
     {
         if (await FindAsync() is not { Parts: var parts } standing)
         {
-            // A deletion or a creation was cut short.
-            await _lifecycle.PassAsync(async () => await State.ReadAsync() is null or { Erasing: true } && await EraseAsync(stored: true));
+            await _putsAndDeletes.PassAsync(EraseRemainsAsync);
             return;
         }
 
-        parts.Quota.ShareSoon();
         Observe(standing);
-        if (parts.Quota.Allowance?.Retention is not null || parts.Roster.NeedsWaking(Silo.Clock.GetUtcNow() + Silo.Settings.WatchPeriod))
+        var nextReminder = _silo.Clock.GetUtcNow() + _silo.Settings.WatchPeriod;
+        if (parts.Quota.Allowance?.Retention is not null || parts.Roster.NeedsWaking(nextReminder))
         {
             parts.Roster.WakeSoon();
         }
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
-    {
-        // A fit that ignores its cancellation mustn't hold up a shutdown. The ETag fences it.
-        Retire().Ignore();
-        return Task.CompletedTask;
-    }
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => RetireAsync();
 
     protected static StoredModel RequireVersion(LearnerState state, long version) => state.Find(version)
         ?? throw Refuse.NotFound("model_not_found", $"Model version {version} isn't kept. GET /models lists those that are.");
 
-    /// <summary>Reads a spec, and refuses one that can't replace <paramref name="previous"/>. It runs off the grain's turn.</summary>
+    /// <summary>
+    /// Reads a spec, and refuses one that can't replace <paramref name="previous"/>. It runs off the grain's turn.
+    /// </summary>
     protected abstract LearnerSpec ReadSpec(JsonElement json, long seed, LearnerSpec? previous);
 
     /// <summary>How many more places a shard gets when it wants some number, and what to say if that is too few.</summary>
@@ -145,34 +151,22 @@ internal abstract class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable
     /// <summary>Stores a change, and completes when every shard serves by it.</summary>
     protected async Task PublishAsync(Func<LearnerState, LearnerState> change)
     {
-        await State.UpdateAsync(state => state is { Erasing: false } ? change(state) : throw Id.NotFound());
+        await _state.UpdateAsync(state => state is { Erasing: false } ? change(state) : throw Id.NotFound());
         await ShardRoster.WakeAsync(GrainFactory, Id);
-    }
-
-    private static async Task CallRemindersAsync(Func<Task> call)
-    {
-        try
-        {
-            await call();
-        }
-        catch (Exception exception)
-        {
-            throw new StorageUnavailableException($"A reminder couldn't be stored: {exception.Message}");
-        }
     }
 
     private async ValueTask<Standing?> FindAsync()
     {
-        while (await State.ReadAsync() is { Erasing: false } state)
+        while (await _state.ReadAsync() is { Erasing: false } state)
         {
             var folder = new LearnerFolder(Id, state.Incarnation);
-            var latest = await Silo.Models.GetAsync(new(folder, state.Spec, state.Latest?.Snapshot));
-            if (State.Is(state))
+            var latest = await _silo.Models.GetAsync(new(folder, state.Spec, state.Latest?.Snapshot));
+            if (_state.Is(state))
             {
                 if (_parts?.Folder != folder)
                 {
-                    Retire().Ignore();
-                    _parts = new Coordination(Silo, folder, State);
+                    RetireAsync().Ignore();
+                    _parts = new Coordination(_silo, folder, _state);
                 }
 
                 return new Standing(state, latest, _parts!);
@@ -182,55 +176,38 @@ internal abstract class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable
         return null;
     }
 
+    /// <summary>Checks a spec, and returns its stored form.</summary>
+    private Task<byte[]> CheckAsync(JsonElement json, LearnerSpec? previous) => _silo.Cpu.Queries.RunAsync(Id.Tenant, () =>
+    {
+        var spec = ReadSpec(json, previous?.Seed ?? Random.Shared.NextInt64(SeedLimit), previous);
+        return SpecWriter.ToUtf8(_silo.Models.Build(spec).Spec);
+    });
+
     private void Observe(Standing standing)
     {
+        standing.Parts.Quota.ShareSoon();
         standing.Parts.Trainer.FitIfDue(standing);
         if (standing.Parts.Roster.IsComplete)
         {
-            Silo.Gauges.Show(standing.Parts.Meter, LearnerReading.Of(standing));
+            _silo.Gauges.Show(standing.Parts.Meter, LearnerReading.Of(standing));
         }
     }
 
-    /// <summary>The quota and the reminder come first, so that whatever is stored is also found and cleaned up.</summary>
-    private async Task CreateAsync(byte[] spec)
+    /// <summary>Finishes a deletion, or undoes a creation, that was cut short.</summary>
+    private async Task<bool> EraseRemainsAsync()
     {
-        var (folder, period) = (new LearnerFolder(Id, RandomNumberGenerator.GetHexString(16, lowercase: true)), Silo.Settings.WatchPeriod);
-        await GrainFactory.Tenant(Id.Tenant).RegisterAsync(Id);
-        await CallRemindersAsync(() => this.RegisterOrUpdateReminder(Reminder, period, period));
-        var name = await Silo.Models.WriteAsync(folder, "specs", spec);
-        await State.UpdateAsync(state =>
-            state is null ? new LearnerState(folder.Incarnation, Silo.Clock.GetUtcNow(), name, []) : throw new RefusedException(Refuse.Unavailable));
+        var remains = await _state.ReadAsync() is null or { Erasing: true };
+        await (remains ? EraseAsync() : Task.CompletedTask);
+        return remains;
     }
 
-    private async Task ChangeSpecAsync(LearnerState read, byte[] spec)
+    private async Task EraseAsync()
     {
-        var name = await Silo.Models.WriteAsync(new LearnerFolder(Id, read.Incarnation), "specs", spec);
-        await PublishAsync(state => state.Spec == name ? state : state with { Spec = name });
+        await RetireAsync();
+        await _lifecycle.EraseAsync();
     }
 
-    private async Task<LearnerState?> FinishErasingAsync()
-    {
-        var state = await State.ReadAsync();
-        return state is { Erasing: true } && await EraseAsync(stored: true) ? null : state;
-    }
-
-    /// <summary>Erases in an order that can be repeated after any interruption: writers stop first, and the reminder goes last.</summary>
-    private async Task<bool> EraseAsync(bool stored)
-    {
-        await Retire();
-        if (stored)
-        {
-            await ShardRoster.WakeAsync(GrainFactory, Id);
-            await Silo.EraseAsync($"{Id}/");
-        }
-
-        await GrainFactory.Tenant(Id.Tenant).UnregisterAsync(Id);
-        await State.UpdateAsync(state => state is { Erasing: false } ? throw new RefusedException(Refuse.Unavailable) : null);
-        await CallRemindersAsync(async () => await (await this.GetReminder(Reminder) is { } watch ? this.UnregisterReminder(watch) : Task.CompletedTask));
-        return true;
-    }
-
-    private Task Retire()
+    private Task RetireAsync()
     {
         if (_parts is not { } parts)
         {
@@ -238,8 +215,8 @@ internal abstract class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable
         }
 
         _parts = null;
-        Silo.Gauges.Hide(parts.Meter);
-        Silo.Models.Forget(parts.Folder);
+        _silo.Gauges.Hide(parts.Meter);
+        _silo.Models.Forget(parts.Folder);
         return parts.Trainer.StopAsync();
     }
 }

@@ -4,7 +4,9 @@ using Lolipop.Grains.Shards;
 
 namespace Lolipop.Grains.Learners;
 
-/// <summary>What the grains of a learner and of a job have in common: each holds a spec, hears from its shards and runs the fits.</summary>
+/// <summary>
+/// What the grains of a learner and of a job have in common: each holds a spec, hears from its shards and runs the fits.
+/// </summary>
 internal interface ICoordinatorGrain : IGrainWithStringKey
 {
     /// <summary>Creates it or changes its spec. Returns whether it is new.</summary>
@@ -13,7 +15,9 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     /// <summary>Erases it. Returns whether there was anything to erase.</summary>
     Task<bool> DeleteAsync();
 
-    /// <summary>Hears from a shard, which has no report until it has loaded its log. Returns null when there is no such learner.</summary>
+    /// <summary>
+    /// Hears from a shard, which has no report until it has loaded its log. Returns null when there is no such learner.
+    /// </summary>
     Task<Grant?> ReportAsync(ShardReport? report, Claim claim, bool starting);
 
     /// <summary>The model that serves, or one of the kept versions.</summary>

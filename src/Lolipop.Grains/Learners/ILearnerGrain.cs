@@ -33,7 +33,8 @@ internal sealed record LearnerStatus(
     Gain? Gain);
 
 [GenerateSerializer, Immutable]
-internal sealed record Gain(double Value, double Low, double High, double LearnerMean, double HoldoutMean, long LearnerEpisodes, long HoldoutEpisodes)
+internal sealed record Gain(
+    double Value, double Low, double High, double LearnerMean, double HoldoutMean, long LearnerEpisodes, long HoldoutEpisodes)
 {
     public static Gain? Of(Returns returns, double returnWidth)
     {

@@ -31,9 +31,12 @@ internal sealed class LearnerData(SiloServices silo)
 
     /// <summary>Streams the episodes that had closed when it was called, shard by shard. Skipped ones are among them.</summary>
     /// <param name="learner">Whose episodes.</param>
-    /// <param name="usableOnly">Leaves out those that a fit would: the skipped, and those too young for <c>outcomeDelay</c>.</param>
+    /// <param name="usableOnly">
+    /// Leaves out those that a fit would: the skipped, and those too young for <c>outcomeDelay</c>.
+    /// </param>
     /// <param name="cancellation">Stops reading.</param>
-    public async IAsyncEnumerable<Episode> ReadClosedAsync(LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<Episode> ReadClosedAsync(
+        LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation)
     {
         var pool = new HashSet<string>();
         foreach (var shard in await silo.Grains.Coordinator(learner).SurveyAsync())

@@ -49,7 +49,8 @@ internal sealed class LearnerGrain([PersistentState("learner")] IPersistentState
     public Task PinAsync(long? version) =>
         PublishAsync(state => state with { Pinned = version is { } pinned ? RequireVersion(state, pinned).Info.Version : null });
 
-    protected override LearnerSpec ReadSpec(JsonElement json, long seed, LearnerSpec? previous) => SpecReader.ReadLearner(json, seed, previous);
+    protected override LearnerSpec ReadSpec(JsonElement json, long seed, LearnerSpec? previous) =>
+        SpecReader.ReadLearner(json, seed, previous);
 
     /// <summary>Far from the quota, a shard gets places to spare, so that its starts never wait for this grain.</summary>
     protected override (long More, Shortage? Shortage) Allot(Standing standing, int wanted)

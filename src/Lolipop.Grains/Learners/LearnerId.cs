@@ -2,14 +2,18 @@ using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Learners;
 
-/// <summary>An exploration job is a learner that ignores rewards and stops at a budget, and the two share nearly everything.</summary>
+/// <summary>
+/// An exploration job is a learner that ignores rewards and stops at a budget, and the two share nearly everything.
+/// </summary>
 internal enum LearnerKind
 {
     Learner,
     Job,
 }
 
-/// <summary>Names a learner or a job. As text it starts with the tenant, and starts every grain key and storage path that it owns.</summary>
+/// <summary>
+/// Names a learner or a job. As text it starts with the tenant, and starts every grain key and storage path that it owns.
+/// </summary>
 [GenerateSerializer, Immutable]
 internal sealed record LearnerId(string Tenant, LearnerKind Kind, string Name)
 {
@@ -28,7 +32,9 @@ internal sealed record LearnerId(string Tenant, LearnerKind Kind, string Name)
     public override string ToString() => $"{Tenant}/{(IsJob ? "jobs" : "learners")}/{Name}";
 }
 
-/// <summary>Where one incarnation of a learner keeps its data. Deleting a learner and creating it again can never mix the two.</summary>
+/// <summary>
+/// Where one incarnation of a learner keeps its data. Deleting a learner and creating it again can never mix the two.
+/// </summary>
 [GenerateSerializer, Immutable]
 internal sealed record LearnerFolder(LearnerId Learner, string Incarnation)
 {

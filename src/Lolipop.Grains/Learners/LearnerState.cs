@@ -27,8 +27,10 @@ internal sealed record LearnerState(string Incarnation, DateTimeOffset CreatedAt
 
     public StoredModel? Find(long version) => Models.Find(model => model.Info.Version == version);
 
-    public LearnerState With(StoredModel newest) =>
-        this with { Models = [.. Models.Prepend(newest).Where((model, age) => age < KeptModels || model.Info.Version == Pinned)] };
+    public LearnerState With(StoredModel newest) => this with
+    {
+        Models = [.. Models.Prepend(newest).Where((model, age) => age < KeptModels || model.Info.Version == Pinned)],
+    };
 }
 
 internal sealed record StoredModel(string Snapshot, ModelInfo Info);

@@ -5,7 +5,9 @@ using Lolipop.Grains.Tenants;
 
 namespace Lolipop.Grains.Learners;
 
-/// <summary>A learner's side of its tenant's quota on open episodes. It tells the tenant its count at most once a second.</summary>
+/// <summary>
+/// A learner's side of its tenant's quota on open episodes. It tells the tenant its count at most once a second.
+/// </summary>
 internal sealed class OpenQuota
 {
     private readonly Rounds _shares;
@@ -22,7 +24,10 @@ internal sealed class OpenQuota
 
     /// <summary>The start is held just long enough for the shards to hand back their spare places.</summary>
     public Shortage Shortage => new(
-        Refuse.OverQuota("maxOpenEpisodes", Allowance!.MaxOpenEpisodes, "Report outcomes, shorten episodeTimeout, or ask the operator for more.").Refusal,
+        Refuse.OverQuota(
+            "maxOpenEpisodes",
+            Allowance!.MaxOpenEpisodes,
+            "Report outcomes, shorten episodeTimeout, or ask the operator for more.").Refusal,
         Hold: TimeSpan.FromMilliseconds(400),
         HoldAlone: TimeSpan.FromMilliseconds(400));
 

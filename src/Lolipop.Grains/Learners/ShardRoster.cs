@@ -6,7 +6,9 @@ using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Learners;
 
-/// <summary>What a coordinator knows of its shards. None of it is stored: after a restart it wakes them and they report again.</summary>
+/// <summary>
+/// What a coordinator knows of its shards. None of it is stored: after a restart it wakes them and they report again.
+/// </summary>
 internal sealed class ShardRoster
 {
     /// <summary>A shard can die between a commit and its report, so one that was busy is asked again for this long.</summary>
@@ -43,7 +45,7 @@ internal sealed class ShardRoster
 
     /// <summary>Wakes every shard, and completes when each has reported and heard the news.</summary>
     public static Task WakeAsync(IGrainFactory grains, LearnerId learner) =>
-        Task.WhenAll(Enumerable.Range(0, EpisodeKey.Shards).Select(shard => grains.Shard(learner, shard).WakeAsync())).WaitAsync(Patience);
+        Task.WhenAll(grains.Shards(learner).Select(shard => shard.WakeAsync())).WaitAsync(Patience);
 
     public Task WakeAsync() => WakeAsync(_grains, _learner);
 
@@ -75,5 +77,6 @@ internal sealed class ShardRoster
 
     /// <summary>Whether a shard may have work by <paramref name="soon"/> that it wouldn't do if its silo had died.</summary>
     public bool NeedsWaking(DateTimeOffset soon) =>
-        !IsComplete || (_busyAt is { } busy && Stopwatch.GetElapsedTime(busy) < Watchfulness) || Array.Exists(_reports, report => report!.NextDue <= soon);
+        !IsComplete || (_busyAt is { } busy && Stopwatch.GetElapsedTime(busy) < Watchfulness)
+            || Array.Exists(_reports, report => report!.NextDue <= soon);
 }

@@ -17,7 +17,8 @@ namespace Lolipop.Grains.Models;
 internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
 {
     private readonly ICache<LearnerFolder, Shelf> _shelves =
-        new ConcurrentLruBuilder<LearnerFolder, Shelf>().WithCapacity(50_000).WithExpireAfterAccess(TimeSpan.FromMinutes(10)).Build();
+        new ConcurrentLruBuilder<LearnerFolder, Shelf>().WithCapacity(50_000)
+            .WithExpireAfterAccess(TimeSpan.FromMinutes(10)).Build();
 
     public Task<Learner> GetLearnerAsync(ModelRef model) => ShelfOf(model.Folder).Learners.GetOrLoad(model.Spec, async () =>
     {
@@ -28,7 +29,8 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
     public Task<Model> GetAsync(ModelRef model) => ShelfOf(model.Folder).Models.GetOrLoad(model, async () =>
     {
         var learner = await GetLearnerAsync(model);
-        return new Model(learner, model.Snapshot is null ? learner.Initial : learner.Load(await ReadAsync(model.Folder, model.Snapshot)));
+        return new Model(
+            learner, model.Snapshot is null ? learner.Initial : learner.Load(await ReadAsync(model.Folder, model.Snapshot)));
     });
 
     /// <summary>Checks that this silo has the oracle and solver that a spec names.</summary>
@@ -48,7 +50,8 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
     }
 
     public async Task<byte[]> ReadAsync(LearnerFolder folder, string name) =>
-        await blobs.ReadAsync(folder.Blob(name)) ?? throw new StorageUnavailableException($"'{folder.Blob(name)}' has been deleted.");
+        await blobs.ReadAsync(folder.Blob(name))
+            ?? throw new StorageUnavailableException($"'{folder.Blob(name)}' has been deleted.");
 
     public Task DeleteAsync(LearnerFolder folder, string name) => blobs.DeleteAsync(folder.Blob(name));
 

@@ -22,7 +22,9 @@ internal sealed class Durable<T>(IStorage<Stored<T>> storage)
     /// <summary>Whether a value that was read is still the state.</summary>
     public bool Is(T state) => _known && ReferenceEquals(state, _value);
 
-    /// <summary>Stores what <paramref name="change"/> returns. Null erases the state, and the same object writes nothing.</summary>
+    /// <summary>
+    /// Stores what <paramref name="change"/> returns. Null erases the state, and the same object writes nothing.
+    /// </summary>
     public Task<T?> UpdateAsync(Func<T?, T?> change) => _turnstile.PassAsync(async () =>
     {
         if (!_known)

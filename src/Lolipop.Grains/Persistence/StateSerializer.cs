@@ -18,7 +18,8 @@ internal sealed class StateSerializer : IGrainStorageSerializer
         try
         {
             var json = input.ToMemory().Span;
-            StoredFormat.Check("grain state", JsonSerializer.Deserialize(json, StateJson.Default.StoredObject)?.Format ?? 0, Format);
+            StoredFormat.Check(
+                "grain state", JsonSerializer.Deserialize(json, StateJson.Default.StoredObject)?.Format ?? 0, Format);
             return (T)JsonSerializer.Deserialize(json, typeof(T), StateJson.Default)!;
         }
         catch (JsonException exception)

@@ -25,7 +25,8 @@ internal sealed class JsonElementConverter : IConverter<JsonElement, BytesSurrog
 [RegisterConverter]
 internal sealed class ContextConverter : IConverter<Context, BytesSurrogate>
 {
-    public Context ConvertFromSurrogate(in BytesSurrogate surrogate) => BinaryFormat.Decode(surrogate.Bytes, "context", reader => Context.Read(reader));
+    public Context ConvertFromSurrogate(in BytesSurrogate surrogate) =>
+        BinaryFormat.Decode(surrogate.Bytes, "context", reader => Context.Read(reader));
 
     public BytesSurrogate ConvertToSurrogate(in Context value) => new(BinaryFormat.Encode(value.Write));
 }
@@ -41,7 +42,8 @@ internal sealed class DecisionConverter : IConverter<Decision, BytesSurrogate>
 [RegisterConverter]
 internal sealed class EpisodeConverter : IConverter<Episode, BytesSurrogate>
 {
-    public Episode ConvertFromSurrogate(in BytesSurrogate surrogate) => BinaryFormat.Decode(surrogate.Bytes, "episode", reader => reader.ReadEpisode());
+    public Episode ConvertFromSurrogate(in BytesSurrogate surrogate) =>
+        BinaryFormat.Decode(surrogate.Bytes, "episode", reader => reader.ReadEpisode());
 
     public BytesSurrogate ConvertToSurrogate(in Episode value)
     {
@@ -56,13 +58,15 @@ internal readonly record struct MomentsSurrogate(long Count, double Sum, double 
 [RegisterConverter]
 internal sealed class MomentsConverter : IConverter<Moments, MomentsSurrogate>
 {
-    public Moments ConvertFromSurrogate(in MomentsSurrogate surrogate) => new(surrogate.Count, surrogate.Sum, surrogate.SumOfSquares);
+    public Moments ConvertFromSurrogate(in MomentsSurrogate surrogate) =>
+        new(surrogate.Count, surrogate.Sum, surrogate.SumOfSquares);
 
     public MomentsSurrogate ConvertToSurrogate(in Moments value) => new(value.Count, value.Sum, value.SumOfSquares);
 }
 
 [GenerateSerializer, Immutable]
-internal readonly record struct AccuracySurrogate(double Epsilon, double Delta, bool Enough, double? EpisodesNeeded, double PaperEpisodes);
+internal readonly record struct AccuracySurrogate(
+    double Epsilon, double Delta, bool Enough, double? EpisodesNeeded, double PaperEpisodes);
 
 [RegisterConverter]
 internal sealed class AccuracyConverter : IConverter<Accuracy, AccuracySurrogate>

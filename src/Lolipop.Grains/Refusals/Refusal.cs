@@ -1,6 +1,8 @@
 namespace Lolipop.Grains.Refusals;
 
-/// <summary>Why a request was turned down: its HTTP status, a stable code, and a detail that names the cause and the fix.</summary>
+/// <summary>
+/// Why a request was turned down: its HTTP status, a stable code, and a detail that names the cause and the fix.
+/// </summary>
 [GenerateSerializer, Immutable]
 internal sealed record Refusal(int Status, string Code, string Detail);
 

@@ -7,7 +7,10 @@ namespace Lolipop.Grains.Refusals;
 internal static class Refuse
 {
     public static Refusal Unavailable { get; } =
-        new(503, "unavailable", "Storage or a silo didn't answer, so a write may or may not have happened. Send the request again.");
+        new(
+            503,
+            "unavailable",
+            "Storage or a silo didn't answer, so a write may or may not have happened. Send the request again.");
 
     public static RefusedException Invalid(string detail) => Invalid(InvalidInputException.Invalid, detail);
 
@@ -33,7 +36,8 @@ internal static class Refuse
     public static Refusal? ForInput(Exception exception) => exception switch
     {
         RefusedException refused => refused.Refusal,
-        InvalidInputException invalid => new(invalid.Code == InvalidInputException.Incompatible ? 409 : 400, invalid.Code, invalid.Message),
+        InvalidInputException invalid =>
+            new(invalid.Code == InvalidInputException.Incompatible ? 409 : 400, invalid.Code, invalid.Message),
         _ => null,
     };
 

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Lolipop.Grains.Scheduling;
 
-/// <summary>A silo's lanes for CPU-bound work, each shared fairly among tenants. Long work never queues ahead of short work.</summary>
+/// <summary>
+/// A silo's lanes for CPU-bound work, each shared fairly among tenants. Long work never queues ahead of short work.
+/// </summary>
 internal sealed class Cpu
 {
     private const int SmallFitEpisodes = 100_000;

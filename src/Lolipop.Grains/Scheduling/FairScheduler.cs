@@ -29,7 +29,8 @@ internal sealed class FairScheduler(string name, int threadsPerTenant, int maxWa
             var share = ShareOf(tenant);
             if (share.Waiting.Count >= maxWaiting)
             {
-                throw Refuse.Busy("overloaded", "Too much of this tenant's work is waiting for the CPU. Send fewer requests at once.");
+                throw Refuse.Busy(
+                    "overloaded", "Too much of this tenant's work is waiting for the CPU. Send fewer requests at once.");
             }
 
             share.Waiting.Enqueue(item);
@@ -47,7 +48,8 @@ internal sealed class FairScheduler(string name, int threadsPerTenant, int maxWa
         if (!_shares.TryGetValue(tenant, out var share))
         {
             // A newcomer starts level with the least served: it neither waits behind history nor banks its idle time.
-            _shares[tenant] = share = new Share(tenant) { Used = _shares.Count == 0 ? 0 : _shares.Values.Min(other => other.Used) };
+            share = new Share(tenant) { Used = _shares.Count == 0 ? 0 : _shares.Values.Min(other => other.Used) };
+            _shares.Add(tenant, share);
         }
 
         return share;
@@ -137,7 +139,8 @@ internal sealed class FairScheduler(string name, int threadsPerTenant, int maxWa
         void Run();
     }
 
-    private sealed class Work<T>(Func<T> work) : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IWork
+    private sealed class Work<T>(Func<T> work)
+        : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IWork
     {
         public void Run()
         {

@@ -7,12 +7,14 @@ using Lolipop.Grains.Scheduling;
 namespace Lolipop.Grains.Shards;
 
 /// <summary>
-/// A shard's one conversation with its learner's or job's grain: it reports its totals, and hears which model to serve and how many
-/// episodes it may start. Reports are coalesced, and the shard loads its log here whenever it lacks a sound one.
+/// A shard's one conversation with its learner's or job's grain: it reports its totals, and hears which model to serve and how
+/// many episodes it may start. Reports are coalesced, and the shard loads its log here whenever it lacks a sound one.
 /// </summary>
 internal sealed class CoordinatorLink
 {
-    /// <summary>How long a grant is good for. A coordinator watches its shards for longer than this after they last asked.</summary>
+    /// <summary>
+    /// How long a grant is good for. A coordinator watches its shards for longer than this after they last asked.
+    /// </summary>
     public static readonly TimeSpan GrantLife = TimeSpan.FromSeconds(30);
 
     private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(250);
@@ -40,7 +42,8 @@ internal sealed class CoordinatorLink
     /// <summary>The log and model as last heard, or null when the learner doesn't exist or its log must be loaded.</summary>
     public ShardView? View => _view is { Log.IsBroken: false } ? _view : null;
 
-    private long Taken => _reserved + (_view?.Log.Ledger.Tally.Counts is { } counts ? counts.Open + (_learner.IsJob ? counts.Completed : 0) : 0);
+    private long Taken =>
+        _reserved + (_view?.Log.Ledger.Tally.Counts is { } counts ? counts.Open + (_learner.IsJob ? counts.Completed : 0) : 0);
 
     /// <summary>The view, after asking for it if need be.</summary>
     public async ValueTask<ShardView> ViewAsync()
@@ -76,7 +79,8 @@ internal sealed class CoordinatorLink
             {
                 var shortage = (await GrantAsync()).Shortage;
                 var free = (int)Math.Clamp(_places - Taken, 0, count);
-                if (free == count || (shortage is not null && Stopwatch.GetElapsedTime(since) >= (alone ? shortage.HoldAlone : shortage.Hold)))
+                if (free == count
+                    || (shortage is not null && Stopwatch.GetElapsedTime(since) >= (alone ? shortage.HoldAlone : shortage.Hold)))
                 {
                     return (Reserve(free), shortage?.Refusal);
                 }
@@ -121,7 +125,9 @@ internal sealed class CoordinatorLink
         ? Task.CompletedTask
         : Task.WhenAny((_news ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task, Task.Delay(LongestPause));
 
-    /// <summary>Early on each episode may be the one that a fit waits for. Later, fits are thousands apart and reports can be too.</summary>
+    /// <summary>
+    /// Early on each episode may be the one that a fit waits for. Later, fits are thousands apart and reports can be too.
+    /// </summary>
     private async Task ReportThenPauseAsync()
     {
         await SyncAsync();
@@ -154,7 +160,8 @@ internal sealed class CoordinatorLink
                 return true;
             }
 
-            log = new EpisodeLog(_silo, await Ledger.LoadAsync(_silo, grant.Model.Folder, _shard), _silo.Instruments.For(_learner));
+            var ledger = await Ledger.LoadAsync(_silo, grant.Model.Folder, _shard);
+            log = new EpisodeLog(_silo, ledger, _silo.Instruments.For(_learner));
         }
 
         var spec = (await _silo.Models.GetLearnerAsync(grant.Model)).Spec;

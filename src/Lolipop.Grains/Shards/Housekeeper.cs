@@ -1,8 +1,8 @@
 namespace Lolipop.Grains.Shards;
 
 /// <summary>
-/// A shard's work that time brings, not a request: expiry, <c>outcomeDelay</c> and retention. It sets one alarm, for the next thing
-/// due, so an idle shard costs nothing.
+/// A shard's work that time brings, not a request: expiry, <c>outcomeDelay</c> and retention. It sets one alarm, for the next
+/// thing due, so an idle shard costs nothing.
 /// </summary>
 internal sealed class Housekeeper(TimeProvider clock, Action wake)
 {

@@ -3,10 +3,14 @@ using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Shards;
 
-/// <summary>The episodes of a learner or job whose ids hash to one shard. Every reply, even a refusal, rests on durable state.</summary>
+/// <summary>
+/// The episodes of a learner or job whose ids hash to one shard. Every reply, even a refusal, rests on durable state.
+/// </summary>
 internal interface IShardGrain : IGrainWithStringKey
 {
-    /// <summary>Starts episodes, all of which have ids. With <c>alone</c>, the caller has no episode in hand that it could report first.</summary>
+    /// <summary>
+    /// Starts episodes, all of which have ids. With <c>alone</c>, the caller has no episode in hand that it could report first.
+    /// </summary>
     Task<Item<StartReply>[]> StartAsync([Immutable] StartRequest[] requests, bool withPolicy, bool alone);
 
     Task<Item<StepReply>> StepAsync(string id, StepRequest request);

@@ -46,7 +46,10 @@ internal sealed class ShardGrain : Grain, IShardGrain
     {
         var view = await ViewAsync();
         var reply = await ReportAsync(
-            view, id, (episode, now) => view.Rules.Step(episode, request, now), episode => view.Rules.ReplyTo(episode, request.Step!.Value));
+            view,
+            id,
+            (episode, now) => view.Rules.Step(episode, request, now),
+            episode => view.Rules.ReplyTo(episode, request.Step!.Value));
         await CommitAsync(view);
         return reply;
     }
@@ -58,7 +61,10 @@ internal sealed class ShardGrain : Grain, IShardGrain
         foreach (var (i, request) in requests.Index())
         {
             replies[i] = await ReportAsync(
-                view, request.Id!, (episode, now) => view.Rules.Finish(episode, request, now), episode => new OutcomeReply(episode.Id, episode.Status));
+                view,
+                request.Id!,
+                (episode, now) => view.Rules.Finish(episode, request, now),
+                episode => new OutcomeReply(episode.Id, episode.Status));
         }
 
         await CommitAsync(view);
@@ -70,7 +76,9 @@ internal sealed class ShardGrain : Grain, IShardGrain
         var view = await ViewAsync();
         var episode = await view.Log.UpdateAsync(EpisodeKey.Of(id), found => view.Rules.ExpireIfDue(found, _clock.GetUtcNow()));
         await CommitAsync(view);
-        return episode is null ? new(id, null, EpisodeRules.Unknown(id)) : new(id, EpisodeReply.Of(view.Spec.Problem, episode), null);
+        return episode is null
+            ? new(id, null, EpisodeRules.Unknown(id))
+            : new(id, EpisodeReply.Of(view.Spec.Problem, episode), null);
     }
 
     public async Task<ImportResult[]> ImportAsync(Episode[] episodes, bool checkOnly)
@@ -78,8 +86,11 @@ internal sealed class ShardGrain : Grain, IShardGrain
         var (view, results) = (await ViewAsync(), new ImportResult[episodes.Length]);
         foreach (var (i, episode) in episodes.Index())
         {
-            await view.Log.UpdateAsync(
-                EpisodeKey.Of(episode.Id), held => (results[i] = EpisodeRules.Compare(held, episode)) == ImportResult.New && !checkOnly ? episode : held);
+            await view.Log.UpdateAsync(EpisodeKey.Of(episode.Id), held =>
+            {
+                results[i] = EpisodeRules.Compare(held, episode);
+                return held ?? (checkOnly ? null : episode);
+            });
         }
 
         await CommitAsync(view);
@@ -129,15 +140,18 @@ internal sealed class ShardGrain : Grain, IShardGrain
     }
 
     /// <summary>Applies a step or an outcome, unless the episode's time is up, in which case it expires first.</summary>
-    private async ValueTask<Item<T>> ReportAsync<T>(ShardView view, string id, Func<Episode, DateTimeOffset, Episode> rule, Func<Episode, T> reply)
+    private async ValueTask<Item<T>> ReportAsync<T>(
+        ShardView view, string id, Func<Episode, DateTimeOffset, Episode> rule, Func<Episode, T> reply)
         where T : class
     {
         try
         {
             var now = _clock.GetUtcNow();
-            var episode = await view.Log.UpdateAsync(
-                EpisodeKey.Of(id),
-                found => view.Rules.ExpireIfDue(found, now) is { Status: EpisodeStatus.Expired } expired ? expired : found is null ? null : rule(found, now));
+            var episode = await view.Log.UpdateAsync(EpisodeKey.Of(id), found => view.Rules.ExpireIfDue(found, now) switch
+            {
+                { Status: not EpisodeStatus.Expired } unexpired => rule(unexpired, now),
+                var unknownOrExpired => unknownOrExpired,
+            });
 
             // The expiry is staged whatever the rule then says, which can only be a repeat or a refusal.
             return episode is null

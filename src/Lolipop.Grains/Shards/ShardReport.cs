@@ -6,8 +6,8 @@ using Lolipop.Grains.Statistics;
 namespace Lolipop.Grains.Shards;
 
 /// <summary>
-/// A shard's durable state in absolute terms, so that a report that is lost or repeated does no harm. <c>Waiting</c> counts the closed
-/// episodes that started after <c>OldEnough</c>, which <c>outcomeDelay</c> still holds back.
+/// A shard's durable state in absolute terms, so that a report that is lost or repeated does no harm. <c>Waiting</c> counts the
+/// closed episodes that started after <c>OldEnough</c>, which <c>outcomeDelay</c> still holds back.
 /// </summary>
 [GenerateSerializer, Immutable]
 internal sealed record ShardReport(
@@ -28,7 +28,9 @@ internal sealed record ShardReport(
 [GenerateSerializer, Immutable]
 internal readonly record struct Claim(long Held, int Wanted);
 
-/// <summary>The coordinator's answer: the model to serve, how many places the shard may fill, and why that is fewer than it asked.</summary>
+/// <summary>
+/// The coordinator's answer: the model to serve, how many places the shard may fill, and why that is fewer than it asked.
+/// </summary>
 [GenerateSerializer, Immutable]
 internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Places, Shortage? Shortage);
 

@@ -28,14 +28,16 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
     public async Task<(Item<StartReply>[] Started, Item<OutcomeReply>[] Outcomes)> BatchAsync(
         LearnerId learner, Item<StartRequest>[] starts, Item<OutcomeRequest>[] outcomes, bool withPolicy)
     {
-        if (!Array.Exists(starts, start => start.Value is not null) && !Array.Exists(outcomes, outcome => outcome.Value is not null))
+        if (!Array.Exists(starts, start => start.Value is not null)
+            && !Array.Exists(outcomes, outcome => outcome.Value is not null))
         {
             // Even a batch with nothing to do finds out whether its learner exists.
             await grains.Shard(learner, 0).FinishAsync([]);
         }
 
         starts = Array.ConvertAll(starts, start => start.Value is null ? start : new(null, WithId(start.Value), null));
-        var (started, finished) = (Screen<StartRequest, StartReply>(starts, start => start.Id), Screen<OutcomeRequest, OutcomeReply>(outcomes, o => o.Id));
+        var started = Screen<StartRequest, StartReply>(starts, start => start.Id);
+        var finished = Screen<OutcomeRequest, OutcomeReply>(outcomes, outcome => outcome.Id);
         var startedHere = outcomes is [] ? [] : started.Select(start => start.Id).ToHashSet();
         await FinishAsync(id => !startedHere.Contains(id));
         await ScatterAsync(learner, started, _ => true, (shard, picks) =>
@@ -44,10 +46,13 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
         return (started, finished);
 
         Task FinishAsync(Func<string, bool> now) =>
-            ScatterAsync(learner, finished, now, (shard, picks) => shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())]));
+            ScatterAsync(
+                learner, finished, now, (shard, picks) => shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())]));
     }
 
-    /// <summary>Adds the episodes that the learner lacks, unless <paramref name="checkOnly"/>, and says what it found for each.</summary>
+    /// <summary>
+    /// Adds the episodes that the learner lacks, unless <paramref name="checkOnly"/>, and says what it found for each.
+    /// </summary>
     public async Task<ImportResult[]> ImportAsync(LearnerId learner, IReadOnlyList<Episode> episodes, bool checkOnly)
     {
         // Each gets a tick of its own, which keeps the log's order for a window.
@@ -56,14 +61,15 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
             learner,
             Enumerable.Range(0, episodes.Count).Select(i => (i, NameRules.CheckId(episodes[i].Id))),
             results,
-            (shard, picks) => shard.ImportAsync([.. picks.Select(i => episodes[i] with { StartedAt = now.AddTicks(i), EndsAt = now })], checkOnly));
+            (shard, picks) => shard.ImportAsync(
+                [.. picks.Select(i => episodes[i] with { StartedAt = now.AddTicks(i), EndsAt = now })], checkOnly));
         return results;
     }
 
     public async Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync(LearnerId learner)
     {
         var (history, mix) = (new ReturnHistory(), new ActionMix());
-        foreach (var part in await Task.WhenAll(Enumerable.Range(0, EpisodeKey.Shards).Select(shard => grains.Shard(learner, shard).GetHistoryAsync())))
+        foreach (var part in await Task.WhenAll(grains.Shards(learner).Select(shard => shard.GetHistoryAsync())))
         {
             history.Add(part.History);
             mix.Add(part.Mix);
@@ -72,7 +78,8 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
         return (history, mix);
     }
 
-    private static StartRequest WithId(StartRequest request) => request.Id is null ? request with { Id = Guid.NewGuid().ToString("N") } : request;
+    private static StartRequest WithId(StartRequest request) =>
+        request.Id is null ? request with { Id = Guid.NewGuid().ToString("N") } : request;
 
     /// <summary>The replies as far as they are known without a shard: the refusals, and the ids of the rest.</summary>
     private static Item<TReply>[] Screen<TRequest, TReply>(Item<TRequest>[] requests, Func<TRequest, string?> idOf)
@@ -82,15 +89,18 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
             ? new Item<TReply>(request.Id, null, request.Error)
             : new Item<TReply>(idOf(request.Value), null, NameRules.FaultInId(idOf(request.Value))));
 
-    private Task ScatterAsync<T>(LearnerId learner, Item<T>[] replies, Func<string, bool> now, Func<IShardGrain, int[], Task<Item<T>[]>> call)
+    private Task ScatterAsync<T>(
+        LearnerId learner, Item<T>[] replies, Func<string, bool> now, Func<IShardGrain, int[], Task<Item<T>[]>> call)
         where T : class =>
         ScatterAsync(
             learner,
-            replies.Index().Where(reply => reply.Item is { Value: null, Error: null } && now(reply.Item.Id!)).Select(reply => (reply.Index, reply.Item.Id!)),
+            replies.Index().Where(reply => reply.Item is { Value: null, Error: null } && now(reply.Item.Id!))
+                .Select(reply => (reply.Index, reply.Item.Id!)),
             replies,
             call);
 
-    private Task ScatterAsync<T>(LearnerId learner, IEnumerable<(int Index, string Id)> items, T[] results, Func<IShardGrain, int[], Task<T[]>> call) =>
+    private Task ScatterAsync<T>(
+        LearnerId learner, IEnumerable<(int Index, string Id)> items, T[] results, Func<IShardGrain, int[], Task<T[]>> call) =>
         Task.WhenAll(items.GroupBy(item => EpisodeKey.Of(item.Id).Shard, item => item.Index).Select(async group =>
         {
             int[] picks = [.. group];
@@ -100,5 +110,6 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
             }
         }));
 
-    private IShardGrain ShardOf(LearnerId learner, string? id) => grains.Shard(learner, EpisodeKey.Of(NameRules.CheckId(id)).Shard);
+    private IShardGrain ShardOf(LearnerId learner, string? id) =>
+        grains.Shard(learner, EpisodeKey.Of(NameRules.CheckId(id)).Shard);
 }

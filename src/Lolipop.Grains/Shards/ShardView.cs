@@ -13,6 +13,14 @@ internal sealed record ShardView(EpisodeLog Log, LearnerSpec Spec, Grant Grant)
     {
         var (ledger, index) = (Log.Ledger, Log.Ledger.Index);
         return new ShardReport(
-            Grant.Model.Folder, shard, ledger.Floor, ledger.End, ledger.Tally.Counts, ledger.Tally.Returns, index.OldEnough, index.Waiting, index.NextDue);
+            Grant.Model.Folder,
+            shard,
+            ledger.Floor,
+            ledger.End,
+            ledger.Tally.Counts,
+            ledger.Tally.Returns,
+            index.OldEnough,
+            index.Waiting,
+            index.NextDue);
     }
 }

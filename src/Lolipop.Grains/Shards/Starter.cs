@@ -10,15 +10,26 @@ using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Shards;
 
-/// <summary>Starts a shard's episodes: reads the requests, finds places for the new ones, has them decided, and commits them together.</summary>
+/// <summary>
+/// Starts a shard's episodes: reads the requests, finds places for the new ones, has them decided, and commits them together.
+/// </summary>
 internal sealed class Starter(SiloServices silo, CoordinatorLink link)
 {
+    /// <summary>The most that a shard's part of a batch may spend on policy tables.</summary>
+    private const int ReplyBytes = 32 << 20;
+
+    private static readonly Refusal TooLarge =
+        Refuse.TooLarge("The batch's policies are too large for one reply. Add ?policy=false, or send fewer starts.").Refusal;
+
     public async Task<Item<StartReply>[]> StartAsync(ShardView view, StartRequest[] requests, bool withPolicy, bool alone)
     {
         var (starts, fresh) = (new Start[requests.Length], new List<Start>(requests.Length));
+        var fitting = withPolicy && requests.Length > 1 ? RawJson.PoliciesThatFit(view.Spec.Problem, ReplyBytes) : int.MaxValue;
         for (var i = 0; i < starts.Length; i++)
         {
-            var start = starts[i] = Start.Read(view.Spec.Problem, requests[i]);
+            var start = starts[i] = i < fitting
+                ? Start.Read(view.Spec.Problem, requests[i])
+                : new(requests[i].Id!) { Fault = TooLarge };
             if (start.Situation is not null && !view.Log.Holds(start.Key))
             {
                 fresh.Add(start);
@@ -48,16 +59,20 @@ internal sealed class Starter(SiloServices silo, CoordinatorLink link)
         }
     }
 
-    /// <summary>The baseline is served only where the request's <c>exclude</c> leaves it whole, and the rest stay out of the comparison.</summary>
-    private static Arm ArmOf(LearnerSpec spec, string id, int[] excluded) =>
-        spec.Baseline is not { } baseline || Array.Exists(excluded, action => baseline.Table.Contains((ushort)action)) ? Arm.Learner
-        : spec.Shadow || spec.HoldoutShare >= 1 ? Arm.Shadow
-        : spec.HoldoutShare <= 0 ? Arm.Learner
-        : Draw.Uniform(spec.Seed, DrawPurpose.Holdout, id) < spec.HoldoutShare ? Arm.Holdout
-        : Arm.Treatment;
+    /// <summary>
+    /// The baseline is served only where the request's <c>exclude</c> leaves it whole, and the rest stay out of the comparison.
+    /// </summary>
+    private static Arm ArmOf(LearnerSpec spec, string id, int[] excluded) => spec switch
+    {
+        { Baseline: null } or { Shadow: false, HoldoutShare: 0 } => Arm.Learner,
+        _ when Array.Exists(excluded, action => spec.Baseline.Table.Contains((ushort)action)) => Arm.Learner,
+        { Shadow: true } or { HoldoutShare: 1 } => Arm.Shadow,
+        _ => Draw.Uniform(spec.Seed, DrawPurpose.Holdout, id) < spec.HoldoutShare ? Arm.Holdout : Arm.Treatment,
+    };
 
     /// <summary>Whoever is first to stage an id wins, and every other start of it gets that decision or a conflict.</summary>
-    private static async ValueTask<Item<StartReply>> StageAsync(ShardView view, Start start, Refusal? shortage, Problem problem, bool withPolicy)
+    private static async ValueTask<Item<StartReply>> StageAsync(
+        ShardView view, Start start, Refusal? shortage, Problem problem, bool withPolicy)
     {
         try
         {
@@ -91,7 +106,14 @@ internal sealed class Starter(SiloServices silo, CoordinatorLink link)
             {
                 Next = start.State,
                 EndsAt = now + spec.EpisodeTimeout,
-                Serving = new(start.State, start.Excluded, decision.Bytes, snapshot.Version, snapshot.Segment.Epoch, snapshot.Segment.Layer, arm)
+                Serving = new(
+                    start.State,
+                    start.Excluded,
+                    decision.Bytes,
+                    snapshot.Version,
+                    snapshot.Segment.Epoch,
+                    snapshot.Segment.Layer,
+                    arm)
                 {
                     Decision = decision,
                 },
@@ -130,7 +152,8 @@ internal sealed class Starter(SiloServices silo, CoordinatorLink link)
             try
             {
                 start.State = SituationReader.State(problem, request.State) ?? problem.DefaultStart
-                    ?? throw Refuse.Invalid("state is missing, and the spec names no single start state. Send the state that the episode starts in.");
+                    ?? throw Refuse.Invalid(
+                        "state is missing, and the spec names no single start state. Send the state that the episode starts in.");
                 start.Excluded = SituationReader.Excluded(problem, request.Exclude);
                 start.Context = ContextJson.Read(problem, request.Context ?? default);
                 start.Situation = Situation.Of(problem, start.Context, start.State, start.Excluded);

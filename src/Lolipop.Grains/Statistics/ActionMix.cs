@@ -68,7 +68,8 @@ internal sealed class ActionMix
     public Dictionary<string, double>[] ToShares(Problem problem)
     {
         const double Negligible = 0.01;
-        var byStep = _weights.Where(cell => cell.Value > Negligible).OrderBy(cell => cell.Key.Action).ToLookup(cell => cell.Key.Step);
+        var byStep = _weights.Where(cell => cell.Value > Negligible).OrderBy(cell => cell.Key.Action)
+            .ToLookup(cell => cell.Key.Step);
         return
         [
             .. Enumerable.Range(0, problem.Horizon).Select(step =>

@@ -26,7 +26,8 @@ internal sealed class ReturnHistory
         var history = new ReturnHistory { _scale = reader.ReadIndex(62) };
         for (var count = reader.ReadCount(); count > 0; count--)
         {
-            history.Add(reader.ReadTime(), new Period(reader.ReadInt64(), reader.ReadDouble(), reader.ReadInt64(), reader.ReadDouble()));
+            history.Add(
+                reader.ReadTime(), new Period(reader.ReadInt64(), reader.ReadDouble(), reader.ReadInt64(), reader.ReadDouble()));
         }
 
         return history;
@@ -45,7 +46,8 @@ internal sealed class ReturnHistory
         });
     }
 
-    public void Add(DateTimeOffset time, double total, bool baseline) => Add(time, baseline ? new(0, 0, 1, total) : new(1, total, 0, 0));
+    public void Add(DateTimeOffset time, double total, bool baseline) =>
+        Add(time, baseline ? new(0, 0, 1, total) : new(1, total, 0, 0));
 
     public void Add(ReturnHistory other)
     {
@@ -73,7 +75,11 @@ internal sealed class ReturnHistory
     private static void Accumulate(Dictionary<long, Period> periods, long index, Period more)
     {
         ref var sum = ref CollectionsMarshal.GetValueRefOrAddDefault(periods, index, out _);
-        sum = new(sum.Episodes + more.Episodes, sum.Sum + more.Sum, sum.BaselineEpisodes + more.BaselineEpisodes, sum.BaselineSum + more.BaselineSum);
+        sum = new(
+            sum.Episodes + more.Episodes,
+            sum.Sum + more.Sum,
+            sum.BaselineEpisodes + more.BaselineEpisodes,
+            sum.BaselineSum + more.BaselineSum);
     }
 
     private void Add(DateTimeOffset time, Period period)
@@ -102,4 +108,5 @@ internal sealed class ReturnHistory
     internal readonly record struct Period(long Episodes, double Sum, long BaselineEpisodes, double BaselineSum);
 }
 
-internal sealed record ReturnPoint(DateTimeOffset Time, long Episodes, double? MeanReturn, long HoldoutEpisodes, double? HoldoutMeanReturn);
+internal sealed record ReturnPoint(
+    DateTimeOffset Time, long Episodes, double? MeanReturn, long HoldoutEpisodes, double? HoldoutMeanReturn);

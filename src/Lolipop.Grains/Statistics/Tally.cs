@@ -10,7 +10,12 @@ internal readonly record struct EpisodeCounts(long Started, long Completed, long
     public long Open => Started - Completed - Expired - Skipped;
 
     public static EpisodeCounts operator +(EpisodeCounts a, EpisodeCounts b) =>
-        new(a.Started + b.Started, a.Completed + b.Completed, a.Expired + b.Expired, a.Skipped + b.Skipped, a.Imported + b.Imported);
+        new(
+            a.Started + b.Started,
+            a.Completed + b.Completed,
+            a.Expired + b.Expired,
+            a.Skipped + b.Skipped,
+            a.Imported + b.Imported);
 
     /// <summary>The counts after one more record. An episode's first record is the only open one with no steps.</summary>
     public EpisodeCounts With(Episode record) => record.Status switch
@@ -30,10 +35,14 @@ internal readonly record struct EpisodeCounts(long Started, long Completed, long
 [GenerateSerializer, Immutable]
 internal readonly record struct Returns(Moments All, Moments Treatment, Moments Holdout)
 {
-    public static Returns operator +(Returns a, Returns b) => new(a.All + b.All, a.Treatment + b.Treatment, a.Holdout + b.Holdout);
+    public static Returns operator +(Returns a, Returns b) =>
+        new(a.All + b.All, a.Treatment + b.Treatment, a.Holdout + b.Holdout);
 
     public Returns With(double value, Arm arm) =>
-        new(All.With(value), arm == Arm.Treatment ? Treatment.With(value) : Treatment, arm == Arm.Holdout ? Holdout.With(value) : Holdout);
+        new(
+            All.With(value),
+            arm == Arm.Treatment ? Treatment.With(value) : Treatment,
+            arm == Arm.Holdout ? Holdout.With(value) : Holdout);
 }
 
 /// <summary>A shard's running totals. They are a function of its journal, so replaying it gives them back.</summary>

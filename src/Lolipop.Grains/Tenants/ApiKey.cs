@@ -14,7 +14,8 @@ internal static class ApiKey
 {
     private const string Prefix = "lolipop.";
 
-    public static string Create(string tenant) => $"{Prefix}{tenant}.{Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32))}";
+    public static string Create(string tenant) =>
+        $"{Prefix}{tenant}.{Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32))}";
 
     public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 
@@ -22,7 +23,8 @@ internal static class ApiKey
     public static string? TenantOf(string key)
     {
         var end = key.LastIndexOf('.');
-        return key.StartsWith(Prefix, StringComparison.Ordinal) && end > Prefix.Length && NameRules.IsName(key.AsSpan(Prefix.Length..end))
+        return key.StartsWith(Prefix, StringComparison.Ordinal) && end > Prefix.Length
+            && NameRules.IsName(key.AsSpan(Prefix.Length..end))
             ? key[Prefix.Length..end]
             : null;
     }

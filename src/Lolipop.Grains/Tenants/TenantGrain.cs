@@ -31,7 +31,9 @@ internal sealed class TenantGrain(
         var created = await _state.ReadAsync() is null;
         await roll.AddAsync(Name);
         var stored = await _state.UpdateAsync(state =>
-            state is null ? new TenantState(silo.Clock.GetUtcNow(), quotas, [], [], [], Erasing: false) : state with { Quotas = quotas });
+            state is null
+                ? new TenantState(silo.Clock.GetUtcNow(), quotas, [], [], [], Erasing: false)
+                : state with { Quotas = quotas });
         await Task.WhenAll(Coordinators(stored!).Select(learner => learner.RefreshAsync()));
         return created;
     });
@@ -62,7 +64,8 @@ internal sealed class TenantGrain(
 
     public Task RevokeKeyAsync(string id) => ChangeAsync(state => state.Keys.Find(key => key.Info.Id == id) is { } key
         ? state with { Keys = state.Keys.Remove(key) }
-        : throw Refuse.NotFound("key_not_found", $"The tenant has no key with the id {Refuse.Quote(id)}. List its keys to see their ids."));
+        : throw Refuse.NotFound(
+            "key_not_found", $"The tenant has no key with the id {Refuse.Quote(id)}. List its keys to see their ids."));
 
     public async Task<Credential?> AuthenticateAsync(string hash)
     {
@@ -78,7 +81,8 @@ internal sealed class TenantGrain(
             : null;
     }
 
-    public async Task<string[]> ListAsync(LearnerKind kind) => [.. Names(Require(await _state.ReadAsync()), kind).Order(StringComparer.Ordinal)];
+    public async Task<string[]> ListAsync(LearnerKind kind) =>
+        [.. Names(Require(await _state.ReadAsync()), kind).Order(StringComparer.Ordinal)];
 
     public Task RegisterAsync(LearnerId learner) => ChangeAsync(state =>
     {
@@ -104,7 +108,8 @@ internal sealed class TenantGrain(
         return new Allowance(quotas.MaxOpenEpisodes, _open.Values.Sum() - open, quotas.EpisodeRetention);
     }
 
-    private static ImmutableList<string> Names(TenantState state, LearnerKind kind) => kind == LearnerKind.Job ? state.Jobs : state.Learners;
+    private static ImmutableList<string> Names(TenantState state, LearnerKind kind) =>
+        kind == LearnerKind.Job ? state.Jobs : state.Learners;
 
     private static TenantState WithNames(TenantState state, LearnerKind kind, ImmutableList<string> names) =>
         kind == LearnerKind.Job ? state with { Jobs = names } : state with { Learners = names };
@@ -112,7 +117,9 @@ internal sealed class TenantGrain(
     private IEnumerable<ICoordinatorGrain> Coordinators(TenantState state) => Enum.GetValues<LearnerKind>()
         .SelectMany(kind => Names(state, kind).Select(name => GrainFactory.Coordinator(new LearnerId(Name, kind, name))));
 
-    /// <summary>Erases in an order that can be repeated after any interruption: the state that lists everything goes last.</summary>
+    /// <summary>
+    /// Erases in an order that can be repeated after any interruption: the state that lists everything goes last.
+    /// </summary>
     private async Task EraseAsync(TenantState? state)
     {
         if (state is not null)
@@ -125,7 +132,8 @@ internal sealed class TenantGrain(
         await _state.UpdateAsync(_ => null);
     }
 
-    private Task<TenantState?> ChangeAsync(Func<TenantState, TenantState> change) => _state.UpdateAsync(state => change(Require(state)));
+    private Task<TenantState?> ChangeAsync(Func<TenantState, TenantState> change) =>
+        _state.UpdateAsync(state => change(Require(state)));
 
     private TenantState Require(TenantState? state) => state is { Erasing: false } ? state : throw NotFound();
 

@@ -2,7 +2,9 @@ using Lolipop.Storage;
 
 namespace Lolipop.Grains.Tenants;
 
-/// <summary>The list of tenants, as one marker each in blob storage. No tenant's name starts with a dot, so the folder is free.</summary>
+/// <summary>
+/// The list of tenants, as one marker each in blob storage. No tenant's name starts with a dot, so the folder is free.
+/// </summary>
 internal sealed class TenantRoll(IBlobStore blobs)
 {
     private const string Folder = ".tenants/";
@@ -14,5 +16,6 @@ internal sealed class TenantRoll(IBlobStore blobs)
     public Task RemoveAsync(string tenant) => blobs.DeleteAsync($"{Folder}{tenant}/");
 
     public ValueTask<string[]> ListAsync(CancellationToken cancellation) =>
-        blobs.ListAsync(Folder, cancellation).Select(path => path.Split('/')[1]).Order(StringComparer.Ordinal).ToArrayAsync(cancellation);
+        blobs.ListAsync(Folder, cancellation).Select(path => path.Split('/')[1]).Order(StringComparer.Ordinal)
+            .ToArrayAsync(cancellation);
 }

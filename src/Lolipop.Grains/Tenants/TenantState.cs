@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace Lolipop.Grains.Tenants;
 
-/// <summary>What a tenant's grain stores. <c>Erasing</c> is set from the moment deletion begins until nothing else is left.</summary>
+/// <summary>
+/// What a tenant's grain stores. <c>Erasing</c> is set from the moment deletion begins until nothing else is left.
+/// </summary>
 internal sealed record TenantState(
     DateTimeOffset CreatedAt,
     Quotas Quotas,
@@ -14,7 +16,8 @@ internal sealed record TenantState(
 internal sealed record StoredKey(string Hash, KeyInfo Info);
 
 [GenerateSerializer, Immutable]
-internal sealed record Quotas(int MaxLearners, int MaxJobs, long MaxOpenEpisodes, int? RequestsPerSecond, TimeSpan? EpisodeRetention)
+internal sealed record Quotas(
+    int MaxLearners, int MaxJobs, long MaxOpenEpisodes, int? RequestsPerSecond, TimeSpan? EpisodeRetention)
 {
     public static Quotas Default { get; } = new(100, 100, 10_000_000, null, null);
 }

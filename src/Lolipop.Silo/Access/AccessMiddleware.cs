@@ -16,26 +16,31 @@ internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operat
 {
     private const string Scheme = "Bearer ";
 
-    private static readonly Refusal NoKey = new(401, "unauthorized", "The request has no key. Send the header 'Authorization: Bearer KEY'.");
-    private static readonly Refusal WrongKey = new(401, "unauthorized", "The key is unknown or revoked. Ask the operator for a new one.");
+    private static readonly Refusal NoKey =
+        new(401, "unauthorized", "The request has no key. Send the header 'Authorization: Bearer KEY'.");
+    private static readonly Refusal WrongKey =
+        new(401, "unauthorized", "The key is unknown or revoked. Ask the operator for a new one.");
 
     private readonly ConcurrentDictionary<string, TenantThrottle> _throttles = new();
 
     public Task InvokeAsync(HttpContext http)
     {
-        if (http.GetEndpoint() is not RouteEndpoint { Metadata: var metadata } || metadata.GetMetadata<IAllowAnonymous>() is not null)
+        if (http.GetEndpoint() is not RouteEndpoint { Metadata: var metadata }
+            || metadata.GetMetadata<IAllowAnonymous>() is not null)
         {
             return next(http);
         }
 
-        var allow = metadata.GetMetadata<Allow>() ?? throw new InvalidOperationException($"{http.GetEndpoint()} doesn't say who may use it.");
+        var allow = metadata.GetMetadata<Allow>()
+            ?? throw new InvalidOperationException($"{http.GetEndpoint()} doesn't say who may use it.");
         var header = http.Request.Headers.Authorization.ToString();
         return header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
             ? CheckAsync(http, allow, header[Scheme.Length..].Trim())
             : Deny(http, NoKey);
     }
 
-    private static Refusal Forbidden(Allow allow, string held) => new(403, "forbidden", $"This route needs {allow.Needs}, not {held}.");
+    private static Refusal Forbidden(Allow allow, string held) =>
+        new(403, "forbidden", $"This route needs {allow.Needs}, not {held}.");
 
     /// <summary>Leaves the refusal for the problem middleware to write.</summary>
     private static Task Deny(HttpContext http, Refusal refusal)
@@ -80,6 +85,7 @@ internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operat
 
         try
         {
+            http.Features.Set(throttle);
             await next(http);
         }
         finally

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Lolipop.Silo.Access;
 
-/// <summary>The holder of a tenant's key. Handlers name a learner or job only through it, so no request reaches another tenant.</summary>
+/// <summary>
+/// The holder of a tenant's key. Handlers name a learner or job only through it, so no request reaches another tenant.
+/// </summary>
 internal sealed record Caller(string Tenant, Role Role, string KeyId)
 {
     public static ValueTask<Caller?> BindAsync(HttpContext http) => new(http.Features.Get<Caller>());

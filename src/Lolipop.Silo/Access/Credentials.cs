@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using BitFaster.Caching;
 using BitFaster.Caching.Lru;
+using Lolipop.Grains;
 using Lolipop.Grains.Tenants;
 
 namespace Lolipop.Silo.Access;
@@ -19,7 +20,9 @@ internal sealed class OperatorKeys(string adminKey, string? metricsKey)
     private static byte[] Digest(string key) => SHA256.HashData(Encoding.UTF8.GetBytes(key));
 }
 
-/// <summary>Checks tenants' keys, and remembers valid ones briefly so that the tenant's grain isn't asked on every request.</summary>
+/// <summary>
+/// Checks tenants' keys, and remembers valid ones briefly so that the tenant's grain isn't asked on every request.
+/// </summary>
 internal sealed class Credentials(IGrainFactory grains)
 {
     /// <summary>Under the 5 seconds within which the docs promise that a revoked key fails on every silo.</summary>
@@ -39,25 +42,37 @@ internal sealed class Credentials(IGrainFactory grains)
         }
 
         var changes = Volatile.Read(ref _changes);
-        var credential = ApiKey.TenantOf(key) is { } tenant ? await grains.GetGrain<ITenantGrain>(tenant).AuthenticateAsync(hash) : null;
+        var credential = ApiKey.TenantOf(key) is { } tenant
+            ? await grains.Tenant(tenant).AuthenticateAsync(hash)
+            : null;
         if (credential is not null)
         {
             _valid.AddOrUpdate(hash, credential);
 
             // An answer from before a revocation mustn't be remembered after it.
-            _ = changes != Volatile.Read(ref _changes) && _valid.TryRemove(hash);
+            if (changes != Volatile.Read(ref _changes))
+            {
+                _valid.TryRemove(hash);
+            }
         }
 
         return credential;
     }
 
-    /// <summary>Makes this silo ask again about a tenant's keys.</summary>
-    public void Forget(string tenant)
+    /// <summary>Makes this silo ask again about a tenant's keys after a change, even one that seemed to fail.</summary>
+    public async Task ForgetAfterAsync(string tenant, Task change)
     {
-        Interlocked.Increment(ref _changes);
-        foreach (var (hash, _) in _valid.Where(known => known.Value.Tenant == tenant))
+        try
         {
-            _valid.TryRemove(hash);
+            await change;
+        }
+        finally
+        {
+            Interlocked.Increment(ref _changes);
+            foreach (var (hash, _) in _valid.Where(known => known.Value.Tenant == tenant))
+            {
+                _valid.TryRemove(hash);
+            }
         }
     }
 }

@@ -18,9 +18,12 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Ins
     public void Map(RouteGroupBuilder group)
     {
         group.MapPost("/{name}/episodes", StartAsync).For(Allow.Service).Reads<StartRequest>().WithSummary("Start an episode");
-        group.MapPost("/{name}/episodes/{id}/steps", StepAsync).For(Allow.Service).Reads<StepRequest>().WithSummary("Report a step");
-        group.MapPost("/{name}/episodes/{id}/outcome", FinishAsync).For(Allow.Service).Reads<OutcomeRequest>().WithSummary("Report a whole episode");
-        group.MapPost("/{name}/batch", BatchAsync).For(Allow.Service).Reads<BatchRequest>().WithSummary("Start and report many episodes");
+        group.MapPost("/{name}/episodes/{id}/steps", StepAsync).For(Allow.Service).Reads<StepRequest>()
+            .WithSummary("Report a step");
+        group.MapPost("/{name}/episodes/{id}/outcome", FinishAsync).For(Allow.Service).Reads<OutcomeRequest>()
+            .WithSummary("Report a whole episode");
+        group.MapPost("/{name}/batch", BatchAsync).For(Allow.Service).Reads<BatchRequest>()
+            .WithSummary("Start and report many episodes");
         group.MapGet("/{name}/episodes/{id}", GetAsync).For(Allow.AnyRole).WithSummary("Read an episode");
     }
 
@@ -31,7 +34,8 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Ins
         await shards.StepAsync(caller.Owns(kind, name), id, await request.ReadJsonAsync(ApiJson.Default.StepRequest));
 
     private async Task<OutcomeReply> FinishAsync(Caller caller, string name, string id, HttpRequest request) =>
-        await shards.FinishAsync(caller.Owns(kind, name), await request.ReadJsonAsync(ApiJson.Default.OutcomeRequest) with { Id = id });
+        await shards.FinishAsync(
+            caller.Owns(kind, name), await request.ReadJsonAsync(ApiJson.Default.OutcomeRequest) with { Id = id });
 
     private Task<EpisodeReply> GetAsync(Caller caller, string name, string id) => shards.GetAsync(caller.Owns(kind, name), id);
 
@@ -39,7 +43,8 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Ins
     {
         var batch = await request.ReadJsonAsync(Batch.Parse, JsonBody.LargeLimit);
         var (started, outcomes) = await shards.BatchAsync(caller.Owns(kind, name), batch.Starts, batch.Outcomes, policy);
-        return new BatchReply(Array.ConvertAll(started, item => Show(caller, item)), Array.ConvertAll(outcomes, item => Show(caller, item)));
+        return new BatchReply(
+            Array.ConvertAll(started, item => Show(caller, item)), Array.ConvertAll(outcomes, item => Show(caller, item)));
     }
 
     private object Show<T>(Caller caller, Item<T> item)

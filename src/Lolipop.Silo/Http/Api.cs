@@ -36,7 +36,7 @@ internal static class Api
         app.UseRouting();
         app.UseMiddleware<AccessMiddleware>();
 
-        app.MapOpenApi().AllowAnonymous();
+        app.MapApiDescription();
         app.MapTenants();
         app.MapLearners();
         app.MapModels();

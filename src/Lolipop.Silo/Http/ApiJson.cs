@@ -16,7 +16,8 @@ using Lolipop.Silo.Tenants;
 namespace Lolipop.Silo.Http;
 
 /// <summary>The source-generated serializers of the API's bodies.</summary>
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, MaxDepth = 32, AllowDuplicateProperties = false)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, MaxDepth = 32, AllowDuplicateProperties = false)]
 [JsonSerializable(typeof(Problem))]
 [JsonSerializable(typeof(Caller))]
 [JsonSerializable(typeof(JsonElement))]

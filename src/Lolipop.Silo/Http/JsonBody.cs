@@ -5,6 +5,7 @@ using System.Text.Json.Serialization.Metadata;
 using System.Text.RegularExpressions;
 using System.Text.Unicode;
 using Lolipop.Grains.Refusals;
+using Lolipop.Silo.Access;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -16,6 +17,9 @@ internal static partial class JsonBody
     public const int SmallLimit = 1 << 20;
     public const int LargeLimit = 16 << 20;
 
+    /// <summary>The bound on requests in progress is enough for bodies this small.</summary>
+    private const int UncountedBytes = 1 << 16;
+
     public delegate T Parser<T>(ReadOnlySpan<byte> json);
 
     public static ValueTask<T> ReadJsonAsync<T>(this HttpRequest request, JsonTypeInfo<T> type, int limit = SmallLimit) =>
@@ -24,7 +28,7 @@ internal static partial class JsonBody
     public static async ValueTask<T> ReadJsonAsync<T>(this HttpRequest request, Parser<T> parse, int limit)
     {
         CheckHeaders(request, limit);
-        while (true)
+        for (long counted = 0; ;)
         {
             var read = await request.BodyReader.ReadAsync();
             var body = read.Buffer;
@@ -33,6 +37,12 @@ internal static partial class JsonBody
                 if (body.Length > limit)
                 {
                     throw TooLarge(limit);
+                }
+
+                if (body.Length > counted + UncountedBytes && request.HttpContext.Features.Get<TenantThrottle>() is { } throttle)
+                {
+                    request.HttpContext.Response.RegisterForDispose(throttle.Hold(body.Length - counted));
+                    counted = body.Length;
                 }
 
                 if (read.IsCompleted)
@@ -62,9 +72,11 @@ internal static partial class JsonBody
     private static void CheckHeaders(HttpRequest request, int limit)
     {
         // The form type is what curl sends when it isn't told one.
-        if (request.ContentType is not (null or "application/json" or "application/x-www-form-urlencoded") && !request.HasJsonContentType())
+        if (request.ContentType is not (null or "application/json") and var type && !request.HasJsonContentType()
+            && !type.StartsWith("application/x-www-form-urlencoded", StringComparison.OrdinalIgnoreCase))
         {
-            throw Refuse.With(415, "unsupported_media_type", $"Content-Type is {Refuse.Quote(request.ContentType)}. Send application/json.");
+            throw Refuse.With(
+                415, "unsupported_media_type", $"Content-Type is {Refuse.Quote(request.ContentType)}. Send application/json.");
         }
 
         if (request.ContentLength > limit)
@@ -72,7 +84,8 @@ internal static partial class JsonBody
             throw TooLarge(limit);
         }
 
-        if (request.HttpContext.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size && size.MaxRequestBodySize < limit)
+        if (request.HttpContext.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size
+            && size.MaxRequestBodySize < limit)
         {
             size.MaxRequestBodySize = limit;
         }
@@ -87,11 +100,12 @@ internal static partial class JsonBody
             throw Invalid("The body isn't UTF-8 text. Encode it as UTF-8.");
         }
 
-        // Python writes NaN and Infinity bare. As text they reach the check on their own field, and spoil no other item of a batch.
+        // Python writes NaN and Infinity bare. As text they reach their own field's check, and spoil nothing else in a batch.
         if (json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0)
         {
             json = Encoding.UTF8.GetBytes(
-                TextOrNonFinite().Replace(Encoding.UTF8.GetString(json), match => match.ValueSpan[0] == '"' ? match.Value : $"\"{match.Value}\""));
+                TextOrNonFinite().Replace(
+                    Encoding.UTF8.GetString(json), match => match.ValueSpan[0] == '"' ? match.Value : $"\"{match.Value}\""));
         }
 
         if ((json.IndexOf("\\ud"u8) >= 0 || json.IndexOf("\\uD"u8) >= 0) && HasLoneSurrogate(json))

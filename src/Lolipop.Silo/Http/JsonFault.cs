@@ -14,7 +14,8 @@ internal static class JsonFault
         try
         {
             var body = JsonElement.Parse(json, new() { MaxDepth = type.Options.MaxDepth, AllowDuplicateProperties = false });
-            return Find(body, type, path: null) ?? $"{Refuse.Quote(exception.Path)} isn't valid. GET /openapi/v1.json describes the body.";
+            return Find(body, type, path: null)
+                ?? $"{Refuse.Quote(exception.Path)} isn't valid. GET /openapi/v1.json describes the body.";
         }
         catch (JsonException syntax)
         {
@@ -60,7 +61,9 @@ internal static class JsonFault
         }
     }
 
-    private static string Expected(JsonTypeInfo info) => (info.Kind, Type.GetTypeCode(Nullable.GetUnderlyingType(info.Type) ?? info.Type)) switch
+    private static TypeCode CodeOf(Type type) => Type.GetTypeCode(Nullable.GetUnderlyingType(type) ?? type);
+
+    private static string Expected(JsonTypeInfo info) => (info.Kind, CodeOf(info.Type)) switch
     {
         (JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary, _) => "an object",
         (JsonTypeInfoKind.Enumerable, _) => "a list",

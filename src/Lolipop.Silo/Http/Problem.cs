@@ -1,3 +1,4 @@
+using System.Text.Encodings.Web;
 using Lolipop.Grains.Refusals;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
@@ -9,9 +10,16 @@ internal sealed record Problem(string Title, int Status, string Code, string Det
 {
     public const string ContentType = "application/problem+json";
 
+    /// <summary>
+    /// People read details in terminals, where escaped quotes get in the way. Browsers are told not to take it for a page.
+    /// </summary>
+    private static readonly ApiJson Readable =
+        new(new(ApiJson.Default.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+
     public static Task WriteAsync(HttpResponse response, Refusal refusal)
     {
         response.StatusCode = refusal.Status;
+        response.Headers.XContentTypeOptions = "nosniff";
         if (refusal.Status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
         {
             response.Headers.RetryAfter = "1";
@@ -22,6 +30,6 @@ internal sealed record Problem(string Title, int Status, string Code, string Det
         }
 
         var problem = new Problem(ReasonPhrases.GetReasonPhrase(refusal.Status), refusal.Status, refusal.Code, refusal.Detail);
-        return response.WriteAsJsonAsync(problem, ApiJson.Default.Problem, ContentType);
+        return response.WriteAsJsonAsync(problem, Readable.Problem, ContentType);
     }
 }

@@ -24,7 +24,9 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
         }
         catch (Exception) when (http.RequestAborted.IsCancellationRequested)
         {
-            http.Response.StatusCode = http.Response.HasStarted ? http.Response.StatusCode : StatusCodes.Status499ClientClosedRequest;
+            http.Response.StatusCode = http.Response.HasStarted
+                ? http.Response.StatusCode
+                : StatusCodes.Status499ClientClosedRequest;
         }
         catch (Exception exception) when (!http.Response.HasStarted)
         {
@@ -57,9 +59,13 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
         {
             404 => new(404, "route_not_found", $"There is no route {route}. GET /openapi/v1.json lists them."),
             405 => new(405, "method_not_allowed", $"There is no route {route}. That path takes {http.Response.Headers.Allow}."),
-            415 => new(415, "unsupported_media_type", $"Content-Type is {Refuse.Quote(http.Request.ContentType)}, which {route} doesn't read."),
+            415 => new(
+                415,
+                "unsupported_media_type",
+                $"Content-Type is {Refuse.Quote(http.Request.ContentType)}, which {route} doesn't read."),
             503 => new(503, "unavailable", "The server isn't ready. Send the request again."),
-            var status => new(status, "invalid_request", $"The request to {route} is malformed. GET /openapi/v1.json describes it."),
+            var status =>
+                new(status, "invalid_request", $"The request to {route} is malformed. GET /openapi/v1.json describes it."),
         };
     }
 
@@ -67,7 +73,10 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
     {
         if (exception is BadHttpRequestException bad)
         {
-            return new(bad.StatusCode, bad.StatusCode == StatusCodes.Status413PayloadTooLarge ? "too_large" : "invalid_request", bad.Message);
+            return new(
+                bad.StatusCode,
+                bad.StatusCode == StatusCodes.Status413PayloadTooLarge ? "too_large" : "invalid_request",
+                bad.Message);
         }
 
         var refusal = Refuse.For(exception);

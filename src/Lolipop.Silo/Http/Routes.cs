@@ -10,12 +10,15 @@ internal static class Routes
 {
     public static RouteGroupBuilder Learners(this IEndpointRouteBuilder app) => app.MapGroup("/v1/learners").WithTags("Learners");
 
-    public static RouteGroupBuilder Jobs(this IEndpointRouteBuilder app) => app.MapGroup("/v1/explorations").WithTags("Explorations");
+    public static RouteGroupBuilder Jobs(this IEndpointRouteBuilder app) =>
+        app.MapGroup("/v1/explorations").WithTags("Explorations");
 
-    public static RouteGroupBuilder Of(this IEndpointRouteBuilder app, LearnerKind kind) => kind == LearnerKind.Job ? app.Jobs() : app.Learners();
+    public static RouteGroupBuilder Of(this IEndpointRouteBuilder app, LearnerKind kind) =>
+        kind == LearnerKind.Job ? app.Jobs() : app.Learners();
 
     /// <summary>The reply to a PUT: 201 when it made the thing, and otherwise 200.</summary>
-    public static IResult Put<T>(bool created, T value) => created ? TypedResults.Created((string?)null, value) : TypedResults.Ok(value);
+    public static IResult Put<T>(bool created, T value) =>
+        created ? TypedResults.Created((string?)null, value) : TypedResults.Ok(value);
 
     /// <summary>Describes the replies of <see cref="Put"/>.</summary>
     public static RouteHandlerBuilder ProducesPut<T>(this RouteHandlerBuilder endpoint) =>

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Lolipop.Grains;
 using Lolipop.Grains.Jobs;
 using Lolipop.Grains.Learners;
@@ -8,6 +7,7 @@ using Lolipop.Silo.Learners;
 using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
 
 namespace Lolipop.Silo.Jobs;
@@ -18,15 +18,18 @@ internal static class JobEndpoints
     {
         var jobs = app.Jobs();
         jobs.MapGet("", ListAsync).For(Allow.AnyRole).WithSummary("List jobs");
-        jobs.MapPut("/{name}", PutAsync).For(Allow.Owner).Reads<JsonElement>().ProducesPut<JobStatus>().WithSummary("Submit a job");
+        jobs.MapPut("/{name}", PutAsync).For(Allow.Owner).Reads<JobSpecBody>().ProducesPut<JobStatus>()
+            .WithSummary("Submit a job");
         jobs.MapGet("/{name}", GetAsync).For(Allow.AnyRole).WithSummary("Read a job's status");
         jobs.MapPost("/{name}/cancel", CancelAsync).For(Allow.Owner).WithSummary("Cancel a job");
-        jobs.MapDelete("/{name}", (Caller caller, string name, IGrainFactory grains) => Lifecycle.DeleteAsync(grains, caller.Job(name)))
-            .For(Allow.Owner).WithSummary("Erase a job");
+        jobs.MapDelete("/{name}", DeleteAsync).For(Allow.Owner).WithSummary("Erase a job");
     }
 
     private static async Task<JobList> ListAsync(Caller caller, IGrainFactory grains) =>
         new(await Lifecycle.ListAsync(grains, caller, LearnerKind.Job, job => grains.Job(job).GetStatusAsync()));
+
+    private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
+        Lifecycle.DeleteAsync(grains, caller.Job(name));
 
     private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
         Routes.Put(await Lifecycle.PutAsync(grains, caller.Job(name), request), await GetAsync(caller, name, grains));

@@ -5,6 +5,7 @@ using Lolipop.Core.Problems;
 using Lolipop.Grains;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Learners;
+using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
@@ -17,10 +18,13 @@ namespace Lolipop.Silo.Learners;
 
 internal static class ExplainEndpoint
 {
+    private const int ReplyBytes = 128 << 20;
+
     public static void MapExplain(this IEndpointRouteBuilder app) => app.Learners().MapPost("/{name}/explain", ExplainAsync)
         .For(Allow.AnyRole).Reads<ExplainRequest>().WithSummary("Show the best policy and the cover for a context");
 
-    private static async Task<ExplainReply> ExplainAsync(Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu)
+    private static async Task<ExplainReply> ExplainAsync(
+        Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu)
     {
         var asked = await request.ReadJsonAsync(ApiJson.Default.ExplainRequest);
         var (learner, snapshot) = await data.GetModelAsync(caller.Learner(name), asked.ModelVersion);
@@ -33,6 +37,12 @@ internal static class ExplainEndpoint
             var from = new Situation(situation.Context, state ?? situation.Start, excluded);
             var (policy, value) = learner.Best(snapshot, from);
             var cover = learner.Explain(snapshot, from, learner.Cover(snapshot, situation));
+            if (cover.Count > RawJson.PoliciesThatFit(problem, ReplyBytes))
+            {
+                throw Refuse.TooLarge(
+                    $"The cover's {cover.Count} policies would take over {ReplyBytes >> 20} MB. Use shorter names.");
+            }
+
             return new ExplainReply(
                 snapshot.Version,
                 new BestPolicy(RawJson.Of(problem, policy), value),
@@ -42,7 +52,8 @@ internal static class ExplainEndpoint
 }
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
-internal sealed record ExplainRequest(JsonElement? Context = null, string? State = null, string?[]? Exclude = null, long? ModelVersion = null);
+internal sealed record ExplainRequest(
+    JsonElement? Context = null, string? State = null, string?[]? Exclude = null, long? ModelVersion = null);
 
 internal sealed record ExplainReply(long ModelVersion, BestPolicy Best, CoverPolicy[] Cover);
 

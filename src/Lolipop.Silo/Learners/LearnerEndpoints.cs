@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Lolipop.Grains;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Shards;
@@ -8,6 +7,7 @@ using Lolipop.Silo.Http;
 using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
 
 namespace Lolipop.Silo.Learners;
@@ -18,12 +18,12 @@ internal static class LearnerEndpoints
     {
         var learners = app.Learners();
         learners.MapGet("", ListAsync).For(Allow.AnyRole).WithSummary("List learners");
-        learners.MapPut("/{name}", PutAsync).For(Allow.Owner).Reads<JsonElement>().ProducesPut<LearnerStatus>()
+        learners.MapPut("/{name}", PutAsync).For(Allow.Owner).Reads<LearnerSpecBody>().ProducesPut<LearnerStatus>()
             .WithSummary("Create a learner or change its spec");
         learners.MapGet("/{name}", GetAsync).For(Allow.AnyRole).WithSummary("Read a learner's status");
-        learners.MapGet("/{name}/history", GetHistoryAsync).For(Allow.AnyRole).WithSummary("Read the return over time and the action mix");
-        learners.MapDelete("/{name}", (Caller caller, string name, IGrainFactory grains) => Lifecycle.DeleteAsync(grains, caller.Learner(name)))
-            .For(Allow.Owner).WithSummary("Erase a learner");
+        learners.MapGet("/{name}/history", GetHistoryAsync).For(Allow.AnyRole)
+            .WithSummary("Read the return over time and the action mix");
+        learners.MapDelete("/{name}", DeleteAsync).For(Allow.Owner).WithSummary("Erase a learner");
     }
 
     public static async Task<LearnerStatus> GetAsync(Caller caller, string name, IGrainFactory grains) =>
@@ -31,6 +31,9 @@ internal static class LearnerEndpoints
 
     private static async Task<LearnerList> ListAsync(Caller caller, IGrainFactory grains) =>
         new(await Lifecycle.ListAsync(grains, caller, LearnerKind.Learner, learner => grains.Learner(learner).GetStatusAsync()));
+
+    private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
+        Lifecycle.DeleteAsync(grains, caller.Learner(name));
 
     private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
         Routes.Put(await Lifecycle.PutAsync(grains, caller.Learner(name), request), await GetAsync(caller, name, grains));

@@ -18,7 +18,8 @@ internal static class Lifecycle
     public static async Task<NoContent> DeleteAsync(IGrainFactory grains, LearnerId learner) =>
         await grains.Coordinator(learner).DeleteAsync() ? TypedResults.NoContent() : throw learner.NotFound();
 
-    public static async Task<T[]> ListAsync<T>(IGrainFactory grains, Caller caller, LearnerKind kind, Func<LearnerId, Task<T?>> getStatus)
+    public static async Task<T[]> ListAsync<T>(
+        IGrainFactory grains, Caller caller, LearnerKind kind, Func<LearnerId, Task<T?>> getStatus)
     {
         var statuses = new List<T>();
         foreach (var names in (await grains.Tenant(caller.Tenant).ListAsync(kind)).Chunk(ListedAtOnce))

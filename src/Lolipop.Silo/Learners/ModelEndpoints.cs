@@ -20,26 +20,37 @@ internal static class ModelEndpoints
         var learner = app.Learners().MapGroup("/{name}");
         learner.MapGet("/models", ListAsync).For(Allow.Reader).WithSummary("List model versions");
         learner.MapGet("/models/{version}", ExportAsync).For(Allow.Reader).WithSummary("Export a model version");
-        learner.MapPut("/pin", PinAsync).For(Allow.Owner).Reads<PinRequest>().WithSummary("Decide from one version until it is unpinned");
+        learner.MapPut("/pin", PinAsync).For(Allow.Owner).Reads<PinRequest>()
+            .WithSummary("Decide from one version until it is unpinned");
         learner.MapDelete("/pin", (Caller caller, string name, IGrainFactory grains) => SetPinAsync(caller, name, null, grains))
             .For(Allow.Owner).WithSummary("Decide from the newest version again");
     }
 
-    private static Task<ModelList> ListAsync(Caller caller, string name, IGrainFactory grains) => grains.Learner(caller.Learner(name)).ListModelsAsync();
+    private static Task<ModelList> ListAsync(Caller caller, string name, IGrainFactory grains) =>
+        grains.Learner(caller.Learner(name)).ListModelsAsync();
 
-    private static async Task<ModelExport> ExportAsync(Caller caller, string name, long version, IGrainFactory grains, LearnerData data)
+    private static async Task<ModelExport> ExportAsync(
+        Caller caller, string name, long version, IGrainFactory grains, LearnerData data)
     {
         var kept = (await ListAsync(caller, name, grains)).Models;
         var (learner, snapshot) = await data.GetModelAsync(caller.Learner(name), version);
         var info = Array.Find(kept, model => model.Version == version) ?? throw new RefusedException(Refuse.Unavailable);
         return new ModelExport(
-            version, info.CreatedAt, info.Episodes, info.Epoch, info.Segment, info.Oracle, new(SpecWriter.ToUtf8(learner.Spec)), SnapshotFormat.Write(snapshot));
+            version,
+            info.CreatedAt,
+            info.Episodes,
+            info.Epoch,
+            info.Segment,
+            info.Oracle,
+            new(SpecWriter.ToUtf8(learner.Spec)),
+            SnapshotFormat.Write(snapshot));
     }
 
     private static async Task<LearnerStatus> PinAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains)
     {
         var version = (await request.ReadJsonAsync(ApiJson.Default.PinRequest)).Version;
-        return await SetPinAsync(caller, name, version ?? throw Refuse.Invalid("version is missing. Send one that GET /models lists."), grains);
+        return await SetPinAsync(
+            caller, name, version ?? throw Refuse.Invalid("version is missing. Send one that GET /models lists."), grains);
     }
 
     private static async Task<LearnerStatus> SetPinAsync(Caller caller, string name, long? version, IGrainFactory grains)

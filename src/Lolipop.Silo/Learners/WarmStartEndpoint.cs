@@ -26,12 +26,14 @@ internal static class WarmStartEndpoint
     {
         var learner = caller.Learner(name);
         var problem = (await data.GetSpecAsync(learner)).Problem;
-        var job = caller.Job(NameRules.CheckName("exploration", (await request.ReadJsonAsync(ApiJson.Default.WarmStartRequest)).Exploration));
+        var asked = await request.ReadJsonAsync(ApiJson.Default.WarmStartRequest);
+        var job = caller.Job(NameRules.CheckName("exploration", asked.Exploration));
         var (source, _) = await grains.Job(job).GetResultAsync();
         var translator = new EpisodeTranslator((await data.GetSpecAsync(job)).Problem, problem);
 
         var (imported, seen) = (0, 0);
-        await foreach (var chunk in data.ReadClosedAsync(job, usableOnly: true, request.HttpContext.RequestAborted).Chunk(CopiedAtOnce))
+        var episodes = data.ReadClosedAsync(job, usableOnly: true, request.HttpContext.RequestAborted);
+        await foreach (var chunk in episodes.Chunk(CopiedAtOnce))
         {
             var copies = Array.ConvertAll(chunk, episode => translator.Translate(episode, CopyId(source.Folder, episode.Id)));
             imported += (await shards.ImportAsync(learner, copies, checkOnly: false)).Count(result => result == ImportResult.New);
@@ -43,7 +45,8 @@ internal static class WarmStartEndpoint
     }
 
     /// <summary>The same for each copy of one episode, and apart from the learner's own ids and any other job's.</summary>
-    private static string CopyId(LearnerFolder job, string id) => $"{job.Learner.Name}:{EpisodeKey.Of(job.Incarnation + id).Low:x16}";
+    private static string CopyId(LearnerFolder job, string id) =>
+        $"{job.Learner.Name}:{EpisodeKey.Of(job.Incarnation + id).Low:x16}";
 }
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]

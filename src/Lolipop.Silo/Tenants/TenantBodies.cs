@@ -10,7 +10,11 @@ namespace Lolipop.Silo.Tenants;
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record QuotasBody(
-    int? MaxLearners = null, int? MaxJobs = null, long? MaxOpenEpisodes = null, int? RequestsPerSecond = null, string? EpisodeRetention = null)
+    int? MaxLearners = null,
+    int? MaxJobs = null,
+    long? MaxOpenEpisodes = null,
+    int? RequestsPerSecond = null,
+    string? EpisodeRetention = null)
 {
     public static QuotasBody Of(Quotas quotas) => new(
         quotas.MaxLearners,
@@ -27,7 +31,8 @@ internal sealed record QuotasBody(
         EpisodeRetention is null ? null : ReadRetention(EpisodeRetention));
 
     private static long? InRange(string field, long? value, long least, long most) => value < least || value > most
-        ? throw Refuse.Invalid($"{field} is {Wording.Number(value.Value)}. Send a number from {least} to {most}, or leave it out.")
+        ? throw Refuse.Invalid(
+            $"{field} is {Wording.Number(value.Value)}. Send a number from {least} to {most}, or leave it out.")
         : value;
 
     private static TimeSpan ReadRetention(string text) =>
@@ -37,7 +42,8 @@ internal sealed record QuotasBody(
 
 internal sealed record TenantReply(string Name, DateTimeOffset CreatedAt, QuotasBody Quotas, int Learners, int Explorations)
 {
-    public static TenantReply Of(string name, TenantInfo info) => new(name, info.CreatedAt, QuotasBody.Of(info.Quotas), info.Learners, info.Jobs);
+    public static TenantReply Of(string name, TenantInfo info) =>
+        new(name, info.CreatedAt, QuotasBody.Of(info.Quotas), info.Learners, info.Jobs);
 }
 
 internal sealed record TenantList(string[] Tenants);

@@ -15,11 +15,13 @@ internal static class TenantEndpoints
 {
     public static void MapTenants(this IEndpointRouteBuilder app)
     {
-        app.MapGet("/v1/me", (Caller caller) => caller).For(Allow.AnyRole).WithTags("Tenants").WithSummary("Say whose key this is");
+        app.MapGet("/v1/me", (Caller caller) => caller).For(Allow.AnyRole).WithTags("Tenants")
+            .WithSummary("Say whose key this is");
 
         var tenants = app.MapGroup("/v1/tenants").For(Allow.Admin).WithTags("Tenants");
         tenants.MapGet("", ListAsync).WithSummary("List tenants");
-        tenants.MapPut("/{tenant}", PutAsync).Reads<QuotasBody>().ProducesPut<TenantReply>().WithSummary("Create a tenant or set its quotas");
+        tenants.MapPut("/{tenant}", PutAsync).Reads<QuotasBody>().ProducesPut<TenantReply>()
+            .WithSummary("Create a tenant or set its quotas");
         tenants.MapGet("/{tenant}", GetAsync).WithSummary("Read a tenant");
         tenants.MapDelete("/{tenant}", DeleteAsync).WithSummary("Erase a tenant");
         tenants.MapPost("/{tenant}/keys", AddKeyAsync).Reads<KeyRequest>().WithSummary("Create a key");
@@ -27,22 +29,22 @@ internal static class TenantEndpoints
         tenants.MapDelete("/{tenant}/keys/{id}", RevokeKeyAsync).WithSummary("Revoke a key");
     }
 
-    private static async Task<TenantList> ListAsync(TenantRoll roll, CancellationToken cancellation) => new(await roll.ListAsync(cancellation));
+    private static async Task<TenantList> ListAsync(TenantRoll roll, CancellationToken cancellation) =>
+        new(await roll.ListAsync(cancellation));
 
     private static async Task<IResult> PutAsync(string tenant, HttpRequest request, IGrainFactory grains, Credentials credentials)
     {
-        var grain = Named(grains, tenant);
-        var created = await grain.PutAsync((await request.ReadJsonAsync(ApiJson.Default.QuotasBody)).ToQuotas());
-        credentials.Forget(tenant);
-        return Routes.Put(created, await GetAsync(tenant, grains));
+        var put = Named(grains, tenant).PutAsync((await request.ReadJsonAsync(ApiJson.Default.QuotasBody)).ToQuotas());
+        await credentials.ForgetAfterAsync(tenant, put);
+        return Routes.Put(await put, await GetAsync(tenant, grains));
     }
 
-    private static async Task<TenantReply> GetAsync(string tenant, IGrainFactory grains) => TenantReply.Of(tenant, await Named(grains, tenant).GetAsync());
+    private static async Task<TenantReply> GetAsync(string tenant, IGrainFactory grains) =>
+        TenantReply.Of(tenant, await Named(grains, tenant).GetAsync());
 
     private static async Task<NoContent> DeleteAsync(string tenant, IGrainFactory grains, Credentials credentials)
     {
-        await Named(grains, tenant).DeleteAsync();
-        credentials.Forget(tenant);
+        await credentials.ForgetAfterAsync(tenant, Named(grains, tenant).DeleteAsync());
         return TypedResults.NoContent();
     }
 
@@ -54,14 +56,15 @@ internal static class TenantEndpoints
         return TypedResults.Created((string?)null, new NewKey(info.Id, key, info.Role, info.CreatedAt));
     }
 
-    private static async Task<KeyList> ListKeysAsync(string tenant, IGrainFactory grains) => new(await Named(grains, tenant).ListKeysAsync());
+    private static async Task<KeyList> ListKeysAsync(string tenant, IGrainFactory grains) =>
+        new(await Named(grains, tenant).ListKeysAsync());
 
     private static async Task<NoContent> RevokeKeyAsync(string tenant, string id, IGrainFactory grains, Credentials credentials)
     {
-        await Named(grains, tenant).RevokeKeyAsync(id);
-        credentials.Forget(tenant);
+        await credentials.ForgetAfterAsync(tenant, Named(grains, tenant).RevokeKeyAsync(id));
         return TypedResults.NoContent();
     }
 
-    private static ITenantGrain Named(IGrainFactory grains, string tenant) => grains.Tenant(NameRules.CheckName("tenant", tenant));
+    private static ITenantGrain Named(IGrainFactory grains, string tenant) =>
+        grains.Tenant(NameRules.CheckName("tenant", tenant));
 }
