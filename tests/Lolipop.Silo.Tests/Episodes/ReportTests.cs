@@ -20,9 +20,11 @@ public sealed class ReportTests(TestServer server)
         Assert.Equal(policy[2].Text("declined"), second.Text("action"));
         Assert.Equal("""{"done":true,"action":null}""", last.ToJsonString());
         var episode = await learner.GetAsync("/episodes/a").Ok();
-        Assert.Equal(("completed", 0.75, "pro"), (episode.Text("status"), episode.Number("return"), episode["context"]!.Text("plan")));
+        Assert.Equal(
+            ("completed", 0.75, "pro"), (episode.Text("status"), episode.Number("return"), episode["context"]!.Text("plan")));
         Assert.Equal(["declined", "engaged", "declined"], episode.Items("steps").Select(step => step.Text("state")));
-        Assert.All(episode.Items("steps"), step => Assert.InRange(step.Number("probability"), episode.Number("probability") - 1e-12, 1));
+        Assert.All(
+            episode.Items("steps"), step => Assert.InRange(step.Number("probability"), episode.Number("probability") - 1e-12, 1));
     }
 
     [Fact]
@@ -79,7 +81,8 @@ public sealed class ReportTests(TestServer server)
 
         await learner.PostAsync("/episodes/a/steps", $$"""{"step": 0, "reward": {{reward}}, "next": "engaged"}""")
             .Refused(400, "invalid_reward", "reward", "[0, 1]");
-        await learner.PostAsync("/episodes/a/outcome", $$"""{"steps": [{"state": "declined", "action": "wait", "reward": {{reward}}}]}""")
+        await learner.PostAsync(
+            "/episodes/a/outcome", $$"""{"steps": [{"state": "declined", "action": "wait", "reward": {{reward}}}]}""")
             .Refused(400, "invalid_reward", "reward", "[0, 1]");
 
         await learner.FinishAsync("a", Step("declined", "wait", 1)).Ok();
@@ -102,7 +105,8 @@ public sealed class ReportTests(TestServer server)
 
         await learner.FinishAsync("a").Refused(409, "episode_conflict");
         await learner.FinishAsync("a", Step("declined", "wait", 0), Step("engaged", "retry", 1)).Refused(409, "episode_conflict");
-        await learner.FinishAsync("a", Step("declined", "email", 0), Step("declined", "retry", 1)).Refused(409, "episode_conflict");
+        await learner.FinishAsync("a", Step("declined", "email", 0), Step("declined", "retry", 1))
+            .Refused(409, "episode_conflict");
         await learner.FinishAsync("a", Step("declined", "email", 0), Step("engaged", "retry", 1)).Ok();
     }
 
@@ -113,7 +117,8 @@ public sealed class ReportTests(TestServer server)
         await learner.StartAsync("a").Ok();
         var wait = Step("declined", "wait", 0);
 
-        await learner.FinishAsync("a", wait, Step("engaged", "wait", 0)).Refused(400, "invalid_request", "steps[1].action", "allowedActions");
+        await learner.FinishAsync("a", wait, Step("engaged", "wait", 0))
+            .Refused(400, "invalid_request", "steps[1].action", "allowedActions");
         await learner.FinishAsync("a", wait, Step("gone", "wait", 0)).Refused(400, "invalid_request", "steps[1].state", "'gone'");
         await learner.FinishAsync("a", Step("engaged", "retry", 0)).Refused(400, "invalid_request", "started in 'declined'");
         await learner.FinishAsync("a", wait, wait, wait, wait).Refused(400, "invalid_request", "at most 3");
@@ -154,7 +159,8 @@ public sealed class ReportTests(TestServer server)
         var reports = started.Concat(started).ToArray();
         new Random(1).Shuffle(reports);
 
-        await Task.WhenAll(reports.Chunk(50).Select(chunk => learner.FinishManyAsync(chunk, episode => [Step("s", episode.Text("action"), 1)])));
+        await Task.WhenAll(
+            reports.Chunk(50).Select(chunk => learner.FinishManyAsync(chunk, episode => [Step("s", episode.Text("action"), 1)])));
 
         Assert.Equal((1000, 0), (await learner.CountAsync("completed"), await learner.CountAsync("open")));
     }

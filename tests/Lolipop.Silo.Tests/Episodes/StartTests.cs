@@ -29,7 +29,8 @@ public sealed class StartTests(TestServer server)
         await learner.FinishAsync("7", Specs.Step("declined", "wait", 1)).Ok();
         await learner.UntilAsync(status => status.Whole("modelVersion") == 1);
 
-        var again = await learner.PostAsync("/episodes", """{"context": {"plan": true, "amount": "12.5"}, "state": "declined", "id": 7}""");
+        var again = await learner.PostAsync(
+            "/episodes", """{"context": {"plan": true, "amount": "12.5"}, "state": "declined", "id": 7}""");
 
         Assert.Equal(first.Succeeded(), again);
         Assert.Equal(1, await learner.CountAsync("started"));
@@ -71,8 +72,9 @@ public sealed class StartTests(TestServer server)
     public async Task Odd_but_meaningful_contexts_are_accepted()
     {
         var learner = await server.NewLearnerAsync(Specs.Retries());
+        string[] contexts = ["""{"amount": 1e300}""", """{"amount": null, "plan": 7}""", """{"plan": "never seen 🍭"}""", "null"];
 
-        foreach (var context in (string[])["""{"amount": 1e300}""", """{"amount": null, "plan": 7}""", """{"plan": "never seen 🍭"}""", "null"])
+        foreach (var context in contexts)
         {
             await learner.PostAsync("/episodes", $$"""{"context": {{context}}}""").Ok();
         }
@@ -155,18 +157,33 @@ public sealed class StartTests(TestServer server)
         var learner = await server.NewLearnerAsync(Specs.Bandit());
 
         var reply = await learner.PostAsync("/batch", """
-            {"start": [{"id": "a"}, {"id": "b", "state": 3}, {"id": "a"}, null, {"id": "c/d"}, {"id": "e", "state": "x"}, {}, {"id": "f"}],
+            {"start": [{"id": "a"}, {"id": "b", "state": 3}, {"id": "a"}, null, {"id": "c/d"},
+                       {"id": "e", "state": "x"}, {}, {"id": "f"}],
              "outcomes": [{"id": "a", "steps": [{"state": "s", "action": "a", "reward": 1}]}, {"id": "nobody", "steps": []},
                           {"id": "f", "steps": [{"state": "s", "action": "a", "reward": NaN}]}, {"steps": []},
                           {"id": "a", "steps": [{"state": "s", "action": "a", "reward": 1}]}, {"id": "a", "steps": []}]}
             """).Ok();
 
-        Assert.Equal([null, "invalid_json", null, "invalid_json", "invalid_id", "invalid_request", null, null], Codes(reply, "started"));
-        Assert.Equal([null, "episode_not_found", "invalid_reward", "invalid_id", null, "episode_conflict"], Codes(reply, "outcomes"));
+        Assert.Equal(
+            [null, "invalid_json", null, "invalid_json", "invalid_id", "invalid_request", null, null], Codes(reply, "started"));
+        Assert.Equal(
+            [null, "episode_not_found", "invalid_reward", "invalid_id", null, "episode_conflict"], Codes(reply, "outcomes"));
         Assert.True(JsonNode.DeepEquals(reply["started"]![0], reply["started"]![2]));
         Assert.Equal((3, 1), (await learner.CountAsync("started"), await learner.CountAsync("completed")));
 
-        static IEnumerable<string?> Codes(JsonNode reply, string list) => reply.Items(list).Select(item => item["error"]?.Text("code"));
+        static IEnumerable<string?> Codes(JsonNode reply, string list) =>
+            reply.Items(list).Select(item => item["error"]?.Text("code"));
+    }
+
+    [Fact]
+    public async Task A_batch_of_several_megabytes_is_read_whole()
+    {
+        var features = Enumerable.Range(0, 4).ToDictionary(i => $"f{i}", _ => "category");
+        var learner = await server.NewLearnerAsync(Specs.Bandit(new { features }));
+
+        await learner.StartManyAsync(1000, features.Keys.ToDictionary(name => name, _ => new string('x', 1000)));
+
+        Assert.Equal(1000, await learner.CountAsync("open"));
     }
 
     [Fact]

@@ -6,7 +6,9 @@ using Lolipop.Testing;
 
 namespace Lolipop.Silo.Tests.Support;
 
-/// <summary>Plain HTTP with one key, under one route. It shares nothing with the server's types, so tests see the real contract.</summary>
+/// <summary>
+/// Plain HTTP with one key, under one route. It shares nothing with the server's types, so tests see the real contract.
+/// </summary>
 public sealed record Api(HttpClient Http, Func<Uri> Server, string? Key, string Route = "")
 {
     public string Tenant { get; init; } = "";
@@ -32,7 +34,10 @@ public sealed record Api(HttpClient Http, Func<Uri> Server, string? Key, string 
         request.Headers.ExpectContinue = request.Content?.Headers.ContentLength > 1 << 20;
         using var response = await Http.SendAsync(request);
         return new Reply(
-            (int)response.StatusCode, response.Content.Headers.ContentType?.MediaType, response.Headers.RetryAfter, await response.Content.ReadAsStringAsync());
+            (int)response.StatusCode,
+            response.Content.Headers.ContentType?.MediaType,
+            response.Headers.RetryAfter,
+            await response.Content.ReadAsStringAsync());
     }
 
     public async Task<Api> CreateAsync(string route, object spec)
@@ -43,7 +48,8 @@ public sealed record Api(HttpClient Http, Func<Uri> Server, string? Key, string 
 
     public Task<Reply> StartAsync(string id, object? context = null) => PostAsync("/episodes", new { id, context });
 
-    public Task<Reply> StepAsync(string id, int step, double reward, string? next) => PostAsync($"/episodes/{id}/steps", new { step, reward, next });
+    public Task<Reply> StepAsync(string id, int step, double reward, string? next) =>
+        PostAsync($"/episodes/{id}/steps", new { step, reward, next });
 
     public Task<Reply> FinishAsync(string id, params object[] steps) => PostAsync($"/episodes/{id}/outcome", new { steps });
 
@@ -69,7 +75,8 @@ public sealed record Reply(int Status, string? ContentType, RetryConditionHeader
 
 public static class Replies
 {
-    public static async Task<JsonNode> Ok(this Task<Reply> reply) => JsonNode.Parse((await reply).Succeeded().Body is [_, ..] body ? body : "{}")!;
+    public static async Task<JsonNode> Ok(this Task<Reply> reply) =>
+        JsonNode.Parse((await reply).Succeeded().Body is [_, ..] body ? body : "{}")!;
 
     /// <summary>Asserts a problem reply with this status and code, whose detail holds each of the words.</summary>
     public static async Task Refused(this Task<Reply> pending, int status, string code, params string[] words)

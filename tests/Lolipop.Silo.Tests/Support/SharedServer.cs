@@ -6,3 +6,10 @@ public sealed class SharedServer : ICollectionFixture<TestServer>
 {
     public const string Name = "Shared server";
 }
+
+/// <summary>One server for the tests that do.</summary>
+[CollectionDefinition(Name)]
+public sealed class DisturbedServer : ICollectionFixture<TestServer>
+{
+    public const string Name = "Disturbed server";
+}

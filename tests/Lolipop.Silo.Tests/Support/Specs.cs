@@ -15,7 +15,8 @@ public static class Specs
 
     /// <summary>One step in the state "s", with the actions "a" and "b".</summary>
     public static JsonObject Bandit(object? changes = null) => Change(
-        """{"horizon": 1, "states": ["s"], "actions": ["a", "b"], "start": "s", "features": {}, "returnRange": [0, 1], "seed": 1}""", changes);
+        """{"horizon": 1, "states": ["s"], "actions": ["a", "b"], "start": "s", "returnRange": [0, 1], "seed": 1}""",
+        changes);
 
     public static object Step(string state, string action, double reward) => new { state, action, reward };
 

@@ -1,4 +1,5 @@
 using Lolipop.Grains;
+using Lolipop.Grains.Learners;
 using Lolipop.Silo.Hosting;
 using Lolipop.Testing;
 using Lolipop.Testing.Faults;
@@ -21,7 +22,8 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
     private LolipopServer? _server;
     private int _tenants;
 
-    public FakeTimeProvider Clock { get; } = new(new DateTimeOffset(2026, 1, 5, 9, 0, 0, TimeSpan.Zero)) { AutoAdvanceAmount = TimeSpan.FromMicroseconds(1) };
+    public FakeTimeProvider Clock { get; } =
+        new(new DateTimeOffset(2026, 1, 5, 9, 0, 0, TimeSpan.Zero)) { AutoAdvanceAmount = TimeSpan.FromMicroseconds(1) };
 
     public StorageFaults Faults { get; } = new();
 
@@ -41,7 +43,10 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
         Urls = "http://127.0.0.1:0",
         LogLevel = LogLevel.Error,
         Oracles = [Oracle],
-        ConfigureServices = Faults.Decorate,
+        ConfigureServices = services =>
+            Faults.Decorate(
+                services.AddLogging(
+                    logs => logs.AddFilter("Lolipop.Testing", LogLevel.None).AddFilter("Orleans", LogLevel.Critical))),
         Grains = new GrainSettings { Clock = Clock, WatchPeriod = TimeSpan.FromSeconds(2) },
     });
 
@@ -65,9 +70,15 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
         WithKey((await Admin.PostAsync($"/v1/tenants/{tenant}/keys", new { role }).Ok()).Text("key")) with { Tenant = tenant };
 
     /// <summary>Makes a learner in a tenant of its own, and returns the API under its route.</summary>
-    public async Task<Api> NewLearnerAsync(object spec, object? quotas = null) => await (await NewTenantAsync(quotas)).CreateAsync("/v1/learners/l", spec);
+    public async Task<Api> NewLearnerAsync(object spec, object? quotas = null) =>
+        await (await NewTenantAsync(quotas)).CreateAsync("/v1/learners/l", spec);
 
     public async Task<Api> NewJobAsync(object spec) => await (await NewTenantAsync()).CreateAsync("/v1/explorations/j", spec);
+
+    /// <summary>Waits for the fits that are due of a learner from <see cref="NewLearnerAsync"/>.</summary>
+    public Task CatchUpAsync(Api learner) =>
+        Services.GetRequiredService<IGrainFactory>().Learner(new LearnerId(learner.Tenant, LearnerKind.Learner, "l"))
+            .CatchUpAsync();
 
     /// <summary>The paths of all the journals and blobs under a prefix.</summary>
     public async Task<List<string>> StoredAsync(string prefix)

@@ -13,10 +13,12 @@ public static class Traffic
         return (await api.PostAsync("/batch", new { start }).Ok()).Items("started");
     }
 
-    public static async Task FinishManyAsync(this Api api, IEnumerable<JsonNode> started, Func<JsonNode, IEnumerable<object>> play)
+    public static async Task FinishManyAsync(
+        this Api api, IEnumerable<JsonNode> started, Func<JsonNode, IEnumerable<object>> play)
     {
         var outcomes = started.Select(episode => new { id = episode.Text("id"), steps = play(episode) });
-        Assert.All((await api.PostAsync("/batch", new { outcomes }).Ok()).Items("outcomes"), outcome => Assert.Null(outcome["error"]));
+        Assert.All(
+            (await api.PostAsync("/batch", new { outcomes }).Ok()).Items("outcomes"), outcome => Assert.Null(outcome["error"]));
     }
 
     /// <summary>Plays one-step episodes of <see cref="Specs.Bandit"/>, and returns the actions that were served.</summary>
@@ -26,7 +28,8 @@ public static class Traffic
         for (var batch = 0; batch < batches; batch++)
         {
             var started = await api.StartManyAsync(size);
-            await api.FinishManyAsync(started, episode => [Specs.Step("s", episode.Text("action"), reward(episode.Text("action")))]);
+            await api.FinishManyAsync(
+                started, episode => [Specs.Step("s", episode.Text("action"), reward(episode.Text("action")))]);
             actions.AddRange(started.Select(episode => episode.Text("action")));
         }
 

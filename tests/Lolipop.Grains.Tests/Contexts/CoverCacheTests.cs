@@ -1,0 +1,88 @@
+using System.Diagnostics.Metrics;
+using Lolipop.Core.Problems;
+using Lolipop.Grains.Contexts;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Tests.Support;
+using Lolipop.Testing;
+using static Lolipop.Grains.Tests.Support.Samples;
+
+namespace Lolipop.Grains.Tests.Contexts;
+
+[Collection(GrainCluster.Name)]
+public sealed class CoverCacheTests(GrainCluster cluster)
+{
+    [Fact]
+    public async Task A_repeated_context_is_served_from_its_context_grains_cache_whichever_silo_and_shard_it_comes_through()
+    {
+        var learner = await cluster.NewLearnerAsync();
+        using var covers = new CoverCount(learner);
+
+        await Task.WhenAll(
+            Enumerable.Range(0, 60).Select(i => cluster.Router(i % 2).StartAsync(learner, Start($"e{i}"), withPolicy: false)));
+        Assert.Equal(1, covers.Computed);
+
+        await cluster.Router().StartAsync(learner, Start("other", plan: "basic"), withPolicy: false);
+        Assert.Equal(2, covers.Computed);
+    }
+
+    [Fact]
+    public async Task A_new_model_version_invalidates_the_cache()
+    {
+        var learner = await cluster.NewLearnerAsync();
+        using var covers = new CoverCount(learner);
+        await cluster.Router().StartAsync(learner, Start("first"), withPolicy: false);
+
+        await cluster.Router().FinishAsync(learner, Outcome("first"));
+        await Eventually.TrueAsync(async () => (await cluster.Grains.Learner(learner).GetStatusAsync())!.ModelVersion == 1);
+        await cluster.Grains.Learner(learner).SurveyAsync();
+        var later = await Task.WhenAll(
+            Enumerable.Range(0, 30).Select(i => cluster.Router().StartAsync(learner, Start($"e{i}"), withPolicy: false)));
+
+        Assert.All(later, reply => Assert.Equal(1, reply.ModelVersion));
+        Assert.Equal(2, covers.Computed);
+    }
+
+    [Fact]
+    public async Task A_category_that_is_new_each_time_pushes_old_covers_out_and_keeps_the_one_in_use()
+    {
+        var learner = await cluster.NewLearnerAsync();
+        var (model, grain) = (await cluster.Grains.Learner(learner).GetModelAsync(null), cluster.Grains.Contexts(learner, 0));
+        await DecideAsync("rare");
+
+        for (var i = 0; i < 12; i++)
+        {
+            await Task.WhenAll(
+                Enumerable.Range(100 * i, 100).Select(user => DecideAsync($"{user}".PadRight(1000)))
+                    .Append(DecideAsync("common")));
+        }
+
+        Assert.Equal((true, false), ((await DecideAsync("common")).Cached, (await DecideAsync("rare")).Cached));
+
+        Task<Choice> DecideAsync(string plan) => grain.DecideAsync(new Question(model, "id", new Context([], [plan]), 0, []));
+    }
+
+    /// <summary>Counts the covers that any silo computes for one learner.</summary>
+    private sealed class CoverCount : IDisposable
+    {
+        private readonly MeterListener _listener = new();
+        private int _computed;
+
+        public CoverCount(LearnerId learner)
+        {
+            _listener.InstrumentPublished = (instrument, listener) =>
+            {
+                if (instrument.Name == "lolipop.cover.duration")
+                {
+                    listener.EnableMeasurementEvents(instrument);
+                }
+            };
+            _listener.SetMeasurementEventCallback<double>((_, _, tags, _) =>
+                Interlocked.Add(ref _computed, tags.ToArray().Contains(new("tenant", learner.Tenant)) ? 1 : 0));
+            _listener.Start();
+        }
+
+        public int Computed => Volatile.Read(ref _computed);
+
+        public void Dispose() => _listener.Dispose();
+    }
+}

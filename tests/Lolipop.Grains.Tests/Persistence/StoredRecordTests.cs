@@ -1,0 +1,126 @@
+using System.Text;
+using Lolipop.Core.Problems;
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Journals;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Persistence;
+using Lolipop.Grains.Statistics;
+using Lolipop.Grains.Tenants;
+using static Lolipop.Grains.Tests.Support.Samples;
+
+namespace Lolipop.Grains.Tests.Persistence;
+
+public sealed class StoredRecordTests
+{
+    private static readonly StateSerializer Serializer = new();
+
+    private static readonly Episode[] Episodes =
+        [Open("open 🍭"), Completed("done"), Episode.Imported("logged", Context.Empty, [new Step(300, 2, -1)], [0.25])];
+
+    private static readonly LearnerState Learner =
+        new("0a", Monday, "specs/1", [new StoredModel("models/1", new ModelInfo(1, Monday, 0, 1, 0, null))])
+        {
+            Pinned = 1,
+            End = new JobEnd(JobPhase.Done, "results/1", EstimatedError: 0),
+        };
+
+    private static readonly TenantState Tenant =
+        new(
+            Monday,
+            new Quotas(0, 0, 0, null, TimeSpan.FromDays(1)),
+            [new StoredKey("ab", new KeyInfo("1", Role.Reader, Monday))],
+            ["l"],
+            [],
+            Erasing: false);
+
+    private static readonly Dictionary<string, (byte[] Valid, Action<byte[]> Decode)> Formats = new()
+    {
+        ["entry"] = (Entry().Bytes.ToArray(), bytes => JournalBatch.ReadAll(bytes).ForEach(
+            record => _ = record.Episode.Serving?.Decision)),
+        ["checkpoint"] = (SampleCheckpoint().ToBytes(), bytes => Checkpoint.FromBytes(bytes)),
+        ["learner"] = (Store(Learner), bytes => Serializer.Deserialize<Stored<LearnerState>>(new(bytes))),
+        ["tenant"] = (Store(Tenant), bytes => Serializer.Deserialize<Stored<TenantState>>(new(bytes))),
+    };
+
+    public static TheoryData<string> FormatNames => [.. Formats.Keys];
+
+    [Fact]
+    public void Episodes_come_back_as_they_were_written_in_order_or_singly()
+    {
+        var entry = Entry();
+
+        Assert.Equivalent(
+            Episodes.Select(Parts), JournalBatch.ReadAll(entry.Bytes).Select(record => Parts(record.Episode)), strict: true);
+        Assert.All(entry.Records, record => Assert.Equal(record.Episode.Id, JournalBatch.ReadOne(entry.Bytes, record.Offset).Id));
+        Assert.Equal(["done", "logged"], JournalBatch.ReadAll(entry.Bytes, closedOnly: true).Select(record => record.Episode.Id));
+
+        static object Parts(Episode e) => new
+        {
+            Head = (e.Id, e.Status, e.StartedAt, e.EndsAt, e.Next, e.Context.Hash).ToString(),
+            Served = (e.Serving?.Start, e.Serving?.ModelVersion, e.Serving?.Epoch, e.Serving?.Segment, e.Serving?.Arm).ToString(),
+            e.Serving?.Excluded,
+            e.Steps,
+            Probabilities = e.ActionProbabilities(),
+        };
+    }
+
+    [Fact]
+    public void Grain_state_keeps_its_zeros_and_holds_no_type_names()
+    {
+        var text = Encoding.UTF8.GetString(Store(Tenant));
+
+        Assert.StartsWith("""{"format":1,""", text, StringComparison.Ordinal);
+        Assert.DoesNotContain("Lolipop", text, StringComparison.Ordinal);
+        Assert.Equivalent(Tenant, Serializer.Deserialize<Stored<TenantState>>(new(text)).State, strict: true);
+        Assert.Equivalent(Learner, Serializer.Deserialize<Stored<LearnerState>>(new(Store(Learner))).State, strict: true);
+    }
+
+    [Fact]
+    public void State_from_a_later_release_is_refused_by_its_format()
+    {
+        var error = Assert.Throws<InvalidDataException>(
+            () => Serializer.Deserialize<Stored<TenantState>>(new("""{"format": 2, "state": 7}""")));
+
+        Assert.Contains("format 2", error.Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [MemberData(nameof(FormatNames))]
+    public void Damaged_bytes_are_read_or_refused_as_damaged_within_bounded_memory(string format)
+    {
+        var ((valid, decode), random, refused) = (Formats[format], new Random(8), 0);
+        decode(valid);
+        for (var round = 0; round < 3000; round++)
+        {
+            var bytes = valid[..(round % 4 == 0 ? random.Next(1, valid.Length) : valid.Length)];
+            var at = random.Next(bytes.Length);
+            bytes.AsSpan(at, Math.Min(round % 7, bytes.Length - at)).Fill((byte)(round % 2 == 0 ? 0xFF : random.Next(256)));
+            var allocated = GC.GetAllocatedBytesForCurrentThread();
+
+            var error = Record.Exception(() => decode(bytes));
+
+            Assert.True(error is null or InvalidDataException, $"Round {round} threw {error}");
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - allocated, 0, 1 << 20);
+            refused += error is null ? 0 : 1;
+        }
+
+        Assert.InRange(refused, 500, 3000);
+    }
+
+    private static byte[] Store<T>(T state) => Serializer.Serialize(new Stored<T> { State = state }).ToArray();
+
+    private static JournalBatch Entry()
+    {
+        var batch = new JournalBatch();
+        Array.ForEach(Episodes, episode => batch.Add(EpisodeKey.Of(episode.Id), episode));
+        return batch;
+    }
+
+    private static Checkpoint SampleCheckpoint()
+    {
+        var tally = new Tally();
+        Array.ForEach(Episodes, tally.Add);
+        return new Checkpoint(
+            99, tally, [.. Episodes.Select(episode => (EpisodeKey.Of(episode.Id), Slot.Of(episode, inJob: false, 12, 3)))]);
+    }
+}

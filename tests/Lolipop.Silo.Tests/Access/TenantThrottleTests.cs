@@ -1,0 +1,29 @@
+using Lolipop.Grains.Refusals;
+using Lolipop.Silo.Access;
+
+namespace Lolipop.Silo.Tests.Access;
+
+public sealed class TenantThrottleTests
+{
+    private readonly TenantThrottle _throttle = new(TimeProvider.System);
+
+    [Fact]
+    public void Requests_in_progress_are_bounded_until_one_leaves()
+    {
+        Assert.All(Enumerable.Range(0, 1024), _ => Assert.Null(_throttle.TryEnter(requestsPerSecond: null)));
+
+        Assert.Equal("overloaded", _throttle.TryEnter(requestsPerSecond: null)?.Code);
+        _throttle.Leave();
+        Assert.Null(_throttle.TryEnter(requestsPerSecond: null));
+    }
+
+    [Fact]
+    public void Bodies_in_progress_are_bounded_until_one_is_released()
+    {
+        var first = _throttle.Hold(100 << 20);
+
+        Assert.Equal(429, Assert.Throws<RefusedException>(() => _throttle.Hold(29 << 20)).Refusal.Status);
+        first.Dispose();
+        _throttle.Hold(128 << 20).Dispose();
+    }
+}
