@@ -15,8 +15,8 @@ public sealed class GuideTests(SharedServer server) : ToolTest(server)
         Assert.Contains("0 by the learner, 300 by the baseline", output);
         Assert.Matches(@"Gain +0\.\d+ \(95% interval 0\.\d+ to", output);
         Assert.Contains("version 1, pinned", output);
-        Assert.Matches(@"Mode +shadow[\s\S]*3,300 completed.*2,000 imported", await OutputOfAsync("learners status dunning"));
-        Assert.Equal(1 + 5300, File.ReadLines(Scratch.PathTo("episodes.csv")).DistinctBy(row => row.Split(',')[0]).Count());
+        Assert.Matches(@"Mode +shadow[\s\S]*1,800 completed.*2,000 imported", await OutputOfAsync("learners status dunning"));
+        Assert.Equal(1 + 3800, File.ReadLines(Scratch.PathTo("episodes.csv")).DistinctBy(row => row.Split(',')[0]).Count());
     }
 
     [FactNeeding(Need.Signals)]
@@ -24,7 +24,7 @@ public sealed class GuideTests(SharedServer server) : ToolTest(server)
     {
         var output = await FollowAsync("docs/exploration.md");
 
-        Assert.Matches(@"Cost of discounts +(0\.0\d*|0\.100), of at most 0\.100", output);
+        Assert.Matches(@"Cost of emails +(0\.\d+|1\.000), of at most 1\.000", output);
         Assert.StartsWith("{", await File.ReadAllTextAsync(Scratch.PathTo("model.json")));
     }
 
