@@ -70,7 +70,9 @@ internal sealed class ExploreCommand
             var (world, seeds) = worldOptions.Read(parsed);
             if (parsed.GetValue(_episodes) is not null)
             {
-                await SubmitAsync(parsed, JsonSerializer.SerializeToElement(world.Spec()), token);
+                // Simulated episodes are quick, so those of a run that was killed can soon go back to the budget.
+                var spec = JsonSerializer.SerializeToElement(world.Spec()).With(("episodeTimeout", "PT2M"));
+                await SubmitAsync(parsed, spec, token);
             }
 
             var job = Job(parsed);

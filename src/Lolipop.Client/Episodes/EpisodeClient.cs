@@ -114,14 +114,21 @@ public abstract class EpisodeClient
         Channel.SendAsync<EpisodeRecord>(Call.Get(Route / "episodes" / id), cancellationToken);
 
     /// <summary>
-    /// Plays one whole episode in an environment and reports it. If the environment throws, the episode is skipped.
+    /// Plays one whole episode in an environment and reports it, first waiting for a job that is busy.
+    /// If the environment throws or the call is cancelled, the episode is skipped, so that it is not left open.
     /// </summary>
     public virtual async Task<EpisodeOutcome> RunEpisodeAsync(
         IEpisodeEnvironment environment, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(environment);
+
+        // Breaking off a request could leave an episode open, and a job waiting for it. So requests get time to finish.
+        using var requests = new CancellationTokenSource(Timeout.InfiniteTimeSpan, Channel.Options.TimeProvider);
+        using var grace = cancellationToken.Register(() => requests.CancelAfter(Channel.Options.AttemptTimeout));
+
         var start = (await environment.ResetAsync(cancellationToken).ConfigureAwait(false)).ToRequest();
-        var episode = await SendStartAsync(Call.Post(Route / "episodes", start), cancellationToken).ConfigureAwait(false);
+        var call = Call.Post(Route / "episodes", start);
+        var episode = await StartWhenFreeAsync(call, requests.Token, cancellationToken).ConfigureAwait(false);
         List<EpisodeStep> steps;
         try
         {
@@ -130,18 +137,14 @@ public abstract class EpisodeClient
         }
         catch
         {
-            // Best effort: the caller hears of the first failure, and an episode left open expires.
-            using var patience = new CancellationTokenSource(Channel.Options.FallbackAfter, Channel.Options.TimeProvider);
-            await ((Task)SkipEpisodeAsync(episode.Id, patience.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            // The caller is to hear of the first failure. If this fails too, the episode expires.
+            await ((Task)SkipEpisodeAsync(episode.Id, requests.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             throw;
         }
 
-        await ReportOutcomeAsync(episode.Id, steps, cancellationToken).ConfigureAwait(false);
+        await ReportOutcomeAsync(episode.Id, steps, requests.Token).ConfigureAwait(false);
         return new EpisodeOutcome(episode.Id, steps);
     }
-
-    private protected virtual Task<Episode> SendStartAsync(Call call, CancellationToken token) =>
-        Channel.SendAsync<Episode>(call, token);
 
     private static async Task<List<EpisodeStep>> PlayAsync(
         IEpisodeEnvironment environment, Policy policy, string start, CancellationToken token)
@@ -150,6 +153,7 @@ public abstract class EpisodeClient
         var horizon = policy.Json.GetArrayLength();
         for (var state = start; state is not null && steps.Count < horizon;)
         {
+            token.ThrowIfCancellationRequested();
             var action = policy.ActionAt(steps.Count, state);
             var transition = await environment.StepAsync(action, token).ConfigureAwait(false);
             steps.Add(new EpisodeStep(state, action, transition.Reward));
@@ -157,6 +161,24 @@ public abstract class EpisodeClient
         }
 
         return steps;
+    }
+
+    // A job is busy for as long as other workers hold its segment's last episodes, which no number of retries can bound.
+    private async Task<Episode> StartWhenFreeAsync(Call start, CancellationToken request, CancellationToken waiting)
+    {
+        while (true)
+        {
+            waiting.ThrowIfCancellationRequested();
+            try
+            {
+                return await Channel.SendAsync<Episode>(start, request).ConfigureAwait(false);
+            }
+            catch (LolipopUnavailableException busy) when (busy.Code == Problems.JobBusy)
+            {
+                var pause = busy.RetryAfter ?? Channel.Options.RetryDelay;
+                await Task.Delay(pause, Channel.Options.TimeProvider, waiting).ConfigureAwait(false);
+            }
+        }
     }
 
     private Route WithPolicyOption(Route route) => route.With("policy", Channel.Options.IncludePolicy ? null : "false");

@@ -6,8 +6,6 @@ namespace Lolipop.Client;
 /// <summary>One reward-free exploration job: explore once, then plan for any reward.</summary>
 public class ExplorationClient : EpisodeClient
 {
-    internal const string JobBusy = "job_busy";
-
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
 
     internal ExplorationClient(Channel channel, Route route)
@@ -132,22 +130,6 @@ public class ExplorationClient : EpisodeClient
     /// <summary>Sends a plan request that is already JSON, so that the server alone judges it.</summary>
     internal Task<Plan> PlanFromJsonAsync(JsonElement request, CancellationToken token) =>
         Channel.SendAsync<Plan>(Call.Post(Route / "plan", request) with { IsLong = true }, token);
-
-    // A job is busy for as long as other workers hold the segment's last episodes, which no number of retries can bound.
-    private protected override async Task<Episode> SendStartAsync(Call call, CancellationToken token)
-    {
-        while (true)
-        {
-            try
-            {
-                return await base.SendStartAsync(call, token).ConfigureAwait(false);
-            }
-            catch (LolipopUnavailableException busy) when (busy.Code == JobBusy)
-            {
-                await Task.Delay(busy.RetryAfter ?? PollInterval, Channel.Options.TimeProvider, token).ConfigureAwait(false);
-            }
-        }
-    }
 
     private async Task WorkAsync(IEpisodeEnvironment environment, CancellationToken token)
     {

@@ -29,11 +29,8 @@ internal static class Batches
             : result;
     }
 
-    // A busy job is waiting for the episodes that this very batch started, so repeating the batch would not help.
     private static bool HasTransientFailure(JsonElement reply) =>
-        Wire.Items(reply, "started").Concat(Wire.Items(reply, "outcomes"))
-            .Select(ErrorOf)
-            .Any(error => Problems.IsTransient(error) && error?.Code != ExplorationClient.JobBusy);
+        Wire.Items(reply, "started").Concat(Wire.Items(reply, "outcomes")).Select(ErrorOf).Any(Problems.IsTransient);
 
     private static string RecordedId(JsonElement item) => Wire.Read<OutcomeReceipt>(item).Id;
 

@@ -6,6 +6,7 @@ namespace Lolipop.Client.Transport;
 internal static class Problems
 {
     public const string UnexpectedReply = "unexpected_reply";
+    public const string JobBusy = "job_busy";
 
     public static async Task<LolipopException> ReadAsync(HttpResponseMessage response, TimeProvider time, CancellationToken token)
     {
@@ -31,9 +32,9 @@ internal static class Problems
         };
     }
 
-    /// <summary>A quota clears only when someone acts, so waiting for it would just delay the bad news.</summary>
+    /// <summary>A quota clears only when someone acts, and a busy job may be waiting for this caller's own reports.</summary>
     public static bool IsTransient(Exception? exception) =>
-        exception is LolipopUnavailableException { Code: not "quota_exceeded" };
+        exception is LolipopUnavailableException { Code: not ("quota_exceeded" or JobBusy) };
 
     private static Problem? TryParse(byte[] body)
     {

@@ -3,6 +3,7 @@ using System.Text.Json;
 using Lolipop.Cli.Shell;
 using Lolipop.Client;
 using Lolipop.Simulation.Environments;
+using Lolipop.Testing;
 using Lolipop.Testing.Processes;
 using Lolipop.Testing.Tools;
 
@@ -44,7 +45,8 @@ public sealed class ConsoleTests(SharedServer server, Chromium chromium) : ToolT
         await tab.Page.ClickAsync("nav li a");
         await tab.SeeAsync("400", ".stat");
         var learner = new LolipopClient(Url, Key).GetLearner("dunning");
-        var status = await learner.PinAsync(1);
+        await Eventually.TrueAsync(async () => await learner.ListModelsAsync() is not []);
+        var status = await learner.PinAsync((await learner.ListModelsAsync())[0].Version);
         await tab.SeeAsync(FormattableString.Invariant($"{Math.Abs(status.Gain!.High):0.000}"), ".verdict");
         await tab.SeeAsync("Holdout", ".chart .legend");
         Assert.Equal(2, (await tab.AttributesAsync(".plot polyline", "points")).Length);

@@ -45,9 +45,10 @@ public sealed class FallbackTests
     {
         using var refusing = new ScriptedServer(Problem(401, "unauthorized"));
         using var silent = new ScriptedServer(Silence);
+        var patient = refusing.Learner(options => options.FallbackAfter = Eventually.Limit);
 
         await Assert.ThrowsAsync<LolipopAccessException>(
-            () => refusing.Learner().StartEpisodeAsync(null, fallbackAction: "wait"));
+            () => patient.StartEpisodeAsync(null, fallbackAction: "wait"));
         await Assert.ThrowsAnyAsync<OperationCanceledException>(
             () => silent.Learner().StartEpisodeAsync(null, fallbackAction: "wait", cancellationToken: new(canceled: true)));
     }

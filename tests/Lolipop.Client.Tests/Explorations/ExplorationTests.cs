@@ -59,6 +59,21 @@ public sealed class ExplorationTests(SharedServer server) : ServerTest(server)
     }
 
     [Fact]
+    public async Task Stopping_a_run_leaves_no_episode_open_for_the_next_run_to_wait_for()
+    {
+        var (job, steps) = (await SubmitAsync(), 0);
+        using var stop = new CancellationTokenSource();
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => job.RunAsync(
+            () => new Door(() => Interlocked.Increment(ref steps) == 60 ? stop.CancelAsync() : Task.CompletedTask),
+            parallelism: 16,
+            cancellationToken: stop.Token));
+
+        var episodes = (await job.RunAsync(() => new Door(), parallelism: 4).WaitAsync(Eventually.Limit)).Episodes;
+        Assert.Equal((200, 0, 0), (episodes.Completed, episodes.Open, episodes.Expired));
+    }
+
+    [Fact]
     public async Task Cancelling_a_job_ends_its_runners_and_waiters()
     {
         var job = await SubmitAsync();

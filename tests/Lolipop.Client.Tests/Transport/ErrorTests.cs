@@ -12,6 +12,7 @@ public sealed class ErrorTests
     [InlineData(409, "episode_expired", typeof(LolipopConflictException), 1)]
     [InlineData(413, "too_large", typeof(LolipopInvalidRequestException), 1)]
     [InlineData(429, "quota_exceeded", typeof(LolipopUnavailableException), 1)]
+    [InlineData(429, "job_busy", typeof(LolipopUnavailableException), 1)]
     [InlineData(429, "overloaded", typeof(LolipopUnavailableException), 3)]
     [InlineData(503, "unavailable", typeof(LolipopUnavailableException), 3)]
     public async Task Each_status_has_its_exception_and_only_passing_faults_are_retried(
