@@ -53,6 +53,8 @@ internal sealed class ServeCommand
         DefaultValueFactory = _ => LogLevel.Warning,
     };
 
+    private readonly Option<bool> _jsonLogs = new("--json-logs") { Description = "Print each message as a line of JSON." };
+
     private ServeCommand(Terminal terminal)
     {
         _terminal = terminal;
@@ -64,6 +66,7 @@ internal sealed class ServeCommand
         _command.Add(_certificate);
         _command.Add(_certificateKey);
         _command.Add(_logLevel);
+        _command.Add(_jsonLogs);
         _command.SetAction(RunAsync);
     }
 
@@ -97,6 +100,7 @@ internal sealed class ServeCommand
             CertificateKeyFile = parsed.GetValue(_certificateKey),
             DrainDelay = TimeSpan.FromSeconds(parsed.GetValue(_drainSeconds)),
             LogLevel = parsed.GetValue(_logLevel),
+            JsonLogs = parsed.GetValue(_jsonLogs),
         };
     }
 

@@ -4,6 +4,7 @@ using Lolipop.Grains;
 using Lolipop.Optimization;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
+using Lolipop.Silo.Telemetry;
 using Lolipop.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
@@ -67,10 +68,12 @@ public sealed class LolipopServer : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = typeof(LolipopServer).Assembly.GetName().Name });
         builder.WebHost.Listen(options);
-        builder.Logging.AddConsoleLog(options.LogLevel);
+        builder.Logging.AddConsoleLog(options.LogLevel, options.JsonLogs);
+        builder.AddTraceExport();
         builder.UseOrleans(silo => storage.Configure(silo.AddLolipopGrains(options.Grains)));
         builder.Services
             .AddRouting()
+            .AddMetricsExport()
             .AddApi(new OperatorKeys(options.AdminKey, options.MetricsKey))
             .AddSingleton<Readiness>()
             .AddSingleton(new Toolkit([.. NativeToolkit.Oracles, .. options.Oracles], NativeToolkit.Solvers));
@@ -78,6 +81,7 @@ public sealed class LolipopServer : IAsyncDisposable
 
         var app = builder.Build();
         app.MapApi();
+        app.MapMetrics();
         Readiness.Map(app);
         return app;
     }

@@ -42,6 +42,9 @@ public sealed class LolipopServerOptions
     /// <summary>The least severe messages that reach the console. The default is <see cref="LogLevel.Warning"/>.</summary>
     public LogLevel LogLevel { get; init; } = LogLevel.Warning;
 
+    /// <summary>Whether each message is a line of JSON, with its values as fields. By default it is a line of text.</summary>
+    public bool JsonLogs { get; init; }
+
     /// <summary>Runs after Lolipop has added its services, to add to them or replace them.</summary>
     public Action<IServiceCollection>? ConfigureServices { get; init; }
 
