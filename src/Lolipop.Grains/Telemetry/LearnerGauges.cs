@@ -1,8 +1,5 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
-using Lolipop.Core.Learning;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Telemetry;
 
@@ -19,23 +16,37 @@ internal sealed class LearnerGauges
     {
         _meter = instruments.Meter;
         Gauge("episodes.open", "Episodes started and not yet closed.", reading => reading.Counts.Open);
-        Gauge("epoch", "The epoch, from 1.", reading => reading.Latest.Segment.Epoch);
-        Gauge("segment", "The segment within the epoch, from 0.", reading => reading.Latest.Segment.Layer);
-        Gauge("model.version", "The model version that decides.", reading => reading.State.Pinned ?? reading.Latest.Version);
-        Gauge("model.pinned", "1 while a version is pinned.", reading => reading.State.Pinned is null ? 0 : 1);
-        Gauge("model.age", "Time since that version was fitted.", reading => (settings.Clock.GetUtcNow() - reading.State.Serving?.Info.CreatedAt)?.TotalSeconds, "s");
-        Gauge("model.held_out_error", "The last model's squared error per step on the episodes that came after it.", reading => reading.Latest.HeldOutError);
+        _meter.CreateObservableGauge("lolipop.episodes.closed", MeasureClosed, null, "Episodes closed since creation, by status.");
+        Gauge("returns.mean", "The mean return since creation.", reading => reading.MeanReturn);
+
         Gauge("gain", "Mean return over the holdout's.", reading => reading.Gain?.Value);
         Gauge("gain.low", "The low end of the gain's always-valid 95% interval.", reading => reading.Gain?.Low);
         Gauge("gain.high", "The high end of that interval.", reading => reading.Gain?.High);
+
+        Gauge("epoch", "The epoch, from 1.", reading => reading.Segment.Epoch);
+        Gauge("segment", "The segment within the epoch, from 0.", reading => reading.Segment.Layer);
+        Gauge("oracle.failing", "1 while the last fit has failed.", reading => reading.IsFailing ? 1 : 0);
+        Gauge("model.version", "The model version that decides.", reading => reading.State.Serving?.Info.Version ?? 0);
+        Gauge("model.pinned", "1 while a version is pinned.", reading => reading.State.Pinned is null ? 0 : 1);
+        Gauge("model.age", "Time since the version that decides was fitted.", Age, "s");
+        Gauge("model.held_out_error", "The last model's squared error per step on later episodes.", reading => reading.HeldOutError);
+
+        Gauge("job.status", "0 running, 1 done, 2 cancelled, 3 failed.", reading => reading.JobStatus);
         Gauge("job.budget", "A job's budget of episodes.", reading => reading.Budget);
-        Gauge("job.progress", "The share of a job's budget that is completed.", reading => (double)reading.Counts.Completed / reading.Budget);
-        Gauge("job.running", "1 while a job runs.", reading => reading.Budget is null ? null : reading.State.End is null ? 1 : 0);
-        Gauge("job.failed", "1 when a job has failed.", reading => reading.Budget is null ? null : reading.State.End?.Phase == JobPhase.Failed ? 1 : 0);
+        Gauge("job.progress", "The share of the budget that is completed.", reading => (double)reading.Counts.Completed / reading.Budget);
         Gauge("job.estimated_error", "A finished job's estimate of its worst value error.", reading => reading.State.End?.EstimatedError);
+
+        double? Age(LearnerReading reading) => (settings.Clock.GetUtcNow() - reading.State.Serving?.Info.CreatedAt)?.TotalSeconds;
     }
 
-    public void Show(LearnerMeter learner, LearnerReading reading) => _readings[learner] = reading;
+    /// <summary>Learners that share a label have no gauges, since one's value would stand for all.</summary>
+    public void Show(LearnerMeter learner, LearnerReading reading)
+    {
+        if (learner.Labels.IsNamed)
+        {
+            _readings[learner] = reading;
+        }
+    }
 
     public void Hide(LearnerMeter learner) => _readings.TryRemove(learner, out _);
 
@@ -48,18 +59,17 @@ internal sealed class LearnerGauges
         {
             if (read(reading) is { } value)
             {
-                yield return new Measurement<double>(value, learner.Tags);
+                yield return new(value, learner.Labels.Plain);
             }
         }
     }
-}
 
-/// <summary>An immutable copy of what the gauges show, since they are read from outside the grain.</summary>
-internal sealed record LearnerReading(LearnerState State, Snapshot Latest, EpisodeCounts Counts, Gain? Gain, int? Budget)
-{
-    public static LearnerReading Of(Standing standing)
+    private IEnumerable<Measurement<double>> MeasureClosed()
     {
-        var (state, (learner, snapshot), parts) = standing;
-        return new(state, snapshot, parts.Roster.Counts, Gain.Of(parts.Roster.Returns, learner.Problem.Returns.Width), learner.Spec.Budget);
+        foreach (var (learner, reading) in _readings)
+        {
+            yield return new(reading.Counts.Completed, learner.Labels.With("status", "completed"));
+            yield return new(reading.Counts.Expired, learner.Labels.With("status", "expired"));
+        }
     }
 }

@@ -6,35 +6,37 @@ using Lolipop.Grains.Learners;
 namespace Lolipop.Grains.Telemetry;
 
 /// <summary>Records events under one learner's or job's labels.</summary>
-internal sealed class LearnerMeter
+internal sealed class LearnerMeter(Instruments instruments, LabelBudget budget, LearnerId learner)
 {
-    private readonly Instruments _instruments;
-    private readonly bool _isJob;
-    private readonly KeyValuePair<string, object?>[] _hit;
-    private readonly KeyValuePair<string, object?>[] _miss;
-    private readonly KeyValuePair<string, object?>[] _learnerArm;
-    private readonly KeyValuePair<string, object?>[] _baselineArm;
+    private LearnerLabels? _labels;
 
-    public LearnerMeter(Instruments instruments, LearnerId learner)
+    /// <summary>Claimed at the first event, because any name in a URL activates a grain, and must not make a series.</summary>
+    public LearnerLabels Labels => _labels ?? Introduce();
+
+    public Activity? Trace(string name) =>
+        Instruments.Traces.StartActivity(name, ActivityKind.Internal, default(ActivityContext), Labels.Plain);
+
+    /// <summary>
+    /// Starts this silo's counters at 0. Prometheus sees an increase only between two samples, and can't divide by a missing series.
+    /// </summary>
+    public LearnerLabels Introduce()
     {
-        (_instruments, _isJob) = (instruments, learner.IsJob);
-        Tags = [new("tenant", learner.Tenant), new("learner", learner.Name), new("kind", learner.IsJob ? "job" : "learner")];
-        (_hit, _miss) = ([.. Tags, new("result", "hit")], [.. Tags, new("result", "miss")]);
-        (_learnerArm, _baselineArm) = ([.. Tags, new("arm", "learner")], [.. Tags, new("arm", "baseline")]);
-    }
-
-    public KeyValuePair<string, object?>[] Tags { get; }
-
-    public Activity? Trace(string name) => Instruments.Traces.StartActivity(name, ActivityKind.Internal, default(ActivityContext), Tags);
-
-    /// <summary>Starts the counters at 0. Prometheus sees an increase only between two samples, so it would miss their first events.</summary>
-    public void Introduce()
-    {
-        var all = _instruments;
+        var (all, labels) = (instruments, new LearnerLabels(learner, budget.Admit(learner)));
         foreach (var counter in new[] { all.Started, all.Completed, all.Expired, all.LateReports, all.Exploring, all.OracleCalls, all.OracleFailures })
         {
-            counter.Add(0, Tags);
+            counter.Add(0, labels.Plain);
         }
+
+        all.CoverLookups.Add(0, labels.Hit);
+        all.CoverLookups.Add(0, labels.Miss);
+        foreach (var arm in learner.IsJob ? [] : new[] { labels.ByLearner, labels.ByBaseline })
+        {
+            all.CountedReturns.Add(0, arm);
+            all.PositiveReturns.Add(0, arm);
+            all.NegativeReturns.Add(0, arm);
+        }
+
+        return _labels = labels;
     }
 
     /// <summary>Counts a record that has become durable.</summary>
@@ -42,8 +44,11 @@ internal sealed class LearnerMeter
     {
         if (record is { IsOpen: true, Steps: [], Serving: { } started })
         {
-            _instruments.Started.Add(1, Tags);
-            _instruments.Exploring.Add(started.Decision.IsExploring ? 1 : 0, Tags);
+            instruments.Started.Add(1, Labels.Plain);
+            if (started.Decision.IsExploring)
+            {
+                instruments.Exploring.Add(1, Labels.Plain);
+            }
         }
         else if (!record.IsOpen)
         {
@@ -51,52 +56,52 @@ internal sealed class LearnerMeter
         }
     }
 
-    public void ReportedLate() => _instruments.LateReports.Add(1, Tags);
+    public void ReportedLate() => instruments.LateReports.Add(1, Labels.Plain);
 
     public void Decided(bool cached, PolicyCover cover, double returnWidth)
     {
-        _instruments.CoverLookups.Add(1, cached ? _hit : _miss);
-        if (_instruments.EstimatedRegret.Enabled && !_isJob)
+        instruments.CoverLookups.Add(1, cached ? Labels.Hit : Labels.Miss);
+        if (!learner.IsJob)
         {
-            _instruments.EstimatedRegret.Record(cover.ExpectedRegret / returnWidth, Tags);
+            instruments.EstimatedRegret.Record(cover.ExpectedRegret / returnWidth, Labels.Plain);
         }
     }
 
     public void Covered(PolicyCover cover, TimeSpan duration)
     {
-        _instruments.CoverDuration.Record(duration.TotalSeconds, Tags);
-        _instruments.CoverSize.Record(cover.Policies.Count, Tags);
-        _instruments.TrustedShare.Record(cover.TrustedShare, Tags);
+        instruments.CoverDuration.Record(duration.TotalSeconds, Labels.Plain);
+        instruments.CoverSize.Record(cover.Policies.Count, Labels.Plain);
+        instruments.TrustedShare.Record(cover.TrustedShare, Labels.Plain);
     }
 
     public void Fitted(TimeSpan duration)
     {
-        _instruments.OracleCalls.Add(1, Tags);
-        _instruments.OracleDuration.Record(duration.TotalSeconds, Tags);
+        instruments.OracleCalls.Add(1, Labels.Plain);
+        instruments.OracleDuration.Record(duration.TotalSeconds, Labels.Plain);
     }
 
-    public void FitFailed() => _instruments.OracleFailures.Add(1, Tags);
+    public void FitFailed() => instruments.OracleFailures.Add(1, Labels.Plain);
 
     private void Closed(Episode record)
     {
         var counter = record.Status switch
         {
-            EpisodeStatus.Completed => _instruments.Completed,
-            EpisodeStatus.Expired => _instruments.Expired,
-            EpisodeStatus.Skipped => _instruments.Skipped,
-            _ => _instruments.Imported,
+            EpisodeStatus.Completed => instruments.Completed,
+            EpisodeStatus.Expired => instruments.Expired,
+            EpisodeStatus.Skipped => instruments.Skipped,
+            _ => instruments.Imported,
         };
-        counter.Add(1, Tags);
+        counter.Add(1, Labels.Plain);
         if (record.Status == EpisodeStatus.Completed)
         {
-            _instruments.OutcomeDelay.Record(Math.Max(0, (record.EndsAt - record.StartedAt).TotalSeconds), Tags);
+            instruments.OutcomeDelay.Record(Math.Max(0, (record.EndsAt - record.StartedAt).TotalSeconds), Labels.Plain);
         }
 
-        if (!_isJob && record is { Status: not EpisodeStatus.Skipped, Serving: { } serving })
+        if (!learner.IsJob && record is { Status: not EpisodeStatus.Skipped, Serving: { } serving })
         {
-            var arm = serving.IsBaseline ? _baselineArm : _learnerArm;
-            _instruments.Scored.Add(1, arm);
-            _instruments.Returned.Add(record.Return, arm);
+            var (arm, total) = (serving.IsBaseline ? Labels.ByBaseline : Labels.ByLearner, record.Return);
+            instruments.CountedReturns.Add(1, arm);
+            (total < 0 ? instruments.NegativeReturns : instruments.PositiveReturns).Add(Math.Abs(total), arm);
         }
     }
 }

@@ -1,0 +1,38 @@
+using Lolipop.Core.Learning;
+using Lolipop.Grains.Learners;
+using Lolipop.Grains.Statistics;
+
+namespace Lolipop.Grains.Telemetry;
+
+/// <summary>An immutable copy of what the gauges show, since they are read from outside the grain.</summary>
+/// <remarks>It holds no snapshot, which would keep a model in memory after the cache has let it go.</remarks>
+internal sealed record LearnerReading(
+    LearnerState State, Segment Segment, double? HeldOutError, EpisodeCounts Counts, Returns Returns, double ReturnWidth, int? Budget, bool IsFailing)
+{
+    public Gain? Gain => Gain.Of(Returns, ReturnWidth);
+
+    public double? MeanReturn => Budget is null && Returns.All.Count > 0 ? Returns.All.Mean : null;
+
+    /// <summary>Spelled out because dashboards depend on the numbers.</summary>
+    public int? JobStatus => Budget is null ? null : State.End?.Phase switch
+    {
+        JobPhase.Done => 1,
+        JobPhase.Cancelled => 2,
+        JobPhase.Failed => 3,
+        _ => 0,
+    };
+
+    public static LearnerReading Of(Standing standing)
+    {
+        var (state, (learner, snapshot), parts) = standing;
+        return new(
+            state,
+            snapshot.Segment,
+            snapshot.HeldOutError,
+            parts.Roster.Counts,
+            parts.Roster.Returns,
+            learner.Problem.Returns.Width,
+            learner.Spec.Budget,
+            IsFailing: parts.Trainer.Error is not null && state.End is null);
+    }
+}
