@@ -85,6 +85,22 @@ networkPolicy:
   # Network policy peers that may reach the HTTP port. Empty means anyone.
   httpFrom: []
 
+# The first two need the Prometheus operator. Alerts and dashboards serve every release, so turn them on in one only.
+monitoring:
+  # Scrapes each silo with the Secret's metrics key. The labels are those by which your Prometheus selects.
+  serviceMonitor:
+    enabled: false
+    interval: 30s
+    labels: {}
+  alerts:
+    enabled: false
+    labels: {}
+  # A ConfigMap, labelled for Grafana's sidecar.
+  dashboards:
+    enabled: false
+    labels:
+      grafana_dashboard: "1"
+
 extraArgs: []
 extraEnv: []
 podAnnotations: {}

@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: Lolipop
+    folder: Lolipop
+    type: file
+    options:
+      path: /etc/lolipop/dashboards
