@@ -1,14 +1,10 @@
 // Checks rendered Kubernetes manifests against Kubernetes' own types.
 // Usage: node check-manifests.js MANIFESTS.yaml OUTPUT.json
 // The schemas find missing fields and bad values, and the type checker finds misspelled fields, which the schemas let through.
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { parseAllDocuments } from "yaml";
-
-const packages = join(import.meta.dirname, "node_modules");
+import { typeCheck } from "./type-check.js";
 
 function moduleOf({ apiVersion, kind }) {
   const models = apiVersion.startsWith("monitoring.coreos.com/") ? "@kubernetes-models/prometheus-operator" : "kubernetes-models";
@@ -33,15 +29,7 @@ function checkTypes(manifests) {
   const source = manifests.map(
     (manifest, i) => `export const m${i}: import("${moduleOf(manifest)}").I${manifest.kind} = ${JSON.stringify(manifest, null, 2)};`,
   );
-  const folder = mkdtempSync(join(tmpdir(), "lolipop-manifests-"));
-  try {
-    symlinkSync(packages, join(folder, "node_modules"), "junction");
-    writeFileSync(join(folder, "manifests.mts"), source.join("\n"));
-    const options = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext"];
-    execFileSync(join(packages, ".bin", "tsc"), [...options, "manifests.mts"], { cwd: folder, stdio: "inherit" });
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  typeCheck(source.join("\n"));
 }
 
 const [input, output] = process.argv.slice(2);
