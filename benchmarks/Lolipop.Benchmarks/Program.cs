@@ -10,6 +10,7 @@ Dictionary<string, Func<Scale, Task>> benchmarks = new()
     ["flood"] = Flood.RunAsync,
     ["growth"] = Growth.RunAsync,
     ["storage"] = StorageOperations.RunAsync,
+    ["metrics"] = MetricsCost.RunAsync,
 };
 
 var names = args.Where(argument => argument != "--short").ToList();

@@ -17,12 +17,14 @@ internal sealed class Instruments
     private static readonly double[] Latencies = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60];
     private static readonly double[] Sizes = [1, 2, 4, 8, 16, 32, 64, 128, 256, 1024];
 
-    // Each bucket of these is a series for every tenant or learner, so they have few. With none, a sum and a count give the mean.
+    // Each bucket of these is a series for every tenant or learner, so they have few.
     private static readonly double[] TenantLatencies = [0.005, 0.025, 0.1, 0.25, 1, 5, 30];
     private static readonly double[] CoverTimes = [0.0001, 0.001, 0.01, 0.1, 1];
     private static readonly double[] FitTimes = [0.1, 1, 10, 60, 600];
     private static readonly double[] Delays = [0.1, 1, 10, 60, 600, 3600, 21_600, 86_400, 604_800, 2_592_000];
-    private static readonly double[] MeanOnly = [];
+    private static readonly double[] Regrets = [0.001, 0.01, 0.1];
+    private static readonly double[] CoverSizes = [1, 4, 16];
+    private static readonly double[] Shares = [0.5, 0.9, 0.99];
 
     private readonly LabelBudget _labels = new();
     private readonly Counter<long> _requests;
@@ -52,11 +54,11 @@ internal sealed class Instruments
         OracleDuration = Histogram("oracle.duration", "s", "Time to wait for a core, read the episodes and fit a model.", FitTimes);
 
         Exploring = Counter<long>("decisions.exploring", "Episodes served another policy than the greedy one.");
-        EstimatedRegret = Histogram("decision.estimated_regret", null, "Expected regret, as a share of the return range.", MeanOnly);
+        EstimatedRegret = Histogram("decision.estimated_regret", null, "Expected regret, as a share of the return range.", Regrets);
         CoverLookups = Counter<long>("cover.lookups", "Covers asked of context grains, by whether they were cached.");
         CoverDuration = Histogram("cover.duration", "s", "Time to compute a cover.", CoverTimes);
-        CoverSize = Histogram("cover.size", null, "Distinct policies in a cover.", MeanOnly);
-        TrustedShare = Histogram("cover.trusted_share", null, "The share of the greedy occupancy that is trusted.", MeanOnly);
+        CoverSize = Histogram("cover.size", null, "Distinct policies in a cover.", CoverSizes);
+        TrustedShare = Histogram("cover.trusted_share", null, "The share of the greedy occupancy that is trusted.", Shares);
 
         _requests = Counter<long>("requests", "API requests answered.");
         _refusals = Counter<long>("refusals", "Requests and batch items refused, by code.");
