@@ -34,4 +34,5 @@ const values = process.argv.slice(2).flatMap((file) => {
   const { panels, ...dashboard } = JSON.parse(readFileSync(file, "utf8"));
   return [["Dashboard", dashboard], ...panels.map((panel) => [`Panels["${panel.type}"]`, panel])];
 });
-typeCheck([prelude, ...values.map(([type, value], i) => `export const v${i}: Json<${type}> = ${JSON.stringify(value, null, 2)};`)].join("\n"));
+const constants = values.map(([type, value], i) => `export const v${i}: Json<${type}> = ${JSON.stringify(value, null, 2)};`);
+typeCheck([prelude, ...constants].join("\n"));

@@ -11,6 +11,8 @@ internal static class MetricsCost
 {
     private const int Tenants = 1_000, EpisodesPerTenant = 20;
 
+    private static readonly Dictionary<string, string> Disabled = new() { ["OTEL_SDK_DISABLED"] = "true" };
+
     public static async Task RunAsync(Scale scale)
     {
         await CompareEpisodesAsync(scale);
@@ -23,10 +25,11 @@ internal static class MetricsCost
         var (world, folder) = (World.Named("winback"), new ScratchFolder());
         await using var on = await BenchServer.StartAsync();
         await using var off = new BenchServer(
-            folder, await ServerProcess.StartEmbeddedAsync(folder.Path, new Dictionary<string, string> { ["OTEL_SDK_DISABLED"] = "true" }));
+            folder, await ServerProcess.StartEmbeddedAsync(folder.Path, Disabled));
         var (measured, plain) = (await on.CreateTrainedAsync(world, scale), await off.CreateTrainedAsync(world, scale));
 
-        var costs = await scale.CompareAsync(() => MicrosecondsAsync(off, plain, scale), () => MicrosecondsAsync(on, measured, scale));
+        var costs = await scale.CompareAsync(
+            () => MicrosecondsAsync(off, plain, scale), () => MicrosecondsAsync(on, measured, scale));
 
         MarkdownTable.Header("Processor time for an episode", "Metrics off", "Metrics on", "Ratio");
         MarkdownTable.Row("`winback`, single requests", $"{costs[0]:F0} µs", $"{costs[1]:F0} µs", $"{costs[1] / costs[0]:F2}");

@@ -155,7 +155,7 @@ const machines = [
 ];
 
 const grains = [
-  perSilo("Grains", "Active grains. Silos should hold similar numbers.", "short", `sum by (instance) (${all.select("orleans_grains")})`),
+  perSilo("Grains", "Active grains, which should spread evenly.", "short", `sum by (instance) (${all.select("orleans_grains")})`),
   perSilo(
     "Silos seen",
     "The size of the cluster as each silo sees it. Lines that stay apart mean that silos disagree.",

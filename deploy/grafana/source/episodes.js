@@ -91,7 +91,10 @@ export function shared(kind) {
         about: "Decisions whose cover was already computed. It stays near 0 when contexts don't repeat, and dips after each fit.",
         unit: "percentunit",
         lines: {
-          "{{learner}}": ratio(each.rate("lolipop_cover_lookups_total", 'result="hit"'), each.rate("lolipop_cover_lookups_total")),
+          "{{learner}}": ratio(
+            each.rate("lolipop_cover_lookups_total", 'result="hit"'),
+            each.rate("lolipop_cover_lookups_total"),
+          ),
         },
       }),
       chart({

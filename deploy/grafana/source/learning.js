@@ -4,7 +4,7 @@ import { chart, states, table, thresholds } from "./panels.js";
 import { ratio } from "./promql.js";
 
 const { each, variables, flow, schedule, fits, trusted, covers } = shared("learner");
-const coloredText = { "custom.cellOptions": { type: "color-text" } };
+const tinted = { "custom.cellOptions": { type: "color-text" } };
 
 /** @param {string} arm */
 function meanReturn(arm) {
@@ -22,11 +22,11 @@ const overview = table({
     "Expired": { expr: each.gauge("lolipop_episodes_closed", 'status="expired"'), unit: "locale" },
     "Mean return": { expr: each.gauge("lolipop_returns_mean"), decimals: 3 },
     "Gain": { expr: each.gauge("lolipop_gain"), decimals: 3 },
-    "At least": { expr: each.gauge("lolipop_gain_low"), decimals: 3, thresholds: thresholds("text", [0, "green"]), ...coloredText },
-    "At most": { expr: each.gauge("lolipop_gain_high"), decimals: 3, thresholds: thresholds("red", [0, "text"]), ...coloredText },
+    "At least": { expr: each.gauge("lolipop_gain_low"), decimals: 3, thresholds: thresholds("text", [0, "green"]), ...tinted },
+    "At most": { expr: each.gauge("lolipop_gain_high"), decimals: 3, thresholds: thresholds("red", [0, "text"]), ...tinted },
     "Model": { expr: each.gauge("lolipop_model_version"), unit: "none" },
-    "Serving": { expr: each.gauge("lolipop_model_pinned"), mappings: states(["latest", "text"], ["pinned", "orange"]), ...coloredText },
-    "Fits": { expr: each.gauge("lolipop_oracle_failing"), mappings: states(["ok", "green"], ["failing", "red"]), ...coloredText },
+    "Serving": { expr: each.gauge("lolipop_model_pinned"), mappings: states(["latest", "text"], ["pinned", "blue"]), ...tinted },
+    "Fits": { expr: each.gauge("lolipop_oracle_failing"), mappings: states(["ok", "green"], ["failing", "red"]), ...tinted },
   },
 });
 

@@ -15,7 +15,10 @@ export const datasource = { type: "prometheus", uid: "${datasource}" };
 const refId = (/** @type {number} */ index) => String.fromCharCode(65 + index);
 
 /** @type {(type: string, height: number, common: Common, rest: object) => Panel} */
-const panel = (type, height, { title, about }, rest) => ({ height, json: { type, title, description: about, datasource, ...rest } });
+const panel = (type, height, { title, about }, rest) => ({
+  height,
+  json: { type, title, description: about, datasource, ...rest },
+});
 
 /** @type {(matcher: string, match: string, properties: Record<string, unknown>) => object} */
 const override = (matcher, match, properties) => ({
@@ -41,7 +44,7 @@ export const states = (...named) => [
  */
 export function chart({ unit, lines, signed, dashed, empty, ...common }) {
   return panel("timeseries", 8, common, {
-    targets: Object.entries(lines).map(([legendFormat, expr], i) => ({ refId: refId(i), datasource, expr, legendFormat, range: true })),
+    targets: Object.entries(lines).map(([legendFormat, expr], i) => ({ refId: refId(i), datasource, expr, legendFormat })),
     fieldConfig: {
       defaults: {
         unit,

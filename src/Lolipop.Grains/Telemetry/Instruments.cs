@@ -6,15 +6,16 @@ using Lolipop.Grains.Refusals;
 namespace Lolipop.Grains.Telemetry;
 
 /// <summary>
-/// A silo's counters and histograms. Each event is counted on the one silo where it happened, so sums over silos are totals. Labels
-/// are tenants, learners and fixed words: never a context or an id.
+/// A silo's counters and histograms. Each event is counted on the one silo where it happened, so sums over silos are totals.
+/// Labels are tenants, learners and fixed words: never a context or an id.
 /// </summary>
 internal sealed class Instruments
 {
     /// <summary>The name of both the meter and the activity source.</summary>
     public const string Name = "Lolipop";
 
-    private static readonly double[] Latencies = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60];
+    private static readonly double[] Latencies =
+        [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60];
     private static readonly double[] Sizes = [1, 2, 4, 8, 16, 32, 64, 128, 256, 1024];
 
     // Each bucket of these is a series for every tenant or learner, so they have few.
@@ -51,10 +52,10 @@ internal sealed class Instruments
 
         OracleCalls = Counter<long>("oracle.calls", "Fits that made a model version.");
         OracleFailures = Counter<long>("oracle.failures", "Fits that failed.");
-        OracleDuration = Histogram("oracle.duration", "s", "Time to wait for a core, read the episodes and fit a model.", FitTimes);
+        OracleDuration = Histogram("oracle.duration", "s", "Time to wait for a core, read episodes and fit.", FitTimes);
 
         Exploring = Counter<long>("decisions.exploring", "Episodes served another policy than the greedy one.");
-        EstimatedRegret = Histogram("decision.estimated_regret", null, "Expected regret, as a share of the return range.", Regrets);
+        EstimatedRegret = Histogram("decision.estimated_regret", null, "Expected regret over the return range.", Regrets);
         CoverLookups = Counter<long>("cover.lookups", "Covers asked of context grains, by whether they were cached.");
         CoverDuration = Histogram("cover.duration", "s", "Time to compute a cover.", CoverTimes);
         CoverSize = Histogram("cover.size", null, "Distinct policies in a cover.", CoverSizes);
@@ -88,7 +89,9 @@ internal sealed class Instruments
 
     public Counter<long> CountedReturns { get; }
 
-    /// <summary>Returns are summed by sign because Prometheus can tell a restart from a fall only in a sum that never falls.</summary>
+    /// <summary>
+    /// Returns are summed by sign because Prometheus can tell a restart from a fall only in a sum that never falls.
+    /// </summary>
     public Counter<double> PositiveReturns { get; }
 
     public Counter<double> NegativeReturns { get; }
@@ -113,7 +116,9 @@ internal sealed class Instruments
 
     public LearnerMeter For(LearnerId learner) => new(this, _labels, learner);
 
-    /// <summary>Latency is kept by route and by tenant, and not by both, which would take hundreds of series for each tenant.</summary>
+    /// <summary>
+    /// Latency is kept by route and by tenant, and not by both, which would take hundreds of series for each tenant.
+    /// </summary>
     public void Request(string? tenant, string method, string? route, int status, TimeSpan duration)
     {
         _requests.Add(1, new("tenant", tenant ?? ""), new("status", status));

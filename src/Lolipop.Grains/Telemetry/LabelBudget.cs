@@ -3,8 +3,8 @@ using Lolipop.Grains.Learners;
 namespace Lolipop.Grains.Telemetry;
 
 /// <summary>
-/// Bounds the names that each tenant can put in labels. Quotas don't: a series lasts as long as the process, so a tenant that keeps
-/// deleting jobs and creating others would use up the room that every tenant shares.
+/// Bounds the names that each tenant can put in labels. Quotas don't: a series lasts as long as the process, so a tenant that
+/// keeps deleting jobs and creating others would use up the room that every tenant shares.
 /// </summary>
 internal sealed class LabelBudget
 {

@@ -16,7 +16,7 @@ internal sealed class LearnerGauges
     {
         _meter = instruments.Meter;
         Gauge("episodes.open", "Episodes started and not yet closed.", reading => reading.Counts.Open);
-        _meter.CreateObservableGauge("lolipop.episodes.closed", MeasureClosed, null, "Episodes closed since creation, by status.");
+        _meter.CreateObservableGauge("lolipop.episodes.closed", MeasureClosed, null, "Episodes closed since creation.");
         Gauge("returns.mean", "The mean return since creation.", reading => reading.MeanReturn);
 
         Gauge("gain", "Mean return over the holdout's.", reading => reading.Gain?.Value);
@@ -29,12 +29,12 @@ internal sealed class LearnerGauges
         Gauge("model.version", "The model version that decides.", reading => reading.State.Serving?.Info.Version ?? 0);
         Gauge("model.pinned", "1 while a version is pinned.", reading => reading.State.Pinned is null ? 0 : 1);
         Gauge("model.age", "Time since the version that decides was fitted.", Age, "s");
-        Gauge("model.held_out_error", "The last model's squared error per step on later episodes.", reading => reading.HeldOutError);
+        Gauge("model.held_out_error", "A model's squared error per step on later episodes.", reading => reading.HeldOutError);
 
         Gauge("job.status", "0 running, 1 done, 2 cancelled, 3 failed.", reading => reading.JobStatus);
         Gauge("job.budget", "A job's budget of episodes.", reading => reading.Budget);
-        Gauge("job.progress", "The share of the budget that is completed.", reading => (double)reading.Counts.Completed / reading.Budget);
-        Gauge("job.estimated_error", "A finished job's estimate of its worst value error.", reading => reading.State.End?.EstimatedError);
+        Gauge("job.progress", "The share of the budget that is completed.", reading => reading.JobProgress);
+        Gauge("job.estimated_error", "A finished job's estimated value error.", reading => reading.State.End?.EstimatedError);
 
         double? Age(LearnerReading reading) => (settings.Clock.GetUtcNow() - reading.State.Serving?.Info.CreatedAt)?.TotalSeconds;
     }

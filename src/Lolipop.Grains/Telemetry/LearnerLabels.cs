@@ -12,7 +12,8 @@ internal sealed class LearnerLabels
     public LearnerLabels(LearnerId learner, bool isNamed)
     {
         IsNamed = isNamed;
-        Plain = [new("tenant", learner.Tenant), new("learner", isNamed ? learner.Name : Others), new("kind", learner.IsJob ? "job" : "learner")];
+        var (name, kind) = (isNamed ? learner.Name : Others, learner.IsJob ? "job" : "learner");
+        Plain = [new("tenant", learner.Tenant), new("learner", name), new("kind", kind)];
         (Hit, Miss) = (With("result", "hit"), With("result", "miss"));
         (ByLearner, ByBaseline) = (With("arm", "learner"), With("arm", "baseline"));
     }

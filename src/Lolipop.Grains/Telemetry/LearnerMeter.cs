@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.Metrics;
 using Lolipop.Core.Covers;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Learners;
@@ -17,12 +18,15 @@ internal sealed class LearnerMeter(Instruments instruments, LabelBudget budget, 
         Instruments.Traces.StartActivity(name, ActivityKind.Internal, default(ActivityContext), Labels.Plain);
 
     /// <summary>
-    /// Starts this silo's counters at 0. Prometheus sees an increase only between two samples, and can't divide by a missing series.
+    /// Starts this silo's counters at 0. Prometheus sees an increase only between two samples, and can't divide by a missing
+    /// series.
     /// </summary>
     public LearnerLabels Introduce()
     {
         var (all, labels) = (instruments, new LearnerLabels(learner, budget.Admit(learner)));
-        foreach (var counter in new[] { all.Started, all.Completed, all.Expired, all.LateReports, all.Exploring, all.OracleCalls, all.OracleFailures })
+        Counter<long>[] counters =
+            [all.Started, all.Completed, all.Expired, all.LateReports, all.Exploring, all.OracleCalls, all.OracleFailures];
+        foreach (var counter in counters)
         {
             counter.Add(0, labels.Plain);
         }

@@ -7,11 +7,20 @@ namespace Lolipop.Grains.Telemetry;
 /// <summary>An immutable copy of what the gauges show, since they are read from outside the grain.</summary>
 /// <remarks>It holds no snapshot, which would keep a model in memory after the cache has let it go.</remarks>
 internal sealed record LearnerReading(
-    LearnerState State, Segment Segment, double? HeldOutError, EpisodeCounts Counts, Returns Returns, double ReturnWidth, int? Budget, bool IsFailing)
+    LearnerState State,
+    Segment Segment,
+    double? HeldOutError,
+    EpisodeCounts Counts,
+    Returns Returns,
+    double ReturnWidth,
+    int? Budget,
+    bool IsFailing)
 {
     public Gain? Gain => Gain.Of(Returns, ReturnWidth);
 
     public double? MeanReturn => Budget is null && Returns.All.Count > 0 ? Returns.All.Mean : null;
+
+    public double? JobProgress => (double)Counts.Completed / Budget;
 
     /// <summary>Spelled out because dashboards depend on the numbers.</summary>
     public int? JobStatus => Budget is null ? null : State.End?.Phase switch

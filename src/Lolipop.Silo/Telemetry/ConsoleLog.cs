@@ -17,7 +17,9 @@ internal static class ConsoleLog
         ("Orleans", LogLevel.Information),
     ];
 
-    /// <summary>Sources that speak up at every healthy start, or repeat with a stack trace what the caller is about to be told.</summary>
+    /// <summary>
+    /// Sources that speak up at every healthy start, or repeat with a stack trace what the caller is about to be told.
+    /// </summary>
     private static readonly (string Source, LogLevel Least)[] Noisy =
     [
         ("Orleans.Runtime.Silo", LogLevel.Error),
@@ -30,7 +32,8 @@ internal static class ConsoleLog
     public static void AddConsoleLog(this ILoggingBuilder logging, LogLevel level, bool json)
     {
         logging.SetMinimumLevel(level);
-        foreach (var (source, least) in Revealing.Concat(level >= LogLevel.Warning ? Noisy : []).Where(floor => level < floor.Least))
+        var floors = Revealing.Concat(level >= LogLevel.Warning ? Noisy : []);
+        foreach (var (source, least) in floors.Where(floor => level < floor.Least))
         {
             logging.AddFilter(source, least);
         }
@@ -38,7 +41,8 @@ internal static class ConsoleLog
         if (json)
         {
             // Scopes carry the ids of the trace and the span.
-            logging.Configure(options => options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId);
+            logging.Configure(options =>
+                options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId);
             logging.AddJsonConsole(console => Stamp(console, suffix: "").IncludeScopes = true);
         }
         else

@@ -13,12 +13,14 @@ namespace Lolipop.Silo.Telemetry;
 internal static class MetricsEndpoint
 {
     /// <summary>
-    /// The label sets that one metric may have. Events past it go to a single overflow series, so totals stay right. The library's
-    /// own limit of 2,000 is too few for 1,000 tenants, and a learner takes up to two sets.
+    /// The label sets that one metric may have. Events past it go to a single overflow series, so totals stay right. The
+    /// library's own limit of 2,000 is too few for 1,000 tenants, and a learner takes up to two sets.
     /// </summary>
     public const int MostLabelSets = 20_000;
 
-    /// <summary>Orleans records these for every message, several times a decision, and its request counts and latencies tell as much.</summary>
+    /// <summary>
+    /// Orleans records these for every message, several times a decision, and its request counts and latencies tell as much.
+    /// </summary>
     private static readonly string[] PerMessage =
     [
         "orleans-messaging-sent-messages-size", "orleans-messaging-received-messages-size", "orleans-messaging-processing-",

@@ -12,7 +12,9 @@ using OpenTelemetry.Trace;
 
 namespace Lolipop.Silo.Telemetry;
 
-/// <summary>Traces from a request to the grains that serve it, sent over OTLP. Until a collector is named, no span is made at all.</summary>
+/// <summary>
+/// Traces from a request to the grains that serve it, sent over OTLP. Until a collector is named, no span is made at all.
+/// </summary>
 internal static class TraceExport
 {
     private static readonly string[] Collectors = ["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", "OTEL_EXPORTER_OTLP_ENDPOINT"];
@@ -43,14 +45,18 @@ internal static class TraceExport
                 .AddOtlpExporter());
     }
 
-    /// <summary>OpenTelemetry reads its standard variables from the host's configuration, which takes no others from the environment.</summary>
+    /// <summary>
+    /// OpenTelemetry reads its standard variables from the host's configuration, which takes no others from the environment.
+    /// </summary>
     private static IEnumerable<KeyValuePair<string, string?>> ReadVariables() =>
         from DictionaryEntry variable in Environment.GetEnvironmentVariables()
         let name = (string)variable.Key
         where name.StartsWith("OTEL_", StringComparison.Ordinal)
         select KeyValuePair.Create(name, (string?)variable.Value);
 
-    /// <summary>Takes out what can quote a caller's data: a path holds episode ids, and a query or a refusal can hold a context.</summary>
+    /// <summary>
+    /// Takes out what can quote a caller's data: a path holds episode ids, and a query or a refusal can hold a context.
+    /// </summary>
     private sealed class Redactor : BaseProcessor<Activity>
     {
         private static readonly string[] Revealing = ["url.path", "url.query", "exception.message", "exception.stacktrace"];

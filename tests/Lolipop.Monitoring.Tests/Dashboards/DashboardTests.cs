@@ -20,7 +20,8 @@ public sealed partial class DashboardTests(ScrapedCluster cluster)
         var queries = (
             from panel in Read(file)["panels"]!.AsArray()
             from target in panel!["targets"]?.AsArray() ?? []
-            select (Query: (string)target!["expr"]!, MayBeEmpty: panel["fieldConfig"]!["defaults"]!["noValue"] is not null)).ToList();
+            let mayBeEmpty = panel["fieldConfig"]!["defaults"]!["noValue"] is not null
+            select ((string)target!["expr"]!, mayBeEmpty)).ToList();
 
         var empty = new List<string>();
         foreach (var (query, mayBeEmpty) in queries)
@@ -42,11 +43,13 @@ public sealed partial class DashboardTests(ScrapedCluster cluster)
     public async Task Variables_offer_what_exists(string file, string expected)
     {
         var offered = new List<string>();
-        foreach (var variable in Read(file)["templating"]!["list"]!.AsArray().Where(variable => (string?)variable!["type"] == "query"))
+        var variables = Read(file)["templating"]!["list"]!.AsArray();
+        foreach (var variable in variables.Where(variable => (string?)variable!["type"] == "query"))
         {
             var call = LabelValues().Match((string)variable!["query"]!).Groups;
             var series = await cluster.QueryAsync(Fill(call["series"].Value));
-            offered.Add(string.Join(' ', series.Select(sample => sample[call["label"].Value]).OfType<string>().Distinct().Order()));
+            var values = series.Select(sample => sample[call["label"].Value]).OfType<string>();
+            offered.Add(string.Join(' ', values.Distinct().Order()));
         }
 
         Assert.Equal(expected, string.Join("; ", offered));
@@ -77,7 +80,8 @@ public sealed partial class DashboardTests(ScrapedCluster cluster)
     private static JsonNode Read(string file) => JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, file)))!;
 
     private static string Fill(string query) =>
-        query.Replace("$job", "lolipop").Replace("$tenant", ScrapedCluster.Tenant).Replace("$learner", ".*").Replace("$__rate_interval", "1h");
+        query.Replace("$job", "lolipop").Replace("$tenant", ScrapedCluster.Tenant)
+            .Replace("$learner", ".*").Replace("$__rate_interval", "1h");
 
     [GeneratedRegex(@"^label_values\((?<series>.+), (?<label>\w+)\)$")]
     private static partial Regex LabelValues();

@@ -20,7 +20,8 @@ public sealed partial class ChartMonitoringTests
 
         Assert.Equal("1", (string?)map["metadata"]!["labels"]!["grafana_dashboard"]);
         Assert.Equal(files.Length, map["data"]!.AsObject().Count);
-        Assert.All(files, file => Assert.Equal(File.ReadAllText(file).Trim(), ((string)map["data"]![Path.GetFileName(file)]!).Trim()));
+        Assert.All(files, file =>
+            Assert.Equal(File.ReadAllText(file).Trim(), ((string)map["data"]![Path.GetFileName(file)]!).Trim()));
     }
 
     [FactNeeding(Need.Helm)]
@@ -29,8 +30,10 @@ public sealed partial class ChartMonitoringTests
         var rules = (await FindAsync("PrometheusRule"))["spec"]!["groups"]![0]!["rules"]!.AsArray();
         var written = RuleName().Matches(File.ReadAllText(Repository.PathTo("deploy", "grafana", "alerts.yaml")));
 
-        Assert.Equal(written.Select(name => name.Groups[1].Value), rules.Select(rule => (string?)(rule!["alert"] ?? rule["record"])));
-        Assert.All(rules.Select(rule => rule!["annotations"]).OfType<JsonNode>(), notes => Assert.Contains("{{ $labels.", (string?)notes["summary"]));
+        Assert.Equal(
+            written.Select(name => name.Groups[1].Value), rules.Select(rule => (string?)(rule!["alert"] ?? rule["record"])));
+        Assert.All(rules.Select(rule => rule!["annotations"]).OfType<JsonNode>(), notes =>
+            Assert.Contains("{{ $labels.", (string?)notes["summary"]));
     }
 
     [FactNeeding(Need.Helm)]
@@ -45,12 +48,14 @@ public sealed partial class ChartMonitoringTests
             monitor["spec"]!["selector"]!["matchLabels"]!.AsObject(),
             label => Assert.Equal((string?)label.Value, (string?)service["metadata"]!["labels"]![label.Key]));
         Assert.Equal((string?)service["spec"]!["ports"]![0]!["name"], (string?)endpoint["port"]);
-        Assert.All(["name", "key"], part => Assert.Equal((string?)key[part], (string?)endpoint["authorization"]!["credentials"]![part]));
+        Assert.All(["name", "key"], part =>
+            Assert.Equal((string?)key[part], (string?)endpoint["authorization"]!["credentials"]![part]));
         Assert.Equal("growth/test-lolipop", (string?)endpoint["relabelings"]![0]!["replacement"]);
         Assert.Equal("prometheus", (string?)monitor["metadata"]!["labels"]!["release"]);
     }
 
-    private static async Task<JsonNode> FindAsync(string kind) => (await Rendered.Value).Single(manifest => (string?)manifest["kind"] == kind);
+    private static async Task<JsonNode> FindAsync(string kind) =>
+        (await Rendered.Value).Single(manifest => (string?)manifest["kind"] == kind);
 
     [GeneratedRegex(@"- (?:alert|record): (\S+)")]
     private static partial Regex RuleName();

@@ -63,7 +63,9 @@ public sealed class EmbeddedServer : IAsyncLifetime, IDisposable
         return await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync();
     }
 
-    /// <summary>Scrapes until the tenant's series of a metric add up to a value, or for null until it has none. Returns that scrape.</summary>
+    /// <summary>
+    /// Scrapes until the tenant's series of a metric add up to a value, or for null until it has none. Returns that scrape.
+    /// </summary>
     internal async Task<List<Sample>> UntilAsync(string tenant, string metric, double? expected)
     {
         var (samples, seen) = (new List<Sample>(), default(double?));
@@ -82,7 +84,8 @@ public sealed class EmbeddedServer : IAsyncLifetime, IDisposable
     {
         public string Name => "broken";
 
-        public IModel Fit(TrainingSet data, CancellationToken cancellation) => throw new InvalidOperationException("It never fits.");
+        public IModel Fit(TrainingSet data, CancellationToken cancellation) =>
+            throw new InvalidOperationException("It never fits.");
 
         public IModel Load(BinaryReader reader, Problem problem) => throw new InvalidOperationException("It has no models.");
     }

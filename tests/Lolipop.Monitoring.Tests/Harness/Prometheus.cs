@@ -6,7 +6,9 @@ using Lolipop.Testing.Processes;
 
 namespace Lolipop.Monitoring.Tests.Harness;
 
-/// <summary>A real Prometheus on loopback, run from the compose file's configuration with other targets and a shorter interval.</summary>
+/// <summary>
+/// A real Prometheus on loopback, run from the compose file's configuration with other targets and a shorter interval.
+/// </summary>
 internal sealed class Prometheus : IAsyncDisposable
 {
     /// <summary>Longer than a scrape may last, so that nothing is still to be written that far back.</summary>
@@ -20,7 +22,8 @@ internal sealed class Prometheus : IAsyncDisposable
     {
         File.WriteAllText(_folder.PathTo("key"), ServerProcess.MetricsKey);
         File.Copy(Repository.PathTo("deploy", "grafana", "alerts.yaml"), _folder.PathTo("alerts.yaml"));
-        File.WriteAllText(_folder.PathTo("prometheus.yaml"), File.ReadAllText(Repository.PathTo("deploy", "grafana", "prometheus.yaml"))
+        var configuration = File.ReadAllText(Repository.PathTo("deploy", "grafana", "prometheus.yaml"));
+        File.WriteAllText(_folder.PathTo("prometheus.yaml"), configuration
             .Replace("15s", "1s")
             .Replace("/run/secrets/metrics-key", "key")
             .Replace("\"lolipop:8080\"", string.Join(", ", silos.Select(silo => $"\"{silo.Authority}\""))));
@@ -30,7 +33,9 @@ internal sealed class Prometheus : IAsyncDisposable
             folder: _folder.Path);
     }
 
-    /// <summary>Waits until that many silos have been scraped afresh, and returns a moment at which queries see those scrapes.</summary>
+    /// <summary>
+    /// Waits until that many silos have been scraped afresh, and returns a moment at which queries see those scrapes.
+    /// </summary>
     public async Task<DateTimeOffset> ScrapedAsync(int silos)
     {
         await _process.UntilAsync(() => Task.FromResult(_process.Output.Contains("Server is ready")));
@@ -47,10 +52,12 @@ internal sealed class Prometheus : IAsyncDisposable
         using var form = new FormUrlEncodedContent([new("query", query), new("time", Seconds(at))]);
         using var reply = await _http.PostAsync("/api/v1/query", form);
         Assert.True(reply.IsSuccessStatusCode, $"{query}\n{await reply.Content.ReadAsStringAsync()}");
+        var data = (await reply.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("data");
         return
         [
-            .. (await reply.Content.ReadFromJsonAsync<JsonElement>()).GetProperty("data").GetProperty("result").EnumerateArray().Select(series =>
-                Sample.Of(series.GetProperty("metric").Deserialize<Dictionary<string, string>>()!, series.GetProperty("value")[1].GetString()!)),
+            .. data.GetProperty("result").EnumerateArray().Select(series => Sample.Of(
+                series.GetProperty("metric").Deserialize<Dictionary<string, string>>()!,
+                series.GetProperty("value")[1].GetString()!)),
         ];
     }
 
@@ -61,5 +68,6 @@ internal sealed class Prometheus : IAsyncDisposable
         _folder.Dispose();
     }
 
-    private static string Seconds(DateTimeOffset time) => (time.ToUnixTimeMilliseconds() / 1000m).ToString(CultureInfo.InvariantCulture);
+    private static string Seconds(DateTimeOffset time) =>
+        (time.ToUnixTimeMilliseconds() / 1000m).ToString(CultureInfo.InvariantCulture);
 }

@@ -5,12 +5,16 @@ using Lolipop.Testing.Tools;
 
 namespace Lolipop.Monitoring.Tests.Harness;
 
-/// <summary>Two silo processes on Azurite, which Prometheus has scraped before, between and after two rounds of traffic.</summary>
+/// <summary>
+/// Two silo processes on Azurite, which Prometheus has scraped before, between and after two rounds of traffic.
+/// </summary>
 public sealed class ScrapedCluster : IAsyncLifetime
 {
     internal const string Name = "scraped cluster", Tenant = "acme";
 
-    /// <summary>The episodes of the learner "offers" that were completed and left open, and those of "hasty" that expired.</summary>
+    /// <summary>
+    /// The episodes of the learner "offers" that were completed and left open, and those of "hasty" that expired.
+    /// </summary>
     internal const int Completed = 100 + 500 + (2 * Singles), Open = 7, Expired = 2 * 5;
 
     /// <summary>The budgets of the job "done" and the job "running", and how much of the second was played.</summary>
@@ -77,7 +81,8 @@ public sealed class ScrapedCluster : IAsyncLifetime
         _key = await Workload.CreateTenantAsync(Silos[0].Url, Tenant);
         var client = Connect(Silos[0]);
         await Task.WhenAll(
-            client.GetLearner("offers").CreateOrUpdateAsync(Workload.Learner with { Baseline = Policy.Always("wait"), HoldoutShare = 0.3 }),
+            client.GetLearner("offers").CreateOrUpdateAsync(
+                Workload.Learner with { Baseline = Policy.Always("wait"), HoldoutShare = 0.3 }),
             client.GetLearner("hasty").CreateOrUpdateAsync(Workload.Learner with { EpisodeTimeout = TimeSpan.FromSeconds(1) }),
             client.GetExploration("done").SubmitAsync(Workload.Job(DoneBudget)),
             client.GetExploration("running").SubmitAsync(Workload.Job(RunningBudget)));

@@ -44,7 +44,8 @@ internal sealed class TraceCollector : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _app.DisposeAsync();
 
-    private static string Hex(ByteString message, int number) => string.Concat(Fields(message, number).Select(id => Convert.ToHexStringLower(id.Span)));
+    private static string Hex(ByteString message, int number) =>
+        string.Concat(Fields(message, number).Select(id => Convert.ToHexStringLower(id.Span)));
 
     private static IEnumerable<ByteString> Fields(ByteString message, int number)
     {

@@ -6,7 +6,9 @@ using Lolipop.Testing.Tools;
 
 namespace Lolipop.Monitoring.Tests.Harness;
 
-/// <summary>What a real server logged at its most talkative, and what it exported, while it served <see cref="PrivateTraffic"/>.</summary>
+/// <summary>
+/// What a real server logged at its most talkative, and what it exported, while it served <see cref="PrivateTraffic"/>.
+/// </summary>
 public sealed class TracedRun : IAsyncLifetime
 {
     internal const string WrongKey = "a-mistyped-key";
@@ -41,7 +43,8 @@ public sealed class TracedRun : IAsyncLifetime
         Key = await server.CreateTenantAsync("acme");
         await Assert.ThrowsAnyAsync<LolipopException>(() => Workload.Connect(server.Url, WrongKey).ListLearnersAsync());
         await TraceAsync(() => PrivateTraffic.SendAsync(Workload.Connect(server.Url, Key)));
-        await Eventually.TrueAsync(() => Task.FromResult(Collector.Spans.Exists(span => span.Parent == SdkSpans[^1].SpanId.ToHexString())));
+        await Eventually.TrueAsync(() =>
+            Task.FromResult(Collector.Spans.Exists(span => span.Parent == SdkSpans[^1].SpanId.ToHexString())));
         await server.StopAsync();
         Log = server.Process.Output;
     }
@@ -55,7 +58,8 @@ public sealed class TracedRun : IAsyncLifetime
         using var listener = new ActivityListener
         {
             ShouldListenTo = source => source.Name == LolipopClient.ActivitySourceName || source.Name == "System.Net.Http",
-            Sample = (ref options) => options.Parent.TraceId == caller.TraceId ? ActivitySamplingResult.AllDataAndRecorded : default,
+            Sample = (ref options) =>
+                options.Parent.TraceId == caller.TraceId ? ActivitySamplingResult.AllDataAndRecorded : default,
             ActivityStarted = SdkSpans.Add,
         };
         ActivitySource.AddActivityListener(listener);

@@ -1,4 +1,5 @@
 using Lolipop.Client;
+using Lolipop.Testing;
 using Lolipop.Testing.Processes;
 
 namespace Lolipop.Monitoring.Tests.Harness;
@@ -12,13 +13,29 @@ internal static class Workload
 
     public static object Context { get; } = new { plan = "pro" };
 
-    public static LearnerSpec Learner { get; } =
-        new() { Horizon = 2, States = States, Actions = Actions, Start = "new", Features = Features, ReturnRange = [-1, 1], Seed = 1 };
+    public static LearnerSpec Learner { get; } = new()
+    {
+        Horizon = 2,
+        States = States,
+        Actions = Actions,
+        Start = "new",
+        Features = Features,
+        ReturnRange = [-1, 1],
+        Seed = 1,
+    };
 
-    public static ExplorationSpec Job(int budget) =>
-        new() { Horizon = 2, States = States, Actions = Actions, Start = "new", Features = Features, Episodes = budget, Seed = 1 };
+    public static ExplorationSpec Job(int budget) => new()
+    {
+        Horizon = 2,
+        States = States,
+        Actions = Actions,
+        Start = "new",
+        Features = Features,
+        Episodes = budget,
+        Seed = 1,
+    };
 
-    public static LolipopClient Connect(Uri url, string key) => new(url, key, new() { AttemptTimeout = Testing.Eventually.Limit });
+    public static LolipopClient Connect(Uri url, string key) => new(url, key, new() { AttemptTimeout = Eventually.Limit });
 
     /// <summary>Creates a tenant, and returns an owner's key.</summary>
     public static async Task<string> CreateTenantAsync(Uri url, string name)
@@ -28,8 +45,11 @@ internal static class Workload
         return (await tenant.CreateKeyAsync(KeyRole.Owner)).Key;
     }
 
-    public static async Task<List<Episode>> StartAsync(this EpisodeClient learner, int count) =>
-        [.. (await learner.SendBatchAsync(Enumerable.Range(0, count).Select(_ => new EpisodeStart(Context)))).Started.Select(item => item.Value)];
+    public static async Task<List<Episode>> StartAsync(this EpisodeClient learner, int count)
+    {
+        var batch = await learner.SendBatchAsync(Enumerable.Range(0, count).Select(_ => new EpisodeStart(Context)));
+        return [.. batch.Started.Select(item => item.Value)];
+    }
 
     /// <summary>Reports the episodes' outcomes, and returns the sum of their returns.</summary>
     public static async Task<double> FinishAsync(this EpisodeClient learner, IEnumerable<Episode> episodes)
@@ -43,7 +63,8 @@ internal static class Workload
         return outcomes.SelectMany(outcome => outcome.Steps).Sum(step => step.Reward!.Value);
     }
 
-    public static async Task<double> PlayAsync(this EpisodeClient learner, int count) => await learner.FinishAsync(await learner.StartAsync(count));
+    public static async Task<double> PlayAsync(this EpisodeClient learner, int count) =>
+        await learner.FinishAsync(await learner.StartAsync(count));
 
     /// <summary>Plays one episode at a time, as a job hands out few at once.</summary>
     public static async Task PlaySinglyAsync(this EpisodeClient job, int count)

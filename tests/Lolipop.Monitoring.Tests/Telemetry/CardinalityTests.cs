@@ -19,13 +19,16 @@ public sealed class CardinalityTests(EmbeddedServer server) : IClassFixture<Embe
     {
         for (var tenant = 0; tenant < 1_000; tenant++)
         {
-            Array.ForEach(["a", "b", "c"], learner => Instruments.For(new($"many-{tenant}", LearnerKind.Learner, learner)).ReportedLate());
+            Array.ForEach(["a", "b", "c"], learner =>
+                Instruments.For(new($"many-{tenant}", LearnerKind.Learner, learner)).ReportedLate());
         }
 
         var samples = await server.UntilAsync("many-999", Late, 3);
 
-        Assert.Equal(3_000, samples.Count(sample => sample is { Name: Late, Value: 1 } && sample["tenant"]!.StartsWith("many-", StringComparison.Ordinal)));
-        Assert.DoesNotContain(samples, sample => sample.Name != "lolipop_requests_total" && sample["otel_metric_overflow"] is not null);
+        Assert.Equal(3_000, samples.Count(sample =>
+            sample is { Name: Late, Value: 1 } && sample["tenant"]!.StartsWith("many-", StringComparison.Ordinal)));
+        Assert.DoesNotContain(samples, sample =>
+            sample.Name != "lolipop_requests_total" && sample["otel_metric_overflow"] is not null);
     }
 
     [Fact]
@@ -71,6 +74,7 @@ public sealed class CardinalityTests(EmbeddedServer server) : IClassFixture<Embe
         Instruments.For(learner).ReportedLate();
 
         var samples = await server.UntilAsync("neighbours", Late, 1);
-        Assert.Equal(0, samples.Single(sample => sample.Name == "lolipop_oracle_failures_total" && sample["tenant"] == "neighbours").Value);
+        Assert.Equal(0, samples.Single(sample =>
+            sample.Name == "lolipop_oracle_failures_total" && sample["tenant"] == "neighbours").Value);
     }
 }

@@ -20,11 +20,12 @@ public sealed class MetricsEndpointTests(EmbeddedServer server) : IClassFixture<
 
     [Fact]
     public async Task A_tenant_cannot_read_the_metrics_of_all() => Assert.Equal(
-        HttpStatusCode.Forbidden, (await server.RequestMetricsAsync(await Workload.CreateTenantAsync(server.Server.Url, "curious"))).StatusCode);
+        HttpStatusCode.Forbidden,
+        (await server.RequestMetricsAsync(await Workload.CreateTenantAsync(server.Server.Url, "curious"))).StatusCode);
 
     [Fact]
-    public async Task Only_GET_is_served() =>
-        Assert.Equal(HttpStatusCode.MethodNotAllowed, (await server.RequestMetricsAsync(ServerProcess.AdminKey, HttpMethod.Put)).StatusCode);
+    public async Task Only_GET_is_served() => Assert.Equal(
+        HttpStatusCode.MethodNotAllowed, (await server.RequestMetricsAsync(ServerProcess.AdminKey, HttpMethod.Put)).StatusCode);
 
     [FactNeeding(Need.Prometheus)]
     public async Task Promtool_finds_no_fault_with_our_metrics()
@@ -47,7 +48,8 @@ public sealed class MetricsEndpointTests(EmbeddedServer server) : IClassFixture<
         var client = Workload.Connect(server.Server.Url, await Workload.CreateTenantAsync(server.Server.Url, "private"));
         var learner = client.GetLearner("offers");
         await learner.CreateOrUpdateAsync(Workload.Learner);
-        await Assert.ThrowsAsync<LolipopNotFoundException>(() => client.GetLearner("secret-name").StartEpisodeAsync(Workload.Context));
+        await Assert.ThrowsAsync<LolipopNotFoundException>(() =>
+            client.GetLearner("secret-name").StartEpisodeAsync(Workload.Context));
         await learner.StartEpisodeAsync(new { plan = "secret-plan" }, "secret-id");
         await learner.ReportStepAsync("secret-id", 0, 0.5, next: null);
 
@@ -74,7 +76,8 @@ public sealed class MetricsEndpointTests(EmbeddedServer server) : IClassFixture<
         var learner = await server.CreateLearnerAsync("idle", Workload.Learner with { EpisodeTimeout = TimeSpan.FromSeconds(3) });
         await learner.StartAsync(4);
 
-        await server.Server.Services.GetRequiredService<IGrainFactory>().GetGrain<IManagementGrain>(0).ForceActivationCollection(TimeSpan.Zero);
+        await server.Server.Services.GetRequiredService<IGrainFactory>()
+            .GetGrain<IManagementGrain>(0).ForceActivationCollection(TimeSpan.Zero);
 
         await server.UntilAsync("idle", "lolipop_episodes_closed", 4);
         await server.UntilAsync("idle", "lolipop_episodes_open", 0);
@@ -88,7 +91,8 @@ public sealed class MetricsEndpointTests(EmbeddedServer server) : IClassFixture<
 
         await learner.PlayAsync(50);
         var samples = await server.UntilAsync("failing", "lolipop_oracle_failing", 1);
-        Assert.Contains(samples, sample => sample is { Name: "lolipop_oracle_failures_total", Value: > 0 } && sample["tenant"] == "failing");
+        Assert.Contains(samples, sample =>
+            sample is { Name: "lolipop_oracle_failures_total", Value: > 0 } && sample["tenant"] == "failing");
 
         await learner.CreateOrUpdateAsync(Workload.Learner);
         await server.UntilAsync("failing", "lolipop_oracle_failing", 0);

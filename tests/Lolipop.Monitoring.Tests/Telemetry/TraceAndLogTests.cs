@@ -15,7 +15,8 @@ public sealed class TraceAndLogTests(TracedRun run) : IClassFixture<TracedRun>
         var spans = run.Collector.Spans.Where(span => span.Trace == call.TraceId.ToHexString()).ToDictionary(span => span.Id);
         var request = run.SdkSpans.First(span => span.ParentSpanId == call.SpanId).SpanId.ToHexString();
 
-        var path = spans.Values.Where(span => span.Name == "cover").Select(Ancestry).Single(ancestry => ancestry[0].Parent == request);
+        var path = spans.Values.Where(span => span.Name == "cover").Select(Ancestry)
+            .Single(ancestry => ancestry[0].Parent == request);
 
         Assert.StartsWith("POST /v1/learners/{name}/episodes", path[0].Name);
         Assert.Contains(path, span => span.Name.EndsWith("IShardGrain/StartAsync", StringComparison.Ordinal));
@@ -47,7 +48,8 @@ public sealed class TraceAndLogTests(TracedRun run) : IClassFixture<TracedRun>
             .Select(line => JsonElement.Parse(line)).ToList();
 
         Assert.All(messages, message => Assert.Equal(TimeSpan.Zero, message.GetProperty("Timestamp").GetDateTimeOffset().Offset));
-        Assert.Contains(messages, message => message.GetProperty("LogLevel").ValueEquals("Information") && message.TryGetProperty("State", out _));
+        Assert.Contains(messages, message =>
+            message.GetProperty("LogLevel").ValueEquals("Information") && message.TryGetProperty("State", out _));
         Assert.Contains(run.SdkSpans[0].TraceId.ToHexString(), run.Log);
     }
 
