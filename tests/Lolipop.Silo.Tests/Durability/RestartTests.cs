@@ -56,7 +56,7 @@ public sealed class RestartTests(TestServer server)
 
         await Eventually.TrueAsync(() => Task.FromResult(
             learned.Gauge("lolipop.episodes.open") == 0 && learned.Gauge("lolipop.model.version") > 0
-                && explored.Gauge("lolipop.job.running") == 0));
+                && explored.Gauge("lolipop.job.status") == 1));
         Assert.Equal((20, "done"), (await learner.CountAsync("expired"), (await job.GetAsync().Ok()).Text("status")));
     }
 
