@@ -1,4 +1,5 @@
 using Lolipop.Core.Problems;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Episodes;
@@ -7,11 +8,13 @@ namespace Lolipop.Grains.Episodes;
 /// What a report does to an episode. Each rule returns the changed episode, returns the same one for a repeat, or throws a
 /// refusal.
 /// </summary>
-internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultReward)
+internal sealed class EpisodeRules(LearnerSpec spec)
 {
     public const string ExpiredCode = "episode_expired";
 
-    private readonly StepReader _reader = new(problem, inJob);
+    private readonly StepReader _reader = new(spec.Problem, spec.IsRewardFree);
+    private readonly Problem _problem = spec.Problem;
+    private readonly bool _inJob = spec.IsRewardFree;
 
     public static Refusal Unknown(string id) =>
         new(404, "episode_not_found", $"There is no episode {Refuse.Quote(id)}. Check the id, or start it first.");
@@ -44,10 +47,10 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
             ? episode with
             {
                 Status = EpisodeStatus.Expired,
-                Steps = inJob
+                Steps = _inJob
                     ? episode.Steps
-                    : [.. episode.Steps, new Step(state, ServedAction(episode, episode.Steps.Length, state), defaultReward)],
-                Next = inJob ? state : null,
+                    : [.. episode.Steps, new Step(state, ServedAction(episode, episode.Steps.Length, state), spec.DefaultReward)],
+                Next = _inJob ? state : null,
             }
             : episode;
 
@@ -79,7 +82,7 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
 
     /// <summary>The reply to a step, which is the same however far the episode has gone since.</summary>
     public StepReply ReplyTo(Episode episode, int index) => StateAfter(episode, index) is { } state
-        ? new StepReply(Done: false, problem.Actions[ServedAction(episode, index + 1, state)])
+        ? new StepReply(Done: false, _problem.Actions[ServedAction(episode, index + 1, state)])
         : new StepReply(Done: true, null);
 
     public Episode Finish(Episode episode, OutcomeRequest request, DateTimeOffset now)
@@ -97,8 +100,8 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
         if (reported == 0 && steps is [var first, ..] && first.State != episode.Next)
         {
             throw Refuse.Invalid(
-                $"steps[0].state is '{problem.States[first.State]}', "
-                + $"but the episode started in '{problem.States[episode.Next!.Value]}'. "
+                $"steps[0].state is '{_problem.States[first.State]}', "
+                + $"but the episode started in '{_problem.States[episode.Next!.Value]}'. "
                 + "Send its real first state as state when you start it.");
         }
 
@@ -139,7 +142,7 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
     private int ReportedSteps(Episode episode) => episode.Status switch
     {
         EpisodeStatus.Imported => 0,
-        EpisodeStatus.Expired when !inJob => episode.Steps.Length - 1,
+        EpisodeStatus.Expired when !_inJob => episode.Steps.Length - 1,
         _ => episode.Steps.Length,
     };
 
@@ -153,11 +156,11 @@ internal sealed class EpisodeRules(Problem problem, bool inJob, double defaultRe
     private int ServedAction(Episode episode, int step, int state)
     {
         var serving = episode.Serving!;
-        var action = serving.Decision.Action(problem, step, state);
+        var action = serving.Decision.Action(_problem, step, state);
 
         // A state that was added after the decision is unknown to its policy, and so was to its exclusions.
         return serving.Excluded.Contains(action)
-            ? problem.Allowed[state].Except(serving.Excluded).FirstOrDefault(action)
+            ? _problem.Allowed[state].Except(serving.Excluded).FirstOrDefault(action)
             : action;
     }
 }

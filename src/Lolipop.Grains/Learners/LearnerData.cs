@@ -14,8 +14,7 @@ namespace Lolipop.Grains.Learners;
 /// </summary>
 internal sealed class LearnerData(SiloServices silo)
 {
-    public async Task<LearnerSpec> GetSpecAsync(LearnerId learner) =>
-        (await silo.Models.GetLearnerAsync(await silo.Grains.Coordinator(learner).GetModelAsync(version: null))).Spec;
+    public async Task<LearnerSpec> GetSpecAsync(LearnerId learner) => (await GetModelAsync(learner)).Learner.Spec;
 
     /// <summary>The model that serves, or one of the kept versions.</summary>
     public async Task<Model> GetModelAsync(LearnerId learner, long? version = null) =>

@@ -20,12 +20,6 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
         new ConcurrentLruBuilder<LearnerFolder, Shelf>().WithCapacity(50_000)
             .WithExpireAfterAccess(TimeSpan.FromMinutes(10)).Build();
 
-    public Task<Learner> GetLearnerAsync(ModelRef model) => ShelfOf(model.Folder).Learners.GetOrLoad(model.Spec, async () =>
-    {
-        var json = JsonElement.Parse(await ReadAsync(model.Folder, model.Spec));
-        return Build(model.Folder.Learner.IsJob ? SpecReader.ReadJob(json) : SpecReader.ReadLearner(json));
-    });
-
     public Task<Model> GetAsync(ModelRef model) => ShelfOf(model.Folder).Models.GetOrLoad(model, async () =>
     {
         var learner = await GetLearnerAsync(model);
@@ -54,6 +48,12 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
             ?? throw new StorageUnavailableException($"'{folder.Blob(name)}' has been deleted.");
 
     public Task DeleteAsync(LearnerFolder folder, string name) => blobs.DeleteAsync(folder.Blob(name));
+
+    private Task<Learner> GetLearnerAsync(ModelRef model) => ShelfOf(model.Folder).Learners.GetOrLoad(model.Spec, async () =>
+    {
+        var json = JsonElement.Parse(await ReadAsync(model.Folder, model.Spec));
+        return Build(model.Folder.Learner.IsJob ? SpecReader.ReadJob(json) : SpecReader.ReadLearner(json));
+    });
 
     private Shelf ShelfOf(LearnerFolder folder) => _shelves.GetOrAdd(folder, _ => new Shelf());
 

@@ -164,9 +164,8 @@ internal sealed class CoordinatorLink
             log = new EpisodeLog(_silo, ledger, _silo.Instruments.For(_learner));
         }
 
-        var spec = (await _silo.Models.GetLearnerAsync(grant.Model)).Spec;
-        _view = new ShardView(log!, spec, grant);
-        if (log!.Ledger.Index.UseDelay(spec.OutcomeDelay, _silo.Clock.GetUtcNow()) || log != view?.Log)
+        _view = new ShardView(log!, await _silo.Models.GetAsync(grant.Model), grant);
+        if (log!.Ledger.Index.UseDelay(_view.Spec.OutcomeDelay, _silo.Clock.GetUtcNow()) || log != view?.Log)
         {
             return false;
         }

@@ -30,7 +30,7 @@ internal sealed class ShardGrain : Grain, IShardGrain
         (_clock, _learner) = (silo.Clock, LearnerId.Parse(key));
         _meter = silo.Instruments.For(_learner);
         _link = new CoordinatorLink(silo, _learner, shard);
-        _starter = new Starter(silo, _link);
+        _starter = new Starter(silo, _learner, _link);
         _housekeeper = new Housekeeper(silo.Clock, () => silo.Grains.Shard(_learner, shard).WakeAsync().Ignore());
     }
 

@@ -1,3 +1,4 @@
+using BitFaster.Caching.Lru;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
@@ -8,6 +9,9 @@ namespace Lolipop.Grains.Shards;
 /// <summary>Sends each episode to the shard that its id hashes to, and a batch to all of its shards at once.</summary>
 internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
 {
+    /// <summary>Making a grain reference takes several lookups and allocations, which a start shouldn't pay for.</summary>
+    private readonly ConcurrentLru<LearnerId, IShardGrain[]> _references = new(capacity: 4096);
+
     public async Task<StartReply> StartAsync(LearnerId learner, StartRequest request, bool withPolicy)
     {
         request = WithId(request);
@@ -32,7 +36,7 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
             && !Array.Exists(outcomes, outcome => outcome.Value is not null))
         {
             // Even a batch with nothing to do finds out whether its learner exists.
-            await grains.Shard(learner, 0).FinishAsync([]);
+            await ShardsOf(learner)[0].FinishAsync([]);
         }
 
         starts = Array.ConvertAll(starts, start => start.Value is null ? start : new(null, WithId(start.Value), null));
@@ -69,7 +73,7 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
     public async Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync(LearnerId learner)
     {
         var (history, mix) = (new ReturnHistory(), new ActionMix());
-        foreach (var part in await Task.WhenAll(grains.Shards(learner).Select(shard => shard.GetHistoryAsync())))
+        foreach (var part in await Task.WhenAll(ShardsOf(learner).Select(shard => shard.GetHistoryAsync())))
         {
             history.Add(part.History);
             mix.Add(part.Mix);
@@ -104,12 +108,15 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
         Task.WhenAll(items.GroupBy(item => EpisodeKey.Of(item.Id).Shard, item => item.Index).Select(async group =>
         {
             int[] picks = [.. group];
-            foreach (var (index, result) in picks.Zip(await call(grains.Shard(learner, group.Key), picks)))
+            foreach (var (index, result) in picks.Zip(await call(ShardsOf(learner)[group.Key], picks)))
             {
                 results[index] = result;
             }
         }));
 
     private IShardGrain ShardOf(LearnerId learner, string? id) =>
-        grains.Shard(learner, EpisodeKey.Of(NameRules.CheckId(id)).Shard);
+        ShardsOf(learner)[EpisodeKey.Of(NameRules.CheckId(id)).Shard];
+
+    private IShardGrain[] ShardsOf(LearnerId learner) =>
+        _references.GetOrAdd(learner, static (learner, grains) => [.. grains.Shards(learner)], grains);
 }

@@ -5,7 +5,7 @@ using Lolipop.Core.Randomness;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Contexts;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Models;
+using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Shards;
@@ -13,13 +13,18 @@ namespace Lolipop.Grains.Shards;
 /// <summary>
 /// Starts a shard's episodes: reads the requests, finds places for the new ones, has them decided, and commits them together.
 /// </summary>
-internal sealed class Starter(SiloServices silo, CoordinatorLink link)
+internal sealed class Starter(SiloServices silo, LearnerId learner, CoordinatorLink link)
 {
     /// <summary>The most that a shard's part of a batch may spend on policy tables.</summary>
     private const int ReplyBytes = 32 << 20;
 
+    /// <summary>Enough to keep the cores busy, and few enough that a batch doesn't crowd the queues that others share.</summary>
+    private const int DecidedAtOnce = 8;
+
     private static readonly Refusal TooLarge =
         Refuse.TooLarge("The batch's policies are too large for one reply. Add ?policy=false, or send fewer starts.").Refusal;
+
+    private readonly IContextGrain?[] _contexts = new IContextGrain?[IContextGrain.Buckets];
 
     public async Task<Item<StartReply>[]> StartAsync(ShardView view, StartRequest[] requests, bool withPolicy, bool alone)
     {
@@ -41,8 +46,13 @@ internal sealed class Starter(SiloServices silo, CoordinatorLink link)
         {
             // A start that was held gets the model that it waited for.
             var current = await link.ViewAsync();
-            var (name, model) = (current.Grant.Model, await silo.Models.GetAsync(current.Grant.Model));
-            await Task.WhenAll(fresh.Take(reserved).Select(start => DecideAsync(start, name, model)));
+            for (var done = 0; done < reserved; done += DecidedAtOnce)
+            {
+                await (reserved == 1
+                    ? DecideAsync(fresh[0], current)
+                    : Task.WhenAll(
+                        fresh[done..Math.Min(reserved, done + DecidedAtOnce)].Select(start => DecideAsync(start, current))));
+            }
 
             var replies = new Item<StartReply>[starts.Length];
             for (var i = 0; i < replies.Length; i++)
@@ -91,16 +101,22 @@ internal sealed class Starter(SiloServices silo, CoordinatorLink link)
         }
     }
 
-    private async Task DecideAsync(Start start, ModelRef name, Model model)
+    private Task<Choice> AskAsync(ShardView view, string id, Situation situation)
     {
-        var (spec, snapshot, situation) = (model.Learner.Spec, model.Snapshot, start.Situation!);
+        var bucket = (int)(situation.Hash % IContextGrain.Buckets);
+        var grain = _contexts[bucket] ??= silo.Grains.Contexts(learner, bucket);
+        return grain.DecideAsync(new Question(view.Grant.Model, id, situation.Context, situation.Start, situation.Excluded));
+    }
+
+    private async Task DecideAsync(Start start, ShardView view)
+    {
+        var (spec, snapshot, situation) = (view.Spec, view.Model.Snapshot, start.Situation!);
         var arm = ArmOf(spec, start.Id, start.Excluded);
         try
         {
             var decision = arm is Arm.Holdout or Arm.Shadow
                 ? Decision.Certain(spec.Baseline!)
-                : (await silo.Grains.Contexts(name.Folder.Learner, (int)(situation.Hash % IContextGrain.Buckets))
-                    .DecideAsync(new Question(name, start.Id, situation.Context, situation.Start, situation.Excluded))).Decision;
+                : (await AskAsync(view, start.Id, situation)).Decision;
             var now = silo.Clock.GetUtcNow();
             start.Decided = new Episode(start.Id, EpisodeStatus.Open, now, situation.Context, [])
             {
@@ -122,48 +138,6 @@ internal sealed class Starter(SiloServices silo, CoordinatorLink link)
         catch (RefusedException refused)
         {
             start.Fault = refused.Refusal;
-        }
-    }
-
-    /// <summary>One start on its way through.</summary>
-    private sealed class Start(string id)
-    {
-        public string Id => id;
-
-        public EpisodeKey Key { get; } = EpisodeKey.Of(id);
-
-        public int State { get; private set; }
-
-        public int[] Excluded { get; private set; } = [];
-
-        /// <summary>Set once the request is understood, which is all that a repeat needs.</summary>
-        public Context? Context { get; private set; }
-
-        /// <summary>Set when the spec can also serve it.</summary>
-        public Situation? Situation { get; private set; }
-
-        public Episode? Decided { get; set; }
-
-        public Refusal? Fault { get; set; }
-
-        public static Start Read(Problem problem, StartRequest request)
-        {
-            var start = new Start(request.Id!);
-            try
-            {
-                start.State = SituationReader.State(problem, request.State) ?? problem.DefaultStart
-                    ?? throw Refuse.Invalid(
-                        "state is missing, and the spec names no single start state. Send the state that the episode starts in.");
-                start.Excluded = SituationReader.Excluded(problem, request.Exclude);
-                start.Context = ContextJson.Read(problem, request.Context ?? default);
-                start.Situation = Situation.Of(problem, start.Context, start.State, start.Excluded);
-            }
-            catch (Exception exception) when (Refuse.ForInput(exception) is { } refusal)
-            {
-                start.Fault = refusal;
-            }
-
-            return start;
         }
     }
 }

@@ -22,6 +22,7 @@ internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operat
         new(401, "unauthorized", "The key is unknown or revoked. Ask the operator for a new one.");
 
     private readonly ConcurrentDictionary<string, TenantThrottle> _throttles = new();
+    private readonly FairAdmission _admission = new();
 
     public Task InvokeAsync(HttpContext http)
     {
@@ -79,6 +80,8 @@ internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operat
             : Forbidden(allow, $"a key with the role {credential.Role.ToString().ToLowerInvariant()}");
         if (refusal is not null)
         {
+            // A client that ignores Retry-After is slowed all the same, and the spread keeps its connections out of step.
+            await Task.Delay(refusal.Status == StatusCodes.Status429TooManyRequests ? Random.Shared.Next(100, 400) : 0);
             await Deny(http, refusal);
             return;
         }
@@ -86,7 +89,7 @@ internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operat
         try
         {
             http.Features.Set(throttle);
-            await next(http);
+            await _admission.RunAsync(credential.Tenant, http, next);
         }
         finally
         {

@@ -1,0 +1,167 @@
+using System.Diagnostics;
+using Microsoft.AspNetCore.Http;
+
+namespace Lolipop.Silo.Access;
+
+/// <summary>
+/// Keeps one tenant's flood out of the queues that all tenants share. While several are active, each may run the same weight of
+/// requests at once, and the rest wait here unread. That weight shrinks when work waits for the thread pool, and grows when it
+/// doesn't, so a silo with time to spare holds nobody back.
+/// </summary>
+internal sealed class FairAdmission
+{
+    private const int SmallestShare = 8;
+    private const int LargestShare = 1024;
+    private const int HeaviestRequest = 64;
+    private const int BytesPerWeight = 1024;
+
+    private static readonly TimeSpan AcceptableDelay = TimeSpan.FromMicroseconds(250);
+    private static readonly TimeSpan ProbePeriod = TimeSpan.FromMilliseconds(4);
+
+    /// <summary>A silo counts as shared for this long after a request from another tenant than the one before.</summary>
+    private static readonly TimeSpan Memory = TimeSpan.FromSeconds(1);
+
+    /// <summary>A request that takes longer is waiting or streaming, and gives up its turn.</summary>
+    private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(1);
+
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, Lane> _lanes = [];
+    private string? _lastTenant;
+    private long _sharedAt;
+    private int _share = HeaviestRequest;
+    private bool _probing;
+
+    /// <summary>Runs a tenant's request when its turn comes.</summary>
+    public Task RunAsync(string tenant, HttpContext http, RequestDelegate next)
+    {
+        // A race here only moves the moment at which sharing is noticed.
+        if (_lastTenant != tenant)
+        {
+            (_sharedAt, _lastTenant) = (_lastTenant is null ? 0 : Stopwatch.GetTimestamp(), tenant);
+        }
+
+        return _sharedAt != 0 && Stopwatch.GetElapsedTime(_sharedAt) < Memory ? TakeTurnAsync(tenant, http, next) : next(http);
+    }
+
+    private async Task TakeTurnAsync(string tenant, HttpContext http, RequestDelegate next)
+    {
+        var weight = (int)Math.Min(HeaviestRequest, 1 + (http.Request.ContentLength / BytesPerWeight ?? 0));
+        await Enter(tenant, weight);
+        Task request;
+        try
+        {
+            request = next(http);
+            await request.WaitAsync(LongestTurn).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+        finally
+        {
+            Leave(tenant, weight);
+        }
+
+        await request;
+    }
+
+    private Task Enter(string tenant, int weight)
+    {
+        lock (_gate)
+        {
+            var lane = _lanes.GetValueOrDefault(tenant) ?? (_lanes[tenant] = new Lane());
+            if (!_probing)
+            {
+                _probing = ThreadPool.UnsafeQueueUserWorkItem(self => _ = self.ProbeAsync(), this, preferLocal: false);
+            }
+
+            return lane.Enter(weight, _share);
+        }
+    }
+
+    private void Leave(string tenant, int weight)
+    {
+        lock (_gate)
+        {
+            if (_lanes[tenant].Leave(weight, _share))
+            {
+                _lanes.Remove(tenant);
+            }
+        }
+    }
+
+    /// <summary>Times a trip through the thread pool's queue again and again, for as long as any request is here.</summary>
+    private async Task ProbeAsync()
+    {
+        while (true)
+        {
+            await Task.Delay(ProbePeriod);
+            var queued = Stopwatch.GetTimestamp();
+            await Task.Yield();
+            lock (_gate)
+            {
+                Adjust(congested: Stopwatch.GetElapsedTime(queued) > AcceptableDelay);
+                if (!(_probing = _lanes.Count > 0))
+                {
+                    return;
+                }
+            }
+        }
+    }
+
+    private void Adjust(bool congested)
+    {
+        if (congested)
+        {
+            _share = Math.Max(SmallestShare, _share * 3 / 4);
+        }
+        else if (_lanes.Values.Any(lane => lane.IsWaiting))
+        {
+            _share = Math.Min(LargestShare, _share + 1);
+            foreach (var lane in _lanes.Values)
+            {
+                lane.Admit(_share);
+            }
+        }
+    }
+
+    /// <summary>One tenant's running and waiting requests. One always may run, whatever its weight.</summary>
+    private sealed class Lane
+    {
+        private readonly Queue<(int Weight, TaskCompletionSource Turn)> _waiting = [];
+        private int _running;
+
+        public bool IsWaiting => _waiting.Count > 0;
+
+        public Task Enter(int weight, int share)
+        {
+            if (!IsWaiting && TryRun(weight, share))
+            {
+                return Task.CompletedTask;
+            }
+
+            var turn = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            _waiting.Enqueue((weight, turn));
+            return turn.Task;
+        }
+
+        /// <summary>Returns whether the lane is then empty.</summary>
+        public bool Leave(int weight, int share)
+        {
+            _running -= weight;
+            Admit(share);
+            return _running == 0;
+        }
+
+        public void Admit(int share)
+        {
+            while (_waiting.TryPeek(out var first) && TryRun(first.Weight, share))
+            {
+                _waiting.Dequeue().Turn.SetResult();
+            }
+        }
+
+        private bool TryRun(int weight, int share)
+        {
+            var fits = _running == 0 || _running + weight <= share;
+            _running += fits ? weight : 0;
+            return fits;
+        }
+    }
+}
