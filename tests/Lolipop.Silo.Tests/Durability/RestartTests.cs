@@ -49,7 +49,7 @@ public sealed class RestartTests(TestServer server)
         server.Faults.Rule = (operation, _) => operation == StorageOperation.WriteBlob ? Fault.Before : Fault.None;
         await job.FinishAsync("last", Step("s", "a", 0)).Ok();
 
-        await server.RestartAsync(downtime: TimeSpan.FromHours(2));
+        await server.RestartAsync(whileDown: _ => server.Clock.Advance(TimeSpan.FromHours(2)));
         using var learned = new Metrics(server, learner.Tenant);
         using var explored = new Metrics(server, job.Tenant);
         server.Faults.Rule = null;

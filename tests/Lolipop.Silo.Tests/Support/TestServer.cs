@@ -50,11 +50,11 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
         Grains = new GrainSettings { Clock = Clock, WatchPeriod = TimeSpan.FromSeconds(2) },
     });
 
-    /// <summary>Stops the server, lets <paramref name="downtime"/> pass, and starts another on the same data.</summary>
-    public async Task RestartAsync(TimeSpan downtime = default)
+    /// <summary>Stops the server, lets a test at its data folder, and starts another on the same data.</summary>
+    public async Task RestartAsync(Action<string>? whileDown = null)
     {
         await DisposeAsync();
-        Clock.Advance(downtime);
+        whileDown?.Invoke(_folder.Path);
         await InitializeAsync();
     }
 
