@@ -40,7 +40,8 @@ internal sealed class ContextPartition(double[][] cuts, string[][] levels)
         for (var slot = 0; slot < cuts.Length; slot++)
         {
             var found = Array.BinarySearch(cuts[slot], context.NumberAt(slot));
-            key = Draw.Mix(key, double.IsNaN(context.NumberAt(slot)) ? ulong.MaxValue : (ulong)(found < 0 ? ~found : found + 1));
+            var bin = cuts[slot].Length > 0 && double.IsNaN(context.NumberAt(slot)) ? -1 : found < 0 ? ~found : found + 1;
+            key = Draw.Mix(key, (ulong)bin);
         }
 
         for (var slot = 0; slot < _codes.Length; slot++)
