@@ -1,9 +1,18 @@
 using Lolipop.Studies.Evaluation;
+using Lolipop.Studies.Learning;
 using Lolipop.Studies.RewardFree;
 
 // Each study prints the Markdown table that the docs quote. It is given the folder of public data sets.
 Dictionary<string, Action<string>> studies = new()
 {
+    ["regret"] = _ => RegretStudies.Peers(),
+    ["awkward"] = _ => RegretStudies.AwkwardWorlds(),
+    ["long-runs"] = _ => RegretStudies.LongRuns(),
+    ["ablation"] = _ => RegretStudies.Ablation(),
+    ["tables"] = RealDataStudies.Tables,
+    ["sepsis"] = RealDataStudies.Sepsis,
+    ["warm-start"] = _ => AdoptionStudies.WarmStart(),
+    ["drift"] = _ => AdoptionStudies.Drift(),
     ["coverage"] = _ => IntervalStudy.Coverage(),
     ["width"] = _ => IntervalStudy.Width(),
     ["plans"] = _ => JobStudy.Plans(),

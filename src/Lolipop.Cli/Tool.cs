@@ -7,6 +7,7 @@ using Lolipop.Cli.Learners;
 using Lolipop.Cli.Logs;
 using Lolipop.Cli.Operations;
 using Lolipop.Cli.Shell;
+using Lolipop.Cli.Simulate;
 using Lolipop.Cli.Tenants;
 
 namespace Lolipop.Cli;
@@ -20,6 +21,7 @@ internal static class Tool
             // One command a line, in the order of the help text.
             DemoCommand.Create(terminal),
             ServeCommand.Create(terminal),
+            SimulateCommand.Create(terminal),
             TenantsCommand.Create(terminal),
             KeysCommand.Create(terminal),
             LearnersCommand.Create(terminal),

@@ -3,24 +3,17 @@ using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Covers;
 
-/// <summary>Lines 7 to 10 of Algorithm 1: collects the greedy policy and one policy per target, then weights them.</summary>
-internal sealed class CoverBuilder
-{
-    private readonly Mdp _regretModel;
-    private readonly double[]? _standardErrors;
-    private readonly List<Candidate> _candidates;
-    private readonly HashSet<Policy> _seen;
+/// <summary>The variance of an estimated gap between a pair and the greedy pair of its step and state.</summary>
+internal delegate double GapVariance(int step, int pair, int greedyPair, double gap);
 
-    /// <summary>Starts a cover with the greedy policy.</summary>
-    /// <param name="regretModel">The model that <paramref name="plan"/> solves.</param>
-    /// <param name="plan">The gaps that regret is measured in.</param>
-    /// <param name="standardErrors">The standard error of each action value, by step and pair, where the tuning has them.</param>
-    public CoverBuilder(Mdp regretModel, Plan plan, double[]? standardErrors = null)
-    {
-        (_regretModel, _standardErrors) = (regretModel, standardErrors);
-        _candidates = [new Candidate(plan.Greedy, 0, 0)];
-        _seen = [plan.Greedy];
-    }
+/// <summary>Lines 7 to 10 of Algorithm 1: collects the greedy policy and one policy per target, then weights them.</summary>
+/// <param name="regretModel">The model that <paramref name="plan"/> solves.</param>
+/// <param name="plan">The gaps that regret is measured in, and the greedy policy.</param>
+/// <param name="gapVariance">How uncertain the gaps are, where the tuning knows.</param>
+internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapVariance = null)
+{
+    private readonly List<Candidate> _candidates = [new(plan.Greedy, 0, 0)];
+    private readonly HashSet<Policy> _seen = [plan.Greedy];
 
     /// <summary>Adds, for each action of each route's target, the policy that follows the route, takes it and is greedy elsewhere.</summary>
     /// <param name="program">The program that the routes solve.</param>
@@ -28,8 +21,8 @@ internal sealed class CoverBuilder
     /// <param name="search">Whether to finish with <see cref="LocalSearch"/>, as two different models need.</param>
     public void Add(CoverProgram program, IEnumerable<Route> routes, bool search)
     {
-        var (allowed, plan) = (program.Allowed, program.Plan);
-        var kernels = _regretModel.Kernels(program.Layer);
+        var allowed = program.Allowed;
+        var kernels = regretModel.Kernels(program.Layer);
         foreach (var route in routes)
         {
             var visited = Occupancy.Of(route.Actions, program.Start, program.Trusted, allowed);
@@ -48,7 +41,7 @@ internal sealed class CoverBuilder
                 table[route.Actions.Length + route.Target] = (ushort)actions[rank];
                 if (search)
                 {
-                    LocalSearch.Improve(program, _regretModel, route.Target, table);
+                    LocalSearch.Improve(program, regretModel, route.Target, table);
                 }
 
                 var policy = new Policy(allowed.States, table);
@@ -56,41 +49,47 @@ internal sealed class CoverBuilder
                 {
                     // The last action doesn't change the occupancy, so a route's policies usually share it.
                     occupancy = occupancy is null || search || plan.HasTies ? Occupancy.Of(table, program.Start, kernels, allowed) : occupancy;
-                    _candidates.Add(Assess(policy, occupancy, plan));
+                    _candidates.Add(Assess(policy, occupancy));
                 }
             }
         }
     }
 
-    /// <summary>Weights the policies. <paramref name="penalty"/> takes a policy's regret and that regret's standard error.</summary>
+    /// <summary>Adds a policy that is weighted by a given penalty, whatever its regret.</summary>
+    public void AddRationed(Policy policy, double[] start, double penalty)
+    {
+        if (_seen.Add(policy))
+        {
+            _candidates.Add(Assess(policy, regretModel.Occupancy(policy, start)) with { Penalty = penalty });
+        }
+    }
+
+    /// <summary>Weights the policies. <paramref name="penalty"/> takes a policy's regret and that regret's variance.</summary>
     public PolicyCover Build(Func<double, double, double> penalty, int? start, double trustedShare)
     {
-        var probabilities = InverseGapWeighting.Probabilities([.. _candidates.Select(entry => penalty(entry.Regret, entry.StandardError))]);
+        var probabilities = InverseGapWeighting.Probabilities([.. _candidates.Select(entry => entry.Penalty ?? penalty(entry.Regret, entry.Variance))]);
         return new PolicyCover(
             [.. _candidates.Select((entry, i) => new WeightedPolicy(entry.Policy, probabilities[i], entry.Regret))], start, trustedShare);
     }
 
     // The performance-difference identity: regret is Σ occupancy · gap, and the gaps after the target's layer are 0.
-    private Candidate Assess(Policy policy, double[] occupancy, Plan plan)
+    private Candidate Assess(Policy policy, double[] occupancy)
     {
-        var (allowed, regret, variance) = (_regretModel.Allowed, 0.0, 0.0);
+        var (allowed, regret, variance) = (regretModel.Allowed, 0.0, 0.0);
         for (var cell = 0; cell < occupancy.Length; cell++)
         {
             var (action, greedy) = (policy.Table[cell], plan.Greedy.Table[cell]);
             if (action != greedy && occupancy[cell] > 0)
             {
                 var (step, state) = Math.DivRem(cell, allowed.States);
-                regret += occupancy[cell] * plan.Gap(step, state, action);
-                if (_standardErrors is { } errors)
-                {
-                    var (own, other) = (errors[(cell * allowed.Actions) + action], errors[(cell * allowed.Actions) + greedy]);
-                    variance += occupancy[cell] * occupancy[cell] * ((own * own) + (other * other));
-                }
+                var (share, gap) = (occupancy[cell], plan.Gap(step, state, action));
+                regret += share * gap;
+                variance += share * share * (gapVariance?.Invoke(step, allowed.Pair(state, action), allowed.Pair(state, greedy), gap) ?? 0);
             }
         }
 
-        return new Candidate(policy, regret, Math.Sqrt(variance));
+        return new Candidate(policy, regret, variance);
     }
 
-    private readonly record struct Candidate(Policy Policy, double Regret, double StandardError);
+    private readonly record struct Candidate(Policy Policy, double Regret, double Variance, double? Penalty = null);
 }

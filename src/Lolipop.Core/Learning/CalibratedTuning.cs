@@ -12,24 +12,18 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
     /// <summary>A larger problem's cover takes a sample of its target states, which bounds what a decision stores.</summary>
     private const int MostTargets = 64;
 
+    private const int ShortestWait = 16;
+
+    /// <summary>No evidence rules a policy out for good, since the model may be wrong.</summary>
+    private const double MostLogOdds = 10;
+
     private readonly ulong _structure = Enumerable.Range(0, spec.Problem.States.Count)
         .SelectMany(state => spec.Problem.Allowed[state].Append(-1))
         .Aggregate((ulong)spec.Problem.Features.Count, (hash, action) => Draw.Mix(hash, (ulong)action));
 
     public override Snapshot Initial => base.Initial with { Upheaval = new Upheaval(_structure, Imported: 0, At: 0) };
 
-    public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own)
-    {
-        if (snapshot.Upheaval.Structure != _structure)
-        {
-            return snapshot.Episodes + 1 - usable;
-        }
-
-        // A new action is tried eagerly until a fit has seen it, so after an upheaval the waits start at 1 and double.
-        var soon = snapshot.Episodes + Math.Max(1, snapshot.Episodes - snapshot.Upheaval.At);
-        var due = snapshot.Upheaval.At > 0 ? Math.Min(soon, snapshot.Segment.End) : snapshot.Segment.End;
-        return Math.Min(due, snapshot.Episodes + (Spec.Window ?? int.MaxValue)) - usable;
-    }
+    public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own) => snapshot.Episodes + Wait(snapshot) - usable;
 
     public override IReadOnlyList<Trajectory> Select(Snapshot snapshot, IReadOnlyList<Trajectory> episodes) =>
         (Spec.Window ?? SpecLimits.TrainingEpisodes) is var most && episodes.Count > most ? [.. episodes.TakeLast(most)] : episodes;
@@ -54,29 +48,54 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
         return Spec.IsRewardFree ? Explore(snapshot, situation, estimate, salt) : Exploit(snapshot, situation, estimate, salt);
     }
 
+    /// <summary>The episodes from a snapshot's fit to the next. After an upheaval the waits start short and double.</summary>
+    private long Wait(Snapshot snapshot)
+    {
+        var sinceUpheaval = snapshot.Upheaval switch
+        {
+            var last when last.Structure != _structure => 0,
+            { At: 0 } => long.MaxValue,
+            var last => snapshot.Episodes - last.At,
+        };
+        var wait = Math.Min(snapshot.Segment.End - snapshot.Episodes, Math.Max(ShortestWait, sinceUpheaval));
+
+        // A window that was set after the fit cuts its segment short.
+        return Math.Min(wait, Spec.Window ?? long.MaxValue);
+    }
+
     private PolicyCover Exploit(Snapshot snapshot, Situation situation, Mdp estimate, ulong salt)
     {
-        var (returns, episodes, pairs) = (Problem.Returns, snapshot.TrainedOn, estimate.Allowed.Count);
-        var (plan, errors) = OptimisticPrior.Solve(estimate, Math.Max(0, returns.High), returns.Width, episodes, calibration, salt);
-        var eta = calibration.Eta * Math.Sqrt((double)pairs * episodes) / returns.Width;
-        var zeta = calibration.Trust * (pairs + (eta * returns.Width)) * (episodes + 1);
+        var (start, episodes, pairs) = (situation.StartDistribution(Problem), snapshot.TrainedOn, estimate.Allowed.Count);
+        var eta = calibration.Eta * Math.Sqrt((double)pairs * episodes);
+        var zeta = calibration.Trust * (pairs + eta) * (episodes + 1);
+        var price = eta / Problem.Returns.Width;
 
-        var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), [], plan, eta);
-        var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver);
-        var cover = new CoverBuilder(estimate, plan, errors);
-        if (calibration.UsesCover)
+        // Late segments are long. Where the optimistic policy needs only a few of those episodes to settle its doubt,
+        // the plain estimate leads, and the optimistic policy joins the cover with a weight that gives it those few.
+        var prior = new OptimisticPrior(estimate, snapshot, Problem.Returns, calibration, salt);
+        var excess = prior.EvidenceGrowth(start, Wait(snapshot) / (episodes + 1.0)) / calibration.Ration;
+        var plan = calibration.UsesPrior && excess <= 1 ? prior.Plan : Planner.Solve(estimate, salt);
+        var cover = new CoverBuilder(estimate, plan, prior.GapVariance);
+        if (calibration.UsesPrior && excess > 1)
         {
-            cover.Add(program, Sample(TrustedOccupancy.Routes(program, Solver), salt), search: false);
-            if (program.Layer > 0 && Knobs.FirstLayer > 0)
-            {
-                cover.Add(first, Sample(TrustedOccupancy.Routes(first, Solver), salt), search: false);
-            }
+            cover.AddRationed(prior.Plan.Greedy, start, penalty: excess - 1);
         }
 
-        return cover.Build(
-            (regret, error) => regret > 0 ? (Knobs.IgwEta * eta * regret) + (calibration.Sharpness * Math.Pow(regret / Math.Max(error, 1e-6 * regret), Knobs.Power)) : 0,
-            situation.Start,
-            TrustedShare(program, estimate));
+        var first = new CoverProgram(estimate.Allowed, start, [], plan, price);
+        var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver);
+
+        // The first action is a target in every segment, since a segment lasts for days when outcomes are slow.
+        foreach (var layer in !calibration.UsesCover ? [] : program.Layer == 0 ? [first] : new[] { program, first })
+        {
+            cover.Add(layer, Sample(TrustedOccupancy.Routes(layer, Solver), salt), search: false);
+        }
+
+        return cover.Build(Penalty, situation.Start, TrustedShare(program, estimate));
+
+        // regret²/(2·variance) is the log-likelihood ratio against a policy being as good as the greedy one.
+        double Penalty(double regret, double variance) => regret > 0
+            ? (price * regret) + (calibration.Sharpness * (Math.Exp(double.MinNumber(MostLogOdds, regret * regret / (2 * variance))) - 1))
+            : 0;
     }
 
     // With no rewards there is no regret, so the cover maximises reach and is uniform. Away from its target, a policy heads

@@ -61,7 +61,7 @@ internal sealed class EpochSchedule(LearnerSpec spec)
     }
 
     // Each segment adds 4% to the data, or less where an epoch would otherwise more than double it.
-    private long Geometric(long start) => Math.Max(1, (long)Math.Ceiling(start * Math.Min(Knobs.Growth, Math.Pow(2, 1.0 / Horizon) - 1)));
+    private long Geometric(long start) => Math.Max(1, (long)Math.Ceiling(start * Math.Min(0.04, Math.Pow(2, 1.0 / Horizon) - 1)));
 
     /// <summary>τₘ = 2ᵐ, or 2(T/H)^(1−2⁻ᵐ) when T is known. The latter stops at T/H, and doubles if the episodes go on.</summary>
     private long Tau(int epoch)

@@ -9,13 +9,10 @@ internal sealed class ActionSets
     public ActionSets(int actions, int[][] byState)
     {
         (Actions, _byState, _allowed) = (actions, byState, new bool[byState.Length * actions]);
-        for (var state = 0; state < byState.Length; state++)
+        Pairs = [.. byState.SelectMany((allowed, state) => allowed.Select(action => Pair(state, action)))];
+        foreach (var pair in Pairs)
         {
-            foreach (var action in byState[state])
-            {
-                _allowed[Pair(state, action)] = true;
-                Count++;
-            }
+            _allowed[pair] = true;
         }
     }
 
@@ -24,7 +21,10 @@ internal sealed class ActionSets
     public int Actions { get; }
 
     /// <summary>The number of allowed pairs: the paper's SA.</summary>
-    public int Count { get; }
+    public int Count => Pairs.Length;
+
+    /// <summary>The index of each allowed pair, ascending.</summary>
+    public int[] Pairs { get; }
 
     public int[] this[int state] => _byState[state];
 

@@ -33,9 +33,14 @@ internal readonly struct ContextBuilder
                 InvalidInputException.OverLimit,
                 $"context.{feature.Name} has {text.Length} characters, and the limit is {LongestCategory}. Shorten or hash it.");
         }
+        else if (text.Contains('\uFFFE', StringComparison.Ordinal))
+        {
+            throw new InvalidInputException($"context.{feature.Name} holds broken Unicode (U+FFFE). Check its encoding.");
+        }
         else
         {
-            _categories[feature.Slot] = text.Length == 0 ? null : text;
+            // Systems spell "é" as one character or as two, and mean one category.
+            _categories[feature.Slot] = text.Length == 0 ? null : text.Normalize();
         }
     }
 

@@ -1,5 +1,6 @@
 using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
+using Lolipop.Simulation.Environments;
 
 namespace Lolipop.Simulation.Agents;
 
@@ -10,6 +11,11 @@ internal sealed class UniformAgent(Learner learner) : Agent(learner)
 
     public static Policy AnyPolicy(Problem problem, Random random) =>
         Policy.From(problem.Horizon, problem.States.Count, (_, state) => AnyAction(problem, state, random));
+
+    /// <summary>The episodes of uniform play.</summary>
+    public static IEnumerable<Trajectory> Log(IEnvironment environment, int episodes, Random random) => environment.Trials(random)
+        .Take(episodes)
+        .Select(trial => new Trajectory(trial.Context, trial.Play(AnyPolicy(environment.Problem, random), random)));
 
     public override Policy Choose(Situation situation, Random random) => AnyPolicy(Learner.Problem, random);
 

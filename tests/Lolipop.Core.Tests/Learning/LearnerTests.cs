@@ -101,7 +101,7 @@ public class LearnerTests
     }
 
     [Fact]
-    public void An_added_action_is_tried_at_once_and_soon_fitted_while_the_rest_is_kept()
+    public void An_added_action_gets_a_share_at_once_and_is_soon_fitted_while_the_rest_is_kept()
     {
         var (learner, snapshot) = Trained("{}", 5000);
         var grown = new Learner(
@@ -109,9 +109,9 @@ public class LearnerTests
             Toolkit.Managed);
         var (loaded, situation) = (grown.Load(SnapshotFormat.Write(snapshot)), Situation.Of(learner.Problem, learner.Problem.Context(1, "pro")));
 
-        Assert.InRange(grown.Cover(loaded, situation).Policies.Where(entry => entry.Policy.Table.Contains((ushort)3)).Sum(entry => entry.Probability), 0.2, 1.01);
+        Assert.InRange(grown.Cover(loaded, situation).Policies.Where(entry => entry.Policy.Table.Contains((ushort)3)).Sum(entry => entry.Probability), 0.05, 0.5);
         Assert.Equal(learner.Best(snapshot, situation).Value, grown.Best(loaded, situation).Value, 1e-12);
-        Assert.Equal(1, grown.EpisodesUntilFit(loaded, snapshot.Episodes, 0));
+        Assert.Equal(16, grown.EpisodesUntilFit(loaded, snapshot.Episodes, 0));
     }
 
     [Fact]

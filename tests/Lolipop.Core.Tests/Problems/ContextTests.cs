@@ -15,6 +15,7 @@ public class ContextTests
     [InlineData("""{"plan": "true"}""", """{"plan": true}""")]
     [InlineData("""{"plan": "7"}""", """{"plan": 7.0}""")]
     [InlineData("""{"plan": "pro"}""", """{"plan": "pro", "amount": null}""")]
+    [InlineData("""{"plan": "\u00e9"}""", """{"plan": "e\u0301"}""")]
     [InlineData("{}", "null")]
     public void Ways_of_writing_one_context_are_equal(string first, string second)
     {
@@ -29,6 +30,7 @@ public class ContextTests
     [InlineData("""{"amount": 1e999}""", "context.amount is '1e999'")]
     [InlineData("""{"plan": {"a": 1}}""", "context.plan is {\"a\": 1}")]
     [InlineData("""{"plan": "\ud800"}""", "broken Unicode")]
+    [InlineData("""{"plan": "\ufffe"}""", "broken Unicode")]
     [InlineData("[1]", "context is [1], but it must be an object")]
     public void A_bad_context_is_refused_by_name(string json, string expected) =>
         Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Problem.Context(json)).Message, StringComparison.Ordinal);

@@ -55,7 +55,7 @@ internal sealed class AutoOracle : IWarmStartingOracle
     private static List<int> Entrants(TrainingSet data) => data.Problem.Features switch
     {
         [] => [Tabular],
-        [{ Kind: FeatureKind.Category }] => Knobs.LogisticFirst > 0 ? [Logistic, Tabular] : [Tabular, Logistic],
+        [{ Kind: FeatureKind.Category }] => [Tabular, Logistic],
         _ => data.Contexts.Count <= Math.Min(MostTabularContexts, data.Episodes.Count / 3) ? [Logistic, Interactions, Tabular] : [Logistic, Interactions],
     };
 

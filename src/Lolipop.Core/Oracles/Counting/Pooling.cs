@@ -12,17 +12,18 @@ namespace Lolipop.Core.Oracles.Counting;
 internal readonly record struct Pooling(double Similarity)
 {
     private const int MostFamilies = 100;
+    private const double Expected = 0.5;
     private static readonly double[] Candidates = [0.03, 0.06, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16];
 
     /// <summary>About the variance of a member's log-rate around its family's.</summary>
     public double LogVariance => Math.Min(16, (1 / Similarity) + (0.5 / (Similarity * Similarity)));
 
-    /// <summary>Estimates one similarity for all families: the posterior geometric mean, under a wide prior around "little".</summary>
+    /// <summary>Estimates one similarity for all families: the posterior geometric mean, under a wide log-normal prior.</summary>
     public static Pooling Estimate(IEnumerable<double[][]> families)
     {
         var telling = families.Where(family => family.Length > 1 && family[0].Length > 1).Take(MostFamilies).ToList();
         var weights = Array.ConvertAll(Candidates, similarity =>
-            telling.Sum(new Pooling(similarity).LogLikelihood) - (Math.Pow(Math.Log(similarity / Knobs.PoolCentre), 2) / 4));
+            telling.Sum(new Pooling(similarity).LogLikelihood) - (Math.Pow(Math.Log(similarity / Expected), 2) / 4));
         Softmax.InPlace(weights);
         return new Pooling(Math.Exp(TensorPrimitives.Dot<double>(weights, Array.ConvertAll(Candidates, Math.Log))));
     }

@@ -70,7 +70,7 @@ internal sealed class CellFit
 
         // A prior precision is worth four times as many observations, whose variance is at most 1/4. The constant has no prior,
         // so evidence comes from data alone and never exceeds the count.
-        double[] ridge = [0, .. precisions[1.._encoder.MainColumns].Select(precision => Knobs.Ridge * precision)];
+        double[] ridge = [0, .. precisions[1.._encoder.MainColumns].Select(precision => 4 * precision)];
         var (tally, total) = (_cell.Tally, _cell.Tally.Counts.Sum());
         return new LogisticCell(
             tally.Cell,

@@ -11,6 +11,9 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
 {
     private const double LargestVariance = 50;
 
+    /// <summary>A guess at a variance counts as this many well-determined weights.</summary>
+    private const double GuessWorth = 3;
+
     public static WeightPrior Unlearned { get; } = new([]);
 
     public static WeightPrior Read(BinaryReader reader) => new(reader
@@ -28,17 +31,18 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
         foreach (var kind in Enumerable.Range(1, encoder.Columns - 1).GroupBy(column => encoder.Groups[column].IsProduct))
         {
             // A group leans on all the groups of its kind, and those on the first guess, so that no variance collapses to 0.
-            var typical = Blend(kind, FirstGuess(kind.Key), Knobs.GuessWeight);
+            var typical = Blend(kind, FirstGuess(kind.Key));
             foreach (var group in kind.GroupBy(column => encoder.Groups[column]))
             {
-                learned[group.Key] = Blend(group, typical, Knobs.TypicalWeight);
+                learned[group.Key] = Blend(group, typical);
             }
         }
 
         return new WeightPrior(learned);
 
-        double Blend(IEnumerable<int> columns, double guess, double weight) => Math.Min(
-            LargestVariance, (columns.Sum(column => squares[column]) + (weight * guess)) / (columns.Sum(column => determined[column]) + weight));
+        double Blend(IEnumerable<int> columns, double guess) => Math.Min(
+            LargestVariance,
+            (columns.Sum(column => squares[column]) + (GuessWorth * guess)) / (columns.Sum(column => determined[column]) + GuessWorth));
     }
 
     public void Write(BinaryWriter writer) => writer.WriteList(variances, entry =>
@@ -52,5 +56,5 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
     public double[] Precisions(ContextEncoder encoder, double interceptVariance) =>
         [1 / interceptVariance, .. encoder.Groups.Skip(1).Select(group => 1 / variances.GetValueOrDefault(group, FirstGuess(group.IsProduct)))];
 
-    private static double FirstGuess(bool isProduct) => isProduct ? Knobs.ProductGuess : Knobs.MainGuess;
+    private static double FirstGuess(bool isProduct) => isProduct ? 0.03 : 0.5;
 }

@@ -1,0 +1,74 @@
+using Lolipop.Core.Learning;
+using Lolipop.Simulation.Agents;
+using Lolipop.Simulation.Environments;
+using Lolipop.Simulation.Runs;
+
+namespace Lolipop.Studies.Learning;
+
+/// <summary>Regret on the simulated worlds.</summary>
+internal static class RegretStudies
+{
+    private const string ChartPath = "docs/images/regret.svg";
+
+    /// <summary>Every learner on the worlds with a peer's figure. Run from the repository's root, it also redraws the docs' chart.</summary>
+    public static void Peers()
+    {
+        AgentKind[] kinds = [AgentKind.Lolipop, .. AgentKind.Baselines];
+        var (panels, ratios) = (new List<(string, IReadOnlyList<Summary>)>(), new List<double>());
+        MarkdownTable.Header(["World", .. kinds.Select(kind => kind.Name), "Best peer", "Lolipop ÷ peer"]);
+        foreach (var (world, peer) in Playing.Peers)
+        {
+            var summaries = Array.ConvertAll(kinds, kind => Playing.On(world).Play(kind));
+            panels.Add((world, summaries));
+            ratios.Add(summaries[0].Regret.Mean / peer);
+            MarkdownTable.Row([world, .. summaries.Select(summary => summary.Regret.Show()), $"{peer}", $"{ratios[^1]:F2}"]);
+        }
+
+        Console.WriteLine($"\nGeometric mean of the last column: {ratios.GeometricMean():F2}");
+        if (Directory.Exists(Path.GetDirectoryName(ChartPath)))
+        {
+            File.WriteAllText(ChartPath, RegretChart.Draw(panels));
+        }
+    }
+
+    /// <summary>The remaining built-in worlds, each of which is awkward in one way.</summary>
+    public static void AwkwardWorlds()
+    {
+        AgentKind[] kinds = [AgentKind.Lolipop, .. AgentKind.Baselines.Where(kind => kind.Name != "myopic")];
+        MarkdownTable.Header(["World", .. kinds.Select(kind => kind.Name)]);
+        foreach (var world in World.BuiltIn.Except(Playing.Peers.Select(peer => peer.World)))
+        {
+            MarkdownTable.Row([world, .. kinds.Select(kind => Playing.On(world).Play(kind).Regret.Show())]);
+        }
+    }
+
+    public static void LongRuns()
+    {
+        MarkdownTable.Header("World", "Episodes", "Seeds", "Regret", "Worst seed", "Fits");
+        foreach (var (world, episodes, seeds) in new[] { ("frozenlake", 2_000, 20), ("frozenlake", 500_000, 40), ("winback", 500_000, 40) })
+        {
+            var summary = Playing.On(world, episodes, seeds).Play(AgentKind.Lolipop);
+            MarkdownTable.Row(world, $"{episodes:N0}", $"{seeds}", summary.Regret.Show(), $"{summary.WorstRegret:N0}", $"{summary.Fits:N0}");
+        }
+    }
+
+    /// <summary>The default less one part at a time, and the paper's tuning.</summary>
+    public static void Ablation()
+    {
+        (string Name, Calibration Calibration, string Options)[] variants =
+        [
+            ("Default", Calibration.Default, "{}"),
+            ("No cover", new() { UsesCover = false }, "{}"),
+            ("No trust", new() { Trust = double.PositiveInfinity }, "{}"),
+            ("No prior", new() { UsesPrior = false }, "{}"),
+            ("`paper`", Calibration.Default, """{"tuning": "paper"}"""),
+        ];
+        MarkdownTable.Header(["World", .. variants.Select(variant => variant.Name)]);
+        foreach (var world in Playing.Peers.Select(peer => peer.World).Append("clicks").Append("sticky"))
+        {
+            MarkdownTable.Row([world, .. variants
+                .Select(variant => (Playing.On(world, options: variant.Options) with { Calibration = variant.Calibration }).Play(AgentKind.Lolipop))
+                .Select(summary => $"{summary.Regret.Mean:N1} ({summary.WorstRegret:N0})")]);
+        }
+    }
+}
