@@ -118,8 +118,7 @@ internal sealed class LearnersCommand
         var method = CommonOptions.Choice<EvaluationMethod>("--method", "The estimator.");
         return new Command("evaluate", "Estimate a policy's mean return from past episodes.") { _name, policy, method }.Shows(
             _terminal,
-            (parsed, token) =>
-                Learner(parsed)
+            (parsed, token) => Learner(parsed)
                 .EvaluateAsync(ReadPolicy(parsed.GetRequiredValue(policy)), parsed.GetValue(method), token),
             _terminal.Show);
     }
