@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Lolipop.Core.Covers;
 using Lolipop.Core.Learning;
-using Lolipop.Grains.Caching;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Models;
 using Lolipop.Grains.Telemetry;
@@ -14,8 +13,6 @@ namespace Lolipop.Grains.Contexts;
 [Reentrant, RandomPlacement, GrainType("contexts")]
 internal sealed class ContextGrain : Grain, IContextGrain
 {
-    private const long CacheBytes = 2 << 20;
-
     private readonly SiloServices _silo;
     private readonly LearnerId _learner;
     private readonly LearnerMeter _meter;
@@ -37,7 +34,8 @@ internal sealed class ContextGrain : Grain, IContextGrain
 
         var (covers, situation) = (_covers, new Situation(question.Context, question.Start, question.Excluded));
         var model = await covers.Model;
-        var cached = covers.Ready.TryGet(situation, out var cover) || covers.Computing.ContainsKey(situation);
+        var cover = covers.Ready.Find(situation);
+        var cached = cover is not null || covers.Computing.ContainsKey(situation);
         cover ??= await (covers.Computing.GetValueOrDefault(situation) ?? ComputeAsync(covers, model, situation));
         _meter.Decided(cached, cover, model.Learner.Problem.Returns.Width);
         return new Choice(model.Learner.Decide(cover, question.EpisodeId), cached);
@@ -55,7 +53,7 @@ internal sealed class ContextGrain : Grain, IContextGrain
                 _meter.Covered(computed, Stopwatch.GetElapsedTime(started));
                 return computed;
             }));
-            covers.Ready.Add(situation, cover, cover.Bytes + SizeOf(situation, model));
+            covers.Ready.Offer(model.Learner.Problem, situation, cover);
             return cover;
         }
         finally
@@ -64,13 +62,9 @@ internal sealed class ContextGrain : Grain, IContextGrain
         }
     }
 
-    private static long SizeOf(Situation situation, Model model) =>
-        200 + model.Learner.Problem.Features.Sum(
-            feature => 8 + (situation.Context.Category(feature) is { } text ? 24 + (2 * text.Length) : 0));
-
     private sealed record Covers(ModelRef Name, Task<Model> Model)
     {
-        public SizedCache<Situation, PolicyCover> Ready { get; } = new(CacheBytes);
+        public CoverCache Ready { get; } = new();
 
         public Dictionary<Situation, Task<PolicyCover>> Computing { get; } = [];
     }

@@ -43,20 +43,32 @@ public sealed class CoverCacheTests(GrainCluster cluster)
     }
 
     [Fact]
-    public async Task A_category_that_is_new_each_time_pushes_old_covers_out_and_keeps_the_one_in_use()
+    public async Task The_cache_stays_bounded_under_ever_new_categories_and_keeps_the_context_in_use()
     {
         var learner = await cluster.NewLearnerAsync();
         var (model, grain) = (await cluster.Grains.Learner(learner).GetModelAsync(null), cluster.Grains.Contexts(learner, 0));
+        await DecideAsync("common");
         await DecideAsync("rare");
 
-        for (var i = 0; i < 12; i++)
-        {
-            await Task.WhenAll(
-                Enumerable.Range(100 * i, 100).Select(user => DecideAsync($"{user}".PadRight(1000)))
-                    .Append(DecideAsync("common")));
-        }
+        await VisitAsync(users: 300, times: 1);
+        Assert.False((await DecideAsync(User(299))).Cached);
+        Assert.True((await DecideAsync("rare")).Cached);
 
+        await VisitAsync(users: 1500, times: 2);
         Assert.Equal((true, false), ((await DecideAsync("common")).Cached, (await DecideAsync("rare")).Cached));
+
+        static string User(int number) => $"{number}".PadRight(1000);
+
+        async Task VisitAsync(int users, int times)
+        {
+            foreach (var crowd in Enumerable.Range(0, users).Select(User).Chunk(100))
+            {
+                for (var visit = 0; visit < times; visit++)
+                {
+                    await Task.WhenAll(crowd.Append("common").Select(DecideAsync));
+                }
+            }
+        }
 
         Task<Choice> DecideAsync(string plan) => grain.DecideAsync(new Question(model, "id", new Context([], [plan]), 0, []));
     }
