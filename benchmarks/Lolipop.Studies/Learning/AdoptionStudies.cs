@@ -25,12 +25,20 @@ internal static class AdoptionStudies
     public static void Drift()
     {
         MarkdownTable.Header("World", "Window", "Regret an episode before", "Just after", "10,000 later", "Recovered");
-        foreach (var (world, window) in new[] { ("dunning", "5000"), ("onboarding", "5000"), ("lock", "5000"), ("dunning", "null") })
+        (string, int?)[] cases = [("dunning", 5000), ("onboarding", 5000), ("lock", 5000), ("dunning", null)];
+        foreach (var (world, window) in cases)
         {
-            var curve = Playing.On(new DriftingEnvironment(World.Named(world), changeAt: 50_000), 60_000, seeds: 4, $$"""{"window": {{window}}}""")
-                .Play(AgentKind.Lolipop).Curve;
+            var drifting = new DriftingEnvironment(World.Named(world), changeAt: 50_000);
+            var experiment = Playing.On(drifting, 60_000, seeds: 4) with { Options = new() { ["window"] = window } };
+            var curve = experiment.Play(AgentKind.Lolipop).Curve;
             var (before, after, later) = (Rate(curve, 49_800), Rate(curve, 51_000), Rate(curve, 60_000));
-            MarkdownTable.Row(world, window.Replace("null", "none"), $"{before:F3}", $"{after:F3}", $"{later:F3}", $"{(after - later) / (after - before):P0}");
+            MarkdownTable.Row(
+                world,
+                $"{window:N0}",
+                $"{before:F3}",
+                $"{after:F3}",
+                $"{later:F3}",
+                $"{(after - later) / (after - before):P0}");
         }
 
         static double Rate(IReadOnlyList<(int Episodes, double Regret)> curve, int until) =>

@@ -11,9 +11,14 @@ internal static class Playing
     public const int Episodes = 20_000;
     public const int Seeds = 10;
 
-    /// <summary>The worlds that have a peer's figure, with the least regret that any tuned peer had with a plain oracle.</summary>
+    /// <summary>
+    /// The worlds that have a peer's figure, with the least regret that any tuned peer had with a plain oracle.
+    /// </summary>
     public static IReadOnlyList<(string World, double BestPeer)> Peers { get; } =
-        [("dunning", 283), ("onboarding", 206), ("garnet", 222), ("winback", 84), ("riverswim", 4.1), ("lock", 58), ("frozenlake", 47)];
+    [
+        ("dunning", 283), ("onboarding", 206), ("garnet", 222), ("winback", 84),
+        ("riverswim", 4.1), ("lock", 58), ("frozenlake", 47),
+    ];
 
     public static Experiment On(string world, int episodes = Episodes, int seeds = Seeds, string options = "{}") =>
         On(World.Load(world), episodes, seeds, options);

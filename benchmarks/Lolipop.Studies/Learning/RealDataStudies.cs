@@ -25,7 +25,8 @@ internal static class RealDataStudies
             using var bytes = TextFile.OpenBytes(Path.Combine(data, "tables", name + ".csv"));
             var table = new TableEnvironment(name, LabelledTable.Read(bytes, "label", new TableOptions()));
             var summary = Playing.On(table, table.Rows, Seeds, $$"""{"oracle": "{{oracle}}"}""").Play(AgentKind.Lolipop);
-            MarkdownTable.Row(name, oracle, summary.MeanReward.Format("F4"), summary.Model ?? "", $"{summary.EpisodesPerSecond:N0}");
+            MarkdownTable.Row(
+                name, oracle, summary.MeanReward.Format("F4"), summary.Model ?? "", $"{summary.EpisodesPerSecond:N0}");
         }
     }
 
@@ -38,7 +39,11 @@ internal static class RealDataStudies
             var agent = new LolipopAgent(Playing.On(world, Playing.Episodes, 1).CreateLearner(seed));
             var run = Simulator.Play(world, agent, Playing.Episodes, seed);
             var best = agent.Learner.Best(agent.Snapshot, Situation.Of(world.Problem, Context.Empty)).Policy;
-            MarkdownTable.Row($"{seed}", $"{world.Truth(Context.Empty).Value(best, world.Problem.Start):F3}", $"{run.MeanReward:F3}", $"{run.Seconds:F0}");
+            MarkdownTable.Row(
+                $"{seed}",
+                $"{world.Truth(Context.Empty).Value(best, world.Problem.Start):F3}",
+                $"{run.MeanReward:F3}",
+                $"{run.Seconds:F0}");
         }
     }
 }

@@ -10,7 +10,9 @@ internal static class RegretStudies
 {
     private const string ChartPath = "docs/images/regret.svg";
 
-    /// <summary>Every learner on the worlds with a peer's figure. Run from the repository's root, it also redraws the docs' chart.</summary>
+    /// <summary>
+    /// Every learner on the worlds with a peer's figure. Run from the repository's root, it also redraws the docs' chart.
+    /// </summary>
     public static void Peers()
     {
         AgentKind[] kinds = [AgentKind.Lolipop, .. AgentKind.Baselines];
@@ -45,10 +47,12 @@ internal static class RegretStudies
     public static void LongRuns()
     {
         MarkdownTable.Header("World", "Episodes", "Seeds", "Regret", "Worst seed", "Fits");
-        foreach (var (world, episodes, seeds) in new[] { ("frozenlake", 2_000, 20), ("frozenlake", 500_000, 40), ("winback", 500_000, 40) })
+        (string, int, int)[] cases = [("frozenlake", 2_000, 20), ("frozenlake", 500_000, 40), ("winback", 500_000, 40)];
+        foreach (var (world, episodes, seeds) in cases)
         {
             var summary = Playing.On(world, episodes, seeds).Play(AgentKind.Lolipop);
-            MarkdownTable.Row(world, $"{episodes:N0}", $"{seeds}", summary.Regret.Show(), $"{summary.WorstRegret:N0}", $"{summary.Fits:N0}");
+            MarkdownTable.Row(
+                world, $"{episodes:N0}", $"{seeds}", summary.Regret.Show(), $"{summary.WorstRegret:N0}", $"{summary.Fits:N0}");
         }
     }
 
@@ -67,7 +71,9 @@ internal static class RegretStudies
         foreach (var world in Playing.Peers.Select(peer => peer.World).Append("clicks").Append("sticky"))
         {
             MarkdownTable.Row([world, .. variants
-                .Select(variant => (Playing.On(world, options: variant.Options) with { Calibration = variant.Calibration }).Play(AgentKind.Lolipop))
+                .Select(variant =>
+                    (Playing.On(world, options: variant.Options) with { Calibration = variant.Calibration })
+                        .Play(AgentKind.Lolipop))
                 .Select(summary => $"{summary.Regret.Mean:N1} ({summary.WorstRegret:N0})")]);
         }
     }

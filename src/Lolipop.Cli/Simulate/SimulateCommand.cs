@@ -32,17 +32,19 @@ internal sealed class SimulateCommand
     };
 
     private readonly Option<string> _label = new("--label") { Description = "The table's label column.", HelpName = "COLUMN" };
-    private readonly Option<int> _episodes = CommonOptions.Count("--episodes", "Episodes a run. A table gets one pass.", WorldEpisodes, 10_000_000);
+    private readonly Option<int> _episodes =
+        CommonOptions.Count("--episodes", "Episodes a run. A table gets one pass.", WorldEpisodes, 10_000_000);
     private readonly Option<int> _seeds = CommonOptions.Count("--seeds", "Runs to average over.", 1, 1000);
     private readonly Option<int> _seed = CommonOptions.Count("--seed", "The first run's seed.", 1, 1_000_000_000);
     private readonly Option<bool> _compare = new("--compare") { Description = "Also run the baselines, with the same oracle." };
-    private readonly Option<string> _svg = new("--svg") { Description = "Write the regret curves to this file.", HelpName = "FILE" };
+    private readonly Option<string> _svg =
+        new("--svg") { Description = "Write the regret curves to this file.", HelpName = "FILE" };
     private readonly Option<bool> _json = CommonOptions.Json();
-    private readonly Option<string> _schedule = new("--schedule") { HelpName = "geometric|doubling|known", Description = "The spec's schedule." };
     private readonly Dictionary<string, Option<string>> _specOptions = new()
     {
         ["oracle"] = new("--oracle") { HelpName = "auto|tabular|logistic|boosted", Description = "The spec's oracle." },
         ["tuning"] = new("--tuning") { HelpName = "calibrated|paper", Description = "The spec's tuning." },
+        ["schedule"] = new("--schedule") { HelpName = "geometric|doubling|known", Description = "The spec's schedule." },
         ["coverSolver"] = new("--cover-solver") { HelpName = "dinkelbach|lp", Description = "The spec's coverSolver." },
     };
 
@@ -61,7 +63,7 @@ internal sealed class SimulateCommand
         {
             _world, _table, _label, _episodes, _seeds, _seed, _compare, _svg, _json,
         };
-        _specOptions.Values.Append(_schedule).Append(_spec).ToList().ForEach(_command.Add);
+        _specOptions.Values.Append(_spec).ToList().ForEach(_command.Add);
         _tableOptions = new TableOptionsBinder(_command);
         _command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
     }
@@ -82,8 +84,9 @@ internal sealed class SimulateCommand
         };
 
         AgentKind[] kinds = [AgentKind.Lolipop, .. parsed.GetValue(_compare) ? AgentKind.Baselines : []];
-        var summaries = await terminal.ShowProgressAsync(environment.Name, (long)kinds.Length * experiment.Seeds * episodes, advance =>
-            Task.Run(() => Array.ConvertAll(kinds, kind => experiment.Play(kind, played => advance(played), cancellation)), cancellation));
+        var total = (long)kinds.Length * experiment.Seeds * episodes;
+        var summaries = await terminal.ShowProgressAsync(environment.Name, total, advance =>
+            Task.Run(() => Array.ConvertAll(kinds, kind => experiment.Play(kind, played => advance(played), cancellation))));
 
         SimulationReport.Of(experiment, summaries).Print(terminal, parsed.GetValue(_json));
         if (parsed.GetValue(_svg) is { } path)
@@ -124,12 +127,12 @@ internal sealed class SimulateCommand
             throw new CommandException($"--spec can't set {name}, which the simulation decides. Remove it.", ExitCode.Usage);
         }
 
-        foreach (var (name, option) in _specOptions.Append(new("schedule", _schedule)).Where(entry => parsed.GetValue(entry.Value) is not null))
+        foreach (var (name, option) in _specOptions.Where(entry => parsed.GetValue(entry.Value) is not null))
         {
             fields[name] = parsed.GetValue(option);
         }
 
-        if (parsed.GetValue(_schedule) == "known")
+        if (parsed.GetValue(_specOptions["schedule"]) == "known")
         {
             fields["totalEpisodes"] = episodes;
         }

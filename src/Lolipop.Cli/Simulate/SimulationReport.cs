@@ -30,8 +30,8 @@ internal sealed record SimulationReport(string Name, int Episodes, int Seeds, IR
             return;
         }
 
-        terminal.WriteLine(FormattableString.Invariant(
-            $"{Name}: {Episodes:N0} simulated episodes, {(Seeds == 1 ? "one seed" : $"mean of {Seeds} seeds ± its standard error")}"));
+        var seeds = Seeds == 1 ? "one seed" : $"mean of {Seeds} seeds ± its standard error";
+        terminal.WriteLine($"{Name}: {Episodes.ToString("N0", CultureInfo.InvariantCulture)} simulated episodes, {seeds}");
         var table = Tables.Create("Learner", "Regret", "Mean reward", "Fits", "Model", "Episodes/s");
         foreach (var learner in Learners)
         {

@@ -15,7 +15,9 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
     private readonly List<Candidate> _candidates = [new(plan.Greedy, 0, 0)];
     private readonly HashSet<Policy> _seen = [plan.Greedy];
 
-    /// <summary>Adds, for each action of each route's target, the policy that follows the route, takes it and is greedy elsewhere.</summary>
+    /// <summary>
+    /// Adds, for each action of each route's target, the policy that follows the route, takes it and is greedy elsewhere.
+    /// </summary>
     /// <param name="program">The program that the routes solve.</param>
     /// <param name="routes">The best routes to the target states.</param>
     /// <param name="search">Whether to finish with <see cref="LocalSearch"/>, as two different models need.</param>
@@ -48,7 +50,9 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
                 if (_seen.Add(policy))
                 {
                     // The last action doesn't change the occupancy, so a route's policies usually share it.
-                    occupancy = occupancy is null || search || plan.HasTies ? Occupancy.Of(table, program.Start, kernels, allowed) : occupancy;
+                    occupancy = occupancy is null || search || plan.HasTies
+                        ? Occupancy.Of(table, program.Start, kernels, allowed)
+                        : occupancy;
                     _candidates.Add(Assess(policy, occupancy));
                 }
             }
@@ -67,9 +71,11 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
     /// <summary>Weights the policies. <paramref name="penalty"/> takes a policy's regret and that regret's variance.</summary>
     public PolicyCover Build(Func<double, double, double> penalty, int? start, double trustedShare)
     {
-        var probabilities = InverseGapWeighting.Probabilities([.. _candidates.Select(entry => entry.Penalty ?? penalty(entry.Regret, entry.Variance))]);
-        return new PolicyCover(
-            [.. _candidates.Select((entry, i) => new WeightedPolicy(entry.Policy, probabilities[i], entry.Regret))], start, trustedShare);
+        double[] penalties = [.. _candidates.Select(entry => entry.Penalty ?? penalty(entry.Regret, entry.Variance))];
+        var weighted = _candidates.Zip(
+            InverseGapWeighting.Probabilities(penalties),
+            (entry, probability) => new WeightedPolicy(entry.Policy, probability, entry.Regret));
+        return new PolicyCover([.. weighted], start, trustedShare);
     }
 
     // The performance-difference identity: regret is Σ occupancy · gap, and the gaps after the target's layer are 0.
@@ -83,8 +89,9 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
             {
                 var (step, state) = Math.DivRem(cell, allowed.States);
                 var (share, gap) = (occupancy[cell], plan.Gap(step, state, action));
+                var doubt = gapVariance?.Invoke(step, allowed.Pair(state, action), allowed.Pair(state, greedy), gap) ?? 0;
                 regret += share * gap;
-                variance += share * share * (gapVariance?.Invoke(step, allowed.Pair(state, action), allowed.Pair(state, greedy), gap) ?? 0);
+                variance += share * share * doubt;
             }
         }
 

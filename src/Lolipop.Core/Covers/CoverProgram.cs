@@ -4,7 +4,8 @@ using Lolipop.Core.Problems;
 namespace Lolipop.Core.Covers;
 
 /// <summary>
-/// Line 8 of Algorithm 1 at one layer: maximise reach(π) / (SA + η · regret(π)), with the regret summed along the trusted occupancy.
+/// Line 8 of Algorithm 1 at one layer: maximise reach(π) / (SA + η · regret(π)), with the regret summed along the trusted
+/// occupancy.
 /// </summary>
 /// <remarks>
 /// For a target (s, a), 1/ratio is (SA + η · regret before the layer)/reach + η · gap(s, a). The last term doesn't depend

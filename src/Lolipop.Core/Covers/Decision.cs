@@ -67,7 +67,8 @@ internal sealed class Decision
     });
 
     /// <summary>The action to take. A state that was added after the decision gets its first allowed action.</summary>
-    public int Action(Problem problem, int step, int state) => state < Policy.States ? Policy[step, state] : problem.Allowed[state][0];
+    public int Action(Problem problem, int step, int state) =>
+        state < Policy.States ? Policy[step, state] : problem.Allowed[state][0];
 
     /// <summary>
     /// The probability of each step's action given the steps before it: the mass of the policies that agree with the trajectory

@@ -21,7 +21,8 @@ internal sealed class DinkelbachSolver : ICoverSolver
     public Route[] Solve(CoverProgram program, int[] targets)
     {
         var (states, routes) = (program.Allowed.States, new Route[targets.Length]);
-        var greedyReach = Occupancy.Of(program.Plan.Greedy.Table, program.Start, program.Trusted, program.Allowed).AsSpan(^states..);
+        var greedyReach = Occupancy.Of(program.Plan.Greedy.Table, program.Start, program.Trusted, program.Allowed)
+            .AsSpan(^states..);
         var cells = ArrayPool<Cell>.Shared.Rent((program.Layer + 1) * states);
         Span<double> firstRatios = stackalloc double[Lanes];
         for (var first = 0; first < targets.Length; first += Lanes)
@@ -103,7 +104,9 @@ internal sealed class DinkelbachSolver : ICoverSolver
 
                 // The greedy action wins ties, so a route leaves the greedy policy only where that helps.
                 var score = reach - (price * regret);
-                var better = action == greedy[state] ? Vector.GreaterThanOrEqual(score, bestScore) : Vector.GreaterThan(score, bestScore);
+                var better = action == greedy[state]
+                    ? Vector.GreaterThanOrEqual(score, bestScore)
+                    : Vector.GreaterThan(score, bestScore);
                 bestScore = Vector.ConditionalSelect(better, score, bestScore);
                 best.Reach = Vector.ConditionalSelect(better, reach, best.Reach);
                 best.Regret = Vector.ConditionalSelect(better, regret, best.Regret);

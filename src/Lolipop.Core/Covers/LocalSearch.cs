@@ -8,7 +8,9 @@ namespace Lolipop.Core.Covers;
 /// </summary>
 internal static class LocalSearch
 {
-    /// <summary>Improves, in place, a policy's actions before the program's layer for reaching <paramref name="target"/>.</summary>
+    /// <summary>
+    /// Improves, in place, a policy's actions before the program's layer for reaching <paramref name="target"/>.
+    /// </summary>
     public static void Improve(CoverProgram program, Mdp regretModel, int target, ushort[] table)
     {
         var kernels = regretModel.Kernels(program.Layer);

@@ -5,7 +5,9 @@ namespace Lolipop.Core.Covers;
 /// <summary>A policy of a cover, the chance that it is served, and its estimated regret.</summary>
 internal readonly record struct WeightedPolicy(Policy Policy, double Probability, double Regret);
 
-/// <summary>The distribution over policies for one context and model version: the paper's p(c). Safe to share between threads.</summary>
+/// <summary>
+/// The distribution over policies for one context and model version: the paper's p(c). Safe to share between threads.
+/// </summary>
 /// <param name="policies">Distinct policies, the greedy one first.</param>
 /// <param name="start">The state that every episode served from this cover starts in, when there is one.</param>
 /// <param name="trustedShare">The part of the greedy policy's occupancy at the target layer that is trusted.</param>

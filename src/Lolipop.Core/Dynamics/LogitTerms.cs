@@ -4,9 +4,13 @@ using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Dynamics;
 
-/// <summary>The terms that a model's logits weigh: <c>bias</c>, <c>plan=pro</c>, <c>amount</c>, <c>step=2</c>, and products <c>a*b</c>.</summary>
+/// <summary>
+/// The terms that a model's logits weigh: <c>bias</c>, <c>plan=pro</c>, <c>amount</c>, <c>step=2</c>, and products <c>a*b</c>.
+/// </summary>
 /// <param name="problem">Declares the features.</param>
-/// <param name="scales">A world's <c>features</c>, whose <c>mean</c> and <c>sd</c> turn numbers into z-scores. May be absent.</param>
+/// <param name="scales">
+/// A world's <c>features</c>, whose <c>mean</c> and <c>sd</c> turn numbers into z-scores. May be absent.
+/// </param>
 internal sealed class LogitTerms(Problem problem, JsonField scales)
 {
     private const int MostFactors = 8;
@@ -52,7 +56,9 @@ internal sealed class LogitTerms(Problem problem, JsonField scales)
         }
 
         var parts = problem.FeatureNames.TryFind(factor, out _) ? [factor] : factor.Split('=', 2);
-        if (parts is ["step", var text] && !problem.FeatureNames.TryFind("step", out _) && int.TryParse(text, CultureInfo.InvariantCulture, out var at))
+        if (parts is ["step", var text]
+            && !problem.FeatureNames.TryFind("step", out _)
+            && int.TryParse(text, CultureInfo.InvariantCulture, out var at))
         {
             DependsOnStep = true;
             return (_, step) => step == at ? 1 : 0;
@@ -63,7 +69,8 @@ internal sealed class LogitTerms(Problem problem, JsonField scales)
         {
             (FeatureKind.Category, [_, var value]) => (context, _) => context.CategoryAt(feature.Slot) == value ? 1 : 0,
             (FeatureKind.Number, [_]) => ZScore(feature),
-            _ => throw logit.Refuse($"has the term {Wording.Quote(factor)}. Write a number as name, and a category as name=value"),
+            _ => throw logit.Refuse(
+                $"has the term {Wording.Quote(factor)}. Write a number as name, and a category as name=value"),
         };
     }
 

@@ -25,7 +25,10 @@ internal sealed class SoftmaxDynamics
     /// <summary>The most outcomes that any pair has.</summary>
     public int Width { get; private set; }
 
-    /// <summary>Reads an object with <c>steps</c> and optional <c>features</c>, which must describe every <paramref name="required"/> pair.</summary>
+    /// <summary>
+    /// Reads an object with <c>steps</c> and optional <c>features</c>, which must describe every <paramref name="required"/>
+    /// pair.
+    /// </summary>
     public static SoftmaxDynamics Read(Problem problem, JsonField model, ActionSets? required)
     {
         var (steps, dynamics) = (model["steps"], new SoftmaxDynamics(new LogitTerms(problem, model["features"])));
@@ -33,7 +36,8 @@ internal sealed class SoftmaxDynamics
         {
             foreach (var (action, outcomes) in actions.Members(SpecLimits.Actions))
             {
-                dynamics.Add(problem, problem.StateNames.Find(state, steps.Path), problem.ActionNames.Find(action, actions.Path), outcomes);
+                var index = problem.StateNames.Find(state, steps.Path);
+                dynamics.Add(problem, index, problem.ActionNames.Find(action, actions.Path), outcomes);
             }
         }
 
@@ -42,7 +46,8 @@ internal sealed class SoftmaxDynamics
             foreach (var action in required[state].Where(action => !dynamics._byIndex.ContainsKey((state, action))))
             {
                 throw steps.Refuse(
-                    $"lacks action {Wording.Quote(problem.Actions[action])} in state {Wording.Quote(problem.States[state])}. List its outcomes");
+                    $"lacks action {Wording.Quote(problem.Actions[action])} in state {Wording.Quote(problem.States[state])}. "
+                    + "List its outcomes");
             }
         }
 

@@ -44,7 +44,8 @@ internal readonly struct JsonField(JsonElement value, string path)
             : throw Mismatch($"a number from {Wording.Number(low)} to {Wording.Number(high)}");
 
     public int Integer(int low, int high) =>
-        Kind == JsonValueKind.Number && value.TryGetDouble(out var number) && double.IsInteger(number) && number >= low && number <= high
+        Kind == JsonValueKind.Number && value.TryGetDouble(out var number)
+        && double.IsInteger(number) && number >= low && number <= high
             ? (int)number
             : throw Mismatch($"a whole number from {Wording.Number(low)} to {Wording.Number(high)}");
 
@@ -53,7 +54,8 @@ internal readonly struct JsonField(JsonElement value, string path)
 
     public TimeSpan Duration(TimeSpan shortest, TimeSpan longest)
     {
-        var expected = $"an ISO 8601 duration, such as PT2S or P14D, from {XmlConvert.ToString(shortest)} to {XmlConvert.ToString(longest)}";
+        var expected =
+            $"an ISO 8601 duration, such as PT2S or P14D, from {XmlConvert.ToString(shortest)} to {XmlConvert.ToString(longest)}";
         try
         {
             return Kind == JsonValueKind.String && ReadDuration(Text()) is var span && span >= shortest && span <= longest
@@ -69,7 +71,8 @@ internal readonly struct JsonField(JsonElement value, string path)
     public string OneOf(params IReadOnlyCollection<string> choices) =>
         Text() is var text && choices.Contains(text)
             ? text
-            : throw new InvalidInputException($"{Subject} is {Wording.Quote(text)}, which isn't known. {Wording.Suggest(text, choices)}");
+            : throw new InvalidInputException(
+                $"{Subject} is {Wording.Quote(text)}, which isn't known. {Wording.Suggest(text, choices)}");
 
     public IReadOnlyList<JsonField> Items(int most)
     {
@@ -99,7 +102,8 @@ internal readonly struct JsonField(JsonElement value, string path)
     {
         foreach (var (name, _) in Members(most: 1000).Where(member => !known.Contains(member.Name)))
         {
-            throw new InvalidInputException($"{Subject} has the unknown field {Wording.Quote(name)}. {Wording.Suggest(name, known)}");
+            throw new InvalidInputException(
+                $"{Subject} has the unknown field {Wording.Quote(name)}. {Wording.Suggest(name, known)}");
         }
 
         return this;

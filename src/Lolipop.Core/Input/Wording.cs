@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Lolipop.Core.Input;
 
@@ -15,7 +16,7 @@ internal static class Wording
     public static string Shorten(string text)
     {
         var runes = text.EnumerateRunes().Take(LongestQuote + 1).ToList();
-        var shown = string.Concat(runes.Take(LongestQuote).Select(rune => System.Text.Rune.IsControl(rune) ? " " : rune.ToString()));
+        var shown = string.Concat(runes.Take(LongestQuote).Select(rune => Rune.IsControl(rune) ? " " : rune.ToString()));
         return runes.Count > LongestQuote ? shown + "…" : shown;
     }
 

@@ -23,10 +23,13 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
 
     public override Snapshot Initial => base.Initial with { Upheaval = new Upheaval(_structure, Imported: 0, At: 0) };
 
-    public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own) => snapshot.Episodes + Wait(snapshot) - usable;
+    public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own) =>
+        snapshot.Episodes + Wait(snapshot) - usable;
 
     public override IReadOnlyList<Trajectory> Select(Snapshot snapshot, IReadOnlyList<Trajectory> episodes) =>
-        (Spec.Window ?? SpecLimits.TrainingEpisodes) is var most && episodes.Count > most ? [.. episodes.TakeLast(most)] : episodes;
+        (Spec.Window ?? SpecLimits.TrainingEpisodes) is var most && episodes.Count > most
+            ? [.. episodes.TakeLast(most)]
+            : episodes;
 
     // A burst of episodes skips a learner's segments. A job takes every one of its own, since each targets another layer.
     public override Snapshot Advance(Snapshot snapshot, FittedModel model, IReadOnlyList<Trajectory> episodes, long usable)
@@ -93,9 +96,11 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
         return cover.Build(Penalty, situation.Start, TrustedShare(program, estimate));
 
         // regret²/(2·variance) is the log-likelihood ratio against a policy being as good as the greedy one.
-        double Penalty(double regret, double variance) => regret > 0
-            ? (price * regret) + (calibration.Sharpness * (Math.Exp(double.MinNumber(MostLogOdds, regret * regret / (2 * variance))) - 1))
-            : 0;
+        double Penalty(double regret, double variance)
+        {
+            var logOdds = regret > 0 ? double.MinNumber(MostLogOdds, regret * regret / (2 * variance)) : 0;
+            return (price * regret) + (calibration.Sharpness * (Math.Exp(logOdds) - 1));
+        }
     }
 
     // With no rewards there is no regret, so the cover maximises reach and is uniform. Away from its target, a policy heads

@@ -35,7 +35,9 @@ internal sealed class Learner
     /// <summary>Line 1 of Algorithm 1: the snapshot before any data.</summary>
     public Snapshot Initial => _tuning.Initial;
 
-    /// <summary>Whether an exploration job has made its 2H fits, so that <paramref name="snapshot"/> is its final model.</summary>
+    /// <summary>
+    /// Whether an exploration job has made its 2H fits, so that <paramref name="snapshot"/> is its final model.
+    /// </summary>
     public bool IsFinished(Snapshot snapshot) => Spec.IsRewardFree && snapshot.Segment.Epoch > 2;
 
     /// <summary>How many more usable episodes the next fit waits for. It is due at 0 or less.</summary>
@@ -50,17 +52,19 @@ internal sealed class Learner
     /// <param name="episodes">The usable episodes, or the latest of them, oldest first.</param>
     /// <param name="usable">As for <see cref="EpisodesUntilFit"/>.</param>
     /// <param name="cancellation">Stops the oracle.</param>
-    public Snapshot Fit(Snapshot snapshot, IReadOnlyList<Trajectory> episodes, long usable, CancellationToken cancellation = default)
+    public Snapshot Fit(
+        Snapshot snapshot, IReadOnlyList<Trajectory> episodes, long usable, CancellationToken cancellation = default)
     {
         var selected = _tuning.Select(snapshot, episodes);
         var model = FitModel(selected, snapshot.Models[snapshot.Segment.Layer % Spec.Layers]?.Model, cancellation);
         var returns = selected.Select(episode => episode.Return).DefaultIfEmpty().ToList();
+        var unseen = (int)Math.Clamp(usable - snapshot.Episodes, 0, MostHeldOut);
         return _tuning.Advance(snapshot, model, selected, usable) with
         {
             Version = snapshot.Version + 1,
             Episodes = usable,
             TrainedOn = selected.Count,
-            HeldOutError = HeldOutError(snapshot, [.. selected.TakeLast((int)Math.Clamp(usable - snapshot.Episodes, 0, MostHeldOut))]),
+            HeldOutError = HeldOutError(snapshot, [.. selected.TakeLast(unseen)]),
             ReturnsSeen = (returns.Min(), returns.Max()),
         };
     }
@@ -76,10 +80,12 @@ internal sealed class Learner
     public PolicyCover Cover(Snapshot snapshot, Situation situation) => _tuning.Cover(snapshot, situation);
 
     /// <summary>Line 11 of Algorithm 1: samples a policy, the same one each time for one seed, cover and id.</summary>
-    public Decision Decide(PolicyCover cover, string episodeId) => cover.Serve(cover.Pick(Draw.Uniform(Spec.Seed, DrawPurpose.Policy, episodeId)));
+    public Decision Decide(PolicyCover cover, string episodeId) =>
+        cover.Serve(cover.Pick(Draw.Uniform(Spec.Seed, DrawPurpose.Policy, episodeId)));
 
     /// <summary>The newest estimate of a context's MDP, without the optimistic prior.</summary>
-    public Mdp Estimate(Snapshot snapshot, Context context) => _tuning.Estimate(snapshot.Models, new Situation(context, null, []));
+    public Mdp Estimate(Snapshot snapshot, Context context) =>
+        _tuning.Estimate(snapshot.Models, new Situation(context, null, []));
 
     /// <summary>The best policy under the newest estimate, and its estimated return.</summary>
     public (Policy Policy, double Value) Best(Snapshot snapshot, Situation situation)
@@ -88,12 +94,15 @@ internal sealed class Learner
         return (plan.Greedy, plan.Value(situation.StartDistribution(Problem)));
     }
 
-    /// <summary>The cover's policies with their regret against <see cref="Best"/>, which leaves out the optimistic prior.</summary>
+    /// <summary>
+    /// The cover's policies with their regret against <see cref="Best"/>, which leaves out the optimistic prior.
+    /// </summary>
     public IReadOnlyList<WeightedPolicy> Explain(Snapshot snapshot, Situation situation, PolicyCover cover)
     {
         var (estimate, start) = (_tuning.Estimate(snapshot.Models, situation), situation.StartDistribution(Problem));
         var best = Planner.Solve(estimate).Value(start);
-        return [.. cover.Policies.Select(entry => entry with { Regret = Math.Max(0, best - estimate.Value(entry.Policy, start)) })];
+        return [.. cover.Policies
+            .Select(entry => entry with { Regret = Math.Max(0, best - estimate.Value(entry.Policy, start)) })];
     }
 
     /// <summary>Reads what <see cref="SnapshotFormat.Write"/> wrote, under this spec or an earlier form of it.</summary>
@@ -102,7 +111,9 @@ internal sealed class Learner
     private FittedModel FitModel(IReadOnlyList<Trajectory> episodes, IModel? previous, CancellationToken cancellation)
     {
         var data = new TrainingSet(Problem, episodes, Spec.Layers, ignoreRewards: Spec.IsRewardFree);
-        var model = _oracle is IWarmStartingOracle warm ? warm.Fit(data, previous, cancellation) : _oracle.Fit(data, cancellation);
+        var model = _oracle is IWarmStartingOracle warm
+            ? warm.Fit(data, previous, cancellation)
+            : _oracle.Fit(data, cancellation);
 
         // A model that can't predict should fail this fit, and not the decisions after it.
         ModelLayers.Estimate(Problem, model, Spec.Layers, data.Contexts.Count > 0 ? data.Contexts[^1] : Context.Empty);

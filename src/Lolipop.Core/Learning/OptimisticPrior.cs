@@ -42,10 +42,13 @@ internal sealed class OptimisticPrior
     public double GapVariance(int step, int pair, int greedyPair, double gap)
     {
         var (own, greedy) = (_doubts[(step * Pairs) + pair], _doubts[(step * Pairs) + greedyPair]);
-        return ((Math.Max(own.Variance, greedy.Variance) + (gap * _width / 2)) / (own.Evidence + 1)) + (greedy.Variance / (greedy.Evidence + 1));
+        return ((Math.Max(own.Variance, greedy.Variance) + (gap * _width / 2)) / (own.Evidence + 1))
+            + (greedy.Variance / (greedy.Evidence + 1));
     }
 
-    /// <summary>The most that any pair's evidence would grow, as a multiple, if the optimistic policy served a whole segment.</summary>
+    /// <summary>
+    /// The most that any pair's evidence would grow, as a multiple, if the optimistic policy served a whole segment.
+    /// </summary>
     /// <param name="start">The distribution of the first state.</param>
     /// <param name="growth">The segment's length over the number of episodes behind the estimate.</param>
     public double EvidenceGrowth(double[] start, double growth)
@@ -60,7 +63,8 @@ internal sealed class OptimisticPrior
                 episodes += _mdp[0].Evidence(allowed.Pair(state, action)).Rewards;
             }
 
-            most = Math.Max(most, occupancy[cell] / (_mdp[step].Evidence(allowed.Pair(state, Plan.Greedy.Table[cell])).Rewards + 1));
+            var evidence = _mdp[step].Evidence(allowed.Pair(state, Plan.Greedy.Table[cell])).Rewards;
+            most = Math.Max(most, occupancy[cell] / (evidence + 1));
         }
 
         return growth * episodes * most;

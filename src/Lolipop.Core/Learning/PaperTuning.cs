@@ -5,7 +5,9 @@ using Lolipop.Core.Specs;
 
 namespace Lolipop.Core.Learning;
 
-/// <summary>Algorithm 1 as printed: each segment fits its own episodes and keeps one layer, and regret is the previous epoch's.</summary>
+/// <summary>
+/// Algorithm 1 as printed: each segment fits its own episodes and keeps one layer, and regret is the previous epoch's.
+/// </summary>
 internal sealed class PaperTuning(LearnerSpec spec, ICoverSolver solver) : Tuning(spec, solver)
 {
     public override Snapshot Initial => base.Initial with { PreviousEpoch = new FittedModel?[Spec.Layers] };

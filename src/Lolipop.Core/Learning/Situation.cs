@@ -34,7 +34,8 @@ internal sealed record Situation(Context Context, int? Start, int[] Excluded)
     public double[] StartDistribution(Problem problem) => Start is { } state ? problem.StartingIn(state) : problem.Start;
 
     public bool Equals(Situation? other) =>
-        other is not null && Start == other.Start && Context.Equals(other.Context) && Excluded.AsSpan().SequenceEqual(other.Excluded);
+        other is not null && Start == other.Start && Context.Equals(other.Context)
+            && Excluded.AsSpan().SequenceEqual(other.Excluded);
 
     public override int GetHashCode() => (int)Hash;
 }

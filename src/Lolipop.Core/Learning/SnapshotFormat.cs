@@ -1,3 +1,4 @@
+using Lolipop.Core.Oracles;
 using Lolipop.Core.Serialization;
 using Lolipop.Core.Specs;
 
@@ -37,11 +38,16 @@ internal static class SnapshotFormat
     });
 
     /// <summary>Reads a snapshot that was written under <paramref name="spec"/> or an earlier form of it.</summary>
-    public static Snapshot Read(ReadOnlyMemory<byte> bytes, LearnerSpec spec, Toolkit toolkit) => BinaryFormat.Decode(bytes, "model", reader =>
+    public static Snapshot Read(ReadOnlyMemory<byte> bytes, LearnerSpec spec, Toolkit toolkit) =>
+        BinaryFormat.Decode(bytes, "model", reader => Read(reader, spec, toolkit));
+
+    private static Snapshot Read(BinaryReader reader, LearnerSpec spec, Toolkit toolkit)
     {
         reader.ExpectVersion(Format, "model");
-        FittedModel?[] models = [null, .. reader.ReadList(() => ReadModel(toolkit.Loader(reader.ReadString()), reader.ReadNumbers<byte>()))];
-        var segment = new Segment(reader.ReadIndex(int.MaxValue), reader.ReadIndex(spec.Problem.Horizon), reader.ReadInt64(), reader.ReadInt64());
+        FittedModel?[] models =
+            [null, .. reader.ReadList(() => ReadModel(toolkit.Loader(reader.ReadString()), reader.ReadNumbers<byte>()))];
+        var segment = new Segment(
+            reader.ReadIndex(int.MaxValue), reader.ReadIndex(spec.Problem.Horizon), reader.ReadInt64(), reader.ReadInt64());
         var snapshot = new Snapshot(segment, reader.ReadList(ReadReference))
         {
             PreviousEpoch = reader.ReadList(ReadReference),
@@ -52,13 +58,13 @@ internal static class SnapshotFormat
             ReturnsSeen = (reader.ReadDouble(), reader.ReadDouble()),
             Upheaval = new Upheaval(reader.ReadUInt64(), reader.ReadInt32(), reader.ReadInt64()),
         };
-        BinaryFormat.Require(
-            snapshot.Models.Length == spec.Layers && snapshot.PreviousEpoch.Length == (spec.Tuning == TuningKind.Paper ? spec.Layers : 0));
+        BinaryFormat.Require(snapshot.Models.Length == spec.Layers);
+        BinaryFormat.Require(snapshot.PreviousEpoch.Length == (spec.Tuning == TuningKind.Paper ? spec.Layers : 0));
         return snapshot;
 
         FittedModel? ReadReference() => models[reader.ReadIndex(models.Length)];
 
-        FittedModel ReadModel(Oracles.IOfflineOracle oracle, byte[] saved) =>
+        FittedModel ReadModel(IOfflineOracle oracle, byte[] saved) =>
             new(oracle.Name, BinaryFormat.Decode(saved, "model", inner => oracle.Load(inner, spec.Problem)));
-    });
+    }
 }

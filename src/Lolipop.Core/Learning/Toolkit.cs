@@ -36,9 +36,11 @@ internal sealed class Toolkit
 
     /// <summary>The oracle that reads a stored model.</summary>
     public IOfflineOracle Loader(string name) => _oracles.GetValueOrDefault(name)
-        ?? throw new InvalidDataException($"A stored model needs the oracle {Wording.Quote(name)}. Register it with this server.");
+        ?? throw new InvalidDataException(
+            $"A stored model needs the oracle {Wording.Quote(name)}. Register it with this server.");
 
     private static T Find<T>(Dictionary<string, T> known, string field, string name) => known.TryGetValue(name, out var found)
         ? found
-        : throw new InvalidInputException($"{field} is {Wording.Quote(name)}, which this server doesn't have. {Wording.Suggest(name, known.Keys)}");
+        : throw new InvalidInputException(
+            $"{field} is {Wording.Quote(name)}, which this server doesn't have. {Wording.Suggest(name, known.Keys)}");
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Lolipop.Core.Covers;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Planning;
@@ -7,7 +8,9 @@ using Lolipop.Core.Specs;
 
 namespace Lolipop.Core.Learning;
 
-/// <summary>The choices that Algorithm 1 leaves open or that practice makes differently: its constants, and what each fit sees.</summary>
+/// <summary>
+/// The choices that Algorithm 1 leaves open or that practice makes differently: its constants, and what each fit sees.
+/// </summary>
 internal abstract class Tuning(LearnerSpec spec, ICoverSolver solver)
 {
     protected LearnerSpec Spec => spec;
@@ -36,15 +39,18 @@ internal abstract class Tuning(LearnerSpec spec, ICoverSolver solver)
         Problem, Problem.Allowed.Without(situation.Excluded), Array.ConvertAll(models, fitted => fitted?.Model), situation.Context);
 
     /// <summary>Breaks ties differently for each learner, version and situation.</summary>
-    public ulong Salt(Snapshot snapshot, Situation situation) => Draw.Mix(Draw.Mix((ulong)spec.Seed, (ulong)snapshot.Version), situation.Hash);
+    public ulong Salt(Snapshot snapshot, Situation situation) =>
+        Draw.Mix(Draw.Mix((ulong)spec.Seed, (ulong)snapshot.Version), situation.Hash);
 
-    /// <summary>The part of the greedy policy's estimated occupancy at the program's layer that trusted transitions carry.</summary>
+    /// <summary>
+    /// The part of the greedy policy's estimated occupancy at the program's layer that trusted transitions carry.
+    /// </summary>
     protected static double TrustedShare(CoverProgram program, Mdp estimate)
     {
         var estimated = Mass(estimate.Kernels(program.Layer));
         return estimated > 0 ? Math.Min(1, Mass(program.Trusted) / estimated) : 1;
 
-        double Mass(Transitions[] kernels) => System.Numerics.Tensors.TensorPrimitives.Sum<double>(
+        double Mass(Transitions[] kernels) => TensorPrimitives.Sum<double>(
             Occupancy.Of(program.Plan.Greedy.Table, program.Start, kernels, program.Allowed).AsSpan(^estimate.States..));
     }
 }

@@ -16,7 +16,9 @@ internal static class Lbfgs
 {
     private const int MostHalvings = 20;
 
-    /// <summary>Improves <paramref name="point"/>, and says whether the gain still to be had fell under <paramref name="tolerance"/>.</summary>
+    /// <summary>
+    /// Improves <paramref name="point"/>, and says whether the gain still to be had fell under <paramref name="tolerance"/>.
+    /// </summary>
     public static bool Minimise(IObjective objective, double[] point, int iterations, double tolerance)
     {
         var (gradient, nextGradient, next) = (new double[point.Length], new double[point.Length], new double[point.Length]);
@@ -61,7 +63,8 @@ internal static class Lbfgs
         return false;
     }
 
-    private static double[] Direction(IObjective objective, double[] gradient, List<(double[] Move, double[] Change, double Curvature)> history)
+    private static double[] Direction(
+        IObjective objective, double[] gradient, List<(double[] Move, double[] Change, double Curvature)> history)
     {
         double[] direction = [.. gradient];
         var shares = new double[history.Count];

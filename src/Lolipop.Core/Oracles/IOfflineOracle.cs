@@ -15,7 +15,9 @@ public interface IOfflineOracle
     /// <summary>Fits a model. While this runs, or if it throws, decisions go on from the previous model.</summary>
     IModel Fit(TrainingSet data, CancellationToken cancellation);
 
-    /// <summary>Reads what <see cref="IModel.Save"/> wrote. The problem may have gained states, actions or features since.</summary>
+    /// <summary>
+    /// Reads what <see cref="IModel.Save"/> wrote. The problem may have gained states, actions or features since.
+    /// </summary>
     IModel Load(BinaryReader reader, Problem problem);
 }
 

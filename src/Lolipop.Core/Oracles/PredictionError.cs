@@ -14,7 +14,8 @@ internal static class PredictionError
     /// <param name="episodes">The held-out episodes.</param>
     /// <param name="estimate">The model's MDP for a context.</param>
     /// <param name="rewardScale">The reward error that counts as 1. Infinity ignores rewards.</param>
-    public static double[] Of(Problem problem, IReadOnlyList<Trajectory> episodes, Func<Context, Mdp> estimate, double rewardScale)
+    public static double[] Of(
+        Problem problem, IReadOnlyList<Trajectory> episodes, Func<Context, Mdp> estimate, double rewardScale)
     {
         var errors = new double[episodes.Count];
         foreach (var context in Enumerable.Range(0, episodes.Count).GroupBy(i => episodes[i].Context))
@@ -46,6 +47,8 @@ internal static class PredictionError
             right += edge.Next == next ? edge.Probability : 0;
         }
 
-        return next == Observation.Unseen ? 0 : (1 + squares + (ended * ended) - (2 * (next == Outcome.Ended ? ended : right))) / 2;
+        return next == Observation.Unseen
+            ? 0
+            : (1 + squares + (ended * ended) - (2 * (next == Outcome.Ended ? ended : right))) / 2;
     }
 }

@@ -44,7 +44,8 @@ public sealed class TrainingSet
             for (var step = 0; step < episode.Steps.Length; step++)
             {
                 var reward = ignoreRewards ? 0 : episode.Steps[step].Reward;
-                _observations[free[CellOf(step, episode.Steps[step])]++] = new Observation(context, NextOf(problem, episode, step), reward);
+                _observations[free[CellOf(step, episode.Steps[step])]++] =
+                    new Observation(context, NextOf(problem, episode, step), reward);
             }
         }
 
@@ -78,7 +79,9 @@ public sealed class TrainingSet
     }
 
     internal static int NextOf(Problem problem, Trajectory episode, int step) =>
-        step + 1 < episode.Steps.Length ? episode.Steps[step + 1].State : step + 1 < problem.Horizon ? Outcome.Ended : Observation.Unseen;
+        step + 1 < episode.Steps.Length ? episode.Steps[step + 1].State
+        : step + 1 < problem.Horizon ? Outcome.Ended
+        : Observation.Unseen;
 
     /// <summary>A set like this one over other episodes.</summary>
     internal TrainingSet With(IReadOnlyList<Trajectory> episodes) => new(Problem, episodes, Layers, IgnoresRewards);
@@ -98,5 +101,6 @@ public sealed class TrainingSet
 
     private int CellOf(int step, Step taken) => IndexOf(Layers == 1 ? 0 : step, taken.State, taken.Action);
 
-    private int IndexOf(int layer, int state, int action) => (((layer * Problem.States.Count) + state) * Problem.Actions.Count) + action;
+    private int IndexOf(int layer, int state, int action) =>
+        (((layer * Problem.States.Count) + state) * Problem.Actions.Count) + action;
 }

@@ -8,7 +8,9 @@ public sealed class Forecast
     private readonly ActionSets _allowed;
     private readonly Row[] _rows;
 
-    /// <summary>Starts a layer in which every action ends the episode with <paramref name="untriedReward"/>, on no evidence.</summary>
+    /// <summary>
+    /// Starts a layer in which every action ends the episode with <paramref name="untriedReward"/>, on no evidence.
+    /// </summary>
     internal Forecast(ActionSets allowed, double untriedReward = 0)
     {
         _allowed = allowed;
@@ -19,7 +21,9 @@ public sealed class Forecast
 
     internal Transitions Transitions { get; }
 
-    /// <summary>Says what follows an action. Leave out pairs that nothing is known of. Those not allowed here are ignored.</summary>
+    /// <summary>
+    /// Says what follows an action. Leave out pairs that nothing is known of. Those not allowed here are ignored.
+    /// </summary>
     /// <param name="state">The state's index.</param>
     /// <param name="action">The action's index.</param>
     /// <param name="outcomes">What can follow, in any order. The probabilities must add up to 1.</param>
@@ -47,8 +51,8 @@ public sealed class Forecast
         if (!(valid && Math.Abs(total - 1) <= 1e-4 && double.IsFinite(square) && evidence is { Rewards: >= 0, Transitions: >= 0 }))
         {
             throw new ArgumentException(
-                $"The forecast for state {state} and action {action} must be set once, with declared next states, finite rewards, "
-                + "probabilities that add up to 1 and evidence that isn't negative.",
+                $"The forecast for state {state} and action {action} must be set once, with declared next states, "
+                + "finite rewards, probabilities that add up to 1 and evidence that isn't negative.",
                 nameof(outcomes));
         }
 

@@ -13,7 +13,8 @@ internal sealed class Mdp(ActionSets allowed, Forecast[] layers)
 
     public Forecast this[int step] => layers[step];
 
-    public static Mdp Stationary(ActionSets allowed, Forecast layer, int horizon) => new(allowed, [.. Enumerable.Repeat(layer, horizon)]);
+    public static Mdp Stationary(ActionSets allowed, Forecast layer, int horizon) =>
+        new(allowed, [.. Enumerable.Repeat(layer, horizon)]);
 
     /// <summary>The expected return of a policy from a distribution of start states.</summary>
     public double Value(Policy policy, ReadOnlySpan<double> start)

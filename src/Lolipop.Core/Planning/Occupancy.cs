@@ -6,7 +6,8 @@ namespace Lolipop.Core.Planning;
 internal static class Occupancy
 {
     /// <summary>The occupancy of each state, step by step, for one step more than there are kernels.</summary>
-    public static double[] Of(ReadOnlySpan<ushort> actions, ReadOnlySpan<double> start, ReadOnlySpan<Transitions> kernels, ActionSets allowed)
+    public static double[] Of(
+        ReadOnlySpan<ushort> actions, ReadOnlySpan<double> start, ReadOnlySpan<Transitions> kernels, ActionSets allowed)
     {
         var states = allowed.States;
         var occupancy = new double[(kernels.Length + 1) * states];

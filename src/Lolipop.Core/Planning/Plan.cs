@@ -37,7 +37,9 @@ internal sealed class Plan
     public ReadOnlySpan<double> Gaps(int step) =>
         _gaps.AsSpan(step * _allowed.States * _allowed.Actions, _allowed.States * _allowed.Actions);
 
-    /// <summary>A fresh table of an optimal policy that takes, wherever actions tie, the one <paramref name="turn"/> after greedy's.</summary>
+    /// <summary>
+    /// A fresh table of an optimal policy that takes, wherever actions tie, the one <paramref name="turn"/> after greedy's.
+    /// </summary>
     public ushort[] GreedyTable(int turn) => HasTies && turn != 0 ? Choose(turn, out _) : Greedy.Table.ToArray();
 
     private ushort[] Choose(int turn, out bool tied)
@@ -57,7 +59,8 @@ internal sealed class Plan
             }
 
             tied |= count > 1;
-            table[cell] = (ushort)best[count == 1 ? 0 : (int)(((Draw.Mix(_salt, (ulong)cell) >> 32) + (ulong)turn) % (ulong)count)];
+            var choice = count == 1 ? 0 : ((Draw.Mix(_salt, (ulong)cell) >> 32) + (ulong)turn) % (ulong)count;
+            table[cell] = (ushort)best[(int)choice];
         }
 
         return table;

@@ -39,14 +39,17 @@ internal static class Planner
             backUp(step, values.AsSpan((step + 1) * states, states), gaps.AsSpan(step * pairs, pairs));
             for (var state = 0; state < states; state++)
             {
-                values[(step * states) + state] = ToGaps(gaps.AsSpan((step * pairs) + allowed.Pair(state, 0), allowed.Actions), allowed[state]);
+                values[(step * states) + state] =
+                    ToGaps(gaps.AsSpan((step * pairs) + allowed.Pair(state, 0), allowed.Actions), allowed[state]);
             }
         }
 
         return new Plan(allowed, values, gaps, salt);
     }
 
-    /// <summary>Replaces one state's action values with their gaps, and returns the best. Values that differ by rounding tie.</summary>
+    /// <summary>
+    /// Replaces one state's action values with their gaps, and returns the best. Values that differ by rounding tie.
+    /// </summary>
     private static double ToGaps(Span<double> row, int[] actions)
     {
         var best = double.NegativeInfinity;

@@ -3,7 +3,9 @@ namespace Lolipop.Core.Planning;
 /// <summary>A way to a next state, with the mean reward earned on it.</summary>
 internal readonly record struct Edge(int Next, double Probability, double Reward);
 
-/// <summary>A sparse transition kernel with a row for each pair. What a row lacks of 1 ends the episode, or isn't trusted.</summary>
+/// <summary>
+/// A sparse transition kernel with a row for each pair. What a row lacks of 1 ends the episode, or isn't trusted.
+/// </summary>
 internal sealed class Transitions(int pairs, int capacity)
 {
     private readonly (int First, int Count)[] _rows = new (int, int)[pairs];

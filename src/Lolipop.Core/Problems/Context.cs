@@ -46,7 +46,9 @@ public sealed class Context : IEquatable<Context>
     /// <inheritdoc/>
     public bool Equals(Context? other) =>
         ReferenceEquals(this, other)
-        || (other?.Hash == Hash && _numbers.AsSpan().SequenceEqual(other._numbers) && _categories.AsSpan().SequenceEqual(other._categories));
+        || (other?.Hash == Hash
+            && _numbers.AsSpan().SequenceEqual(other._numbers)
+            && _categories.AsSpan().SequenceEqual(other._categories));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Context);

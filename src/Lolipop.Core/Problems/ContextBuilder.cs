@@ -61,6 +61,7 @@ internal readonly struct ContextBuilder
         return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
             ? number
             : throw new InvalidInputException(
-                $"context.{feature.Name} is {Wording.Quote(text)}, but it must be a finite number such as 12.5. Leave it out when it isn't known.");
+                $"context.{feature.Name} is {Wording.Quote(text)}, but it must be a finite number such as 12.5. "
+                + "Leave it out when it isn't known.");
     }
 }

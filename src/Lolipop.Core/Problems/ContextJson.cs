@@ -4,7 +4,9 @@ using Lolipop.Core.Input;
 
 namespace Lolipop.Core.Problems;
 
-/// <summary>A context as the object <c>{feature: value}</c>. Values are read as meant: "12.5" is a number, and 7 a category.</summary>
+/// <summary>
+/// A context as the object <c>{feature: value}</c>. Values are read as meant: "12.5" is a number, and 7 a category.
+/// </summary>
 internal static class ContextJson
 {
     /// <summary>Reads a request's <c>context</c>. A missing or null one is the empty context.</summary>

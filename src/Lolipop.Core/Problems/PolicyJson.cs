@@ -59,9 +59,12 @@ internal static class PolicyJson
 
             if (!problem.Declared.Contains(state, actions[state]))
             {
-                var found = actions[state] < 0 ? "no action" : $"the disallowed action {Wording.Quote(problem.Actions[actions[state]])}";
+                var found = actions[state] < 0
+                    ? "no action"
+                    : $"the disallowed action {Wording.Quote(problem.Actions[actions[state]])}";
                 throw field.Refuse(
-                    $"has {found} for state {Wording.Quote(problem.States[state])}. Give an object with an allowed action for every state");
+                    $"has {found} for state {Wording.Quote(problem.States[state])}. "
+                    + "Give an object with an allowed action for every state");
             }
         }
 

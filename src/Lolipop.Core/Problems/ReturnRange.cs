@@ -9,7 +9,9 @@ internal readonly record struct ReturnRange(double Low, double High)
 
     public double Width => High - Low;
 
-    /// <summary>A generous bound on one reward. It stops rewards that cancel, such as 1e300 and -1e300, from reaching a fit.</summary>
+    /// <summary>
+    /// A generous bound on one reward. It stops rewards that cancel, such as 1e300 and -1e300, from reaching a fit.
+    /// </summary>
     public double LargestReward => 1000 * Math.Max(Math.Abs(Low), Math.Abs(High));
 
     /// <summary>Whether a return lies in the range, give or take the rounding of a sum.</summary>
@@ -20,7 +22,8 @@ internal readonly record struct ReturnRange(double Low, double High)
         if (!(Math.Abs(reward) <= LargestReward))
         {
             throw new InvalidInputException(
-                $"{field} is {Wording.Number(reward)}, but it must be a finite number that fits returnRange {this}. Correct it, or widen the range.");
+                $"{field} is {Wording.Number(reward)}, but it must be a finite number that fits returnRange {this}. "
+                + "Correct it, or widen the range.");
         }
     }
 
@@ -29,7 +32,8 @@ internal readonly record struct ReturnRange(double Low, double High)
         if (!Contains(total))
         {
             throw new InvalidInputException(
-                $"{field} makes the return {Wording.Number(total)}, which is outside returnRange {this}. Correct it, or widen the range.");
+                $"{field} makes the return {Wording.Number(total)}, which is outside returnRange {this}. "
+                + "Correct it, or widen the range.");
         }
     }
 

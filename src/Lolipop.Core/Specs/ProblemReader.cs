@@ -36,7 +36,9 @@ internal static class ProblemReader
     /// <summary>Reads <c>{name: weight}</c> as probabilities. The weights must add up to 1, give or take rounding.</summary>
     public static (string Name, double Probability)[] ReadDistribution(JsonField field)
     {
-        var weights = field.Members(SpecLimits.States).Select(member => (member.Name, Weight: member.Field.Number(0, 1))).ToList();
+        var weights = field.Members(SpecLimits.States)
+            .Select(member => (member.Name, Weight: member.Field.Number(0, 1)))
+            .ToList();
         var total = weights.Sum(entry => entry.Weight);
 
         // Weights that are already normalised stay as they are, so that writing and reading a spec changes nothing.
@@ -61,7 +63,8 @@ internal static class ProblemReader
         name.Length <= SpecLimits.NameLength && !string.IsNullOrWhiteSpace(name) && !name.Any(char.IsControl)
             ? name
             : throw field.Refuse(
-                $"has the name {Wording.Quote(name)}. A name has 1 to {SpecLimits.NameLength} characters, isn't blank, and has no control characters");
+                $"has the name {Wording.Quote(name)}. A name has 1 to {SpecLimits.NameLength} characters, isn't blank, "
+                + "and has no control characters");
 
     private static Feature[] ReadFeatures(JsonField field, Problem? previous)
     {
@@ -79,8 +82,9 @@ internal static class ProblemReader
         foreach (var (state, list) in field.Optional?.Members(SpecLimits.States) ?? [])
         {
             int[] actions = [.. list.Items(SpecLimits.Actions).Select(problem.ActionNames.Find).Distinct().Order()];
-            byState[problem.StateNames.Find(state, field.Path)] =
-                actions.Length > 0 ? actions : throw list.Mismatch("a list of at least one action. To end an episode, report next: null");
+            byState[problem.StateNames.Find(state, field.Path)] = actions.Length > 0
+                ? actions
+                : throw list.Mismatch("a list of at least one action. To end an episode, report next: null");
         }
 
         return new ActionSets(problem.Actions.Count, byState);
@@ -90,7 +94,8 @@ internal static class ProblemReader
     {
         var allowed = declared.Without([.. (field.Optional?.Items(SpecLimits.Actions) ?? []).Select(problem.ActionNames.Find)]);
         return allowed.FirstEmptyState() is var empty and >= 0
-            ? throw field.Refuse($"leaves state {Wording.Quote(problem.States[empty])} with no action. Allow another action there first")
+            ? throw field.Refuse(
+                $"leaves state {Wording.Quote(problem.States[empty])} with no action. Allow another action there first")
             : allowed;
     }
 
@@ -119,17 +124,20 @@ internal static class ProblemReader
     private static ReturnRange ReadReturns(JsonField field) =>
         field.Kind == JsonValueKind.Array
         && field.Value.GetArrayLength() == 2
-        && field.Items(2).Select(end => end.Number(-SpecLimits.ReturnMagnitude, SpecLimits.ReturnMagnitude)).ToArray() is [var low, var high]
+        && field.Items(2).Select(ReadReturn).ToArray() is [var low, var high]
         && high - low >= 1 / SpecLimits.ReturnMagnitude
             ? new ReturnRange(low, high)
             : throw field.Mismatch("[low, high] with low below high: the least and the most that an episode's rewards add up to");
+
+    private static double ReadReturn(JsonField field) => field.Number(-SpecLimits.ReturnMagnitude, SpecLimits.ReturnMagnitude);
 
     private static void CheckSize(JsonField spec, long size, long limit, string what)
     {
         if (size > limit)
         {
             throw spec.Refuse(
-                $"is too large: {what} is {size}, and the limit is {limit}. Shorten the horizon, merge states or allow fewer actions",
+                $"is too large: {what} is {size}, and the limit is {limit}. "
+                + "Shorten the horizon, merge states or allow fewer actions",
                 InvalidInputException.OverLimit);
         }
     }

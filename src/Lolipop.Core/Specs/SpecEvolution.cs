@@ -2,7 +2,9 @@ using Lolipop.Core.Input;
 
 namespace Lolipop.Core.Specs;
 
-/// <summary>Which changes to a spec keep its stored episodes and models meaningful: those that only add, or retire an action.</summary>
+/// <summary>
+/// Which changes to a spec keep its stored episodes and models meaningful: those that only add, or retire an action.
+/// </summary>
 internal static class SpecEvolution
 {
     /// <summary>The names in index order: the previous ones as they were, then the new ones.</summary>
@@ -39,8 +41,9 @@ internal static class SpecEvolution
             foreach (var action in before.Declared[state].Except(after.Declared[state]))
             {
                 throw Conflict(
-                    $"allowedActions no longer allows {Wording.Quote(before.Actions[action])} in {Wording.Quote(before.States[state])}, "
-                    + "where open episodes may take it. Keep it, and list it in retiredActions to stop serving it");
+                    $"allowedActions no longer allows {Wording.Quote(before.Actions[action])} in "
+                    + $"{Wording.Quote(before.States[state])}, where open episodes may take it. "
+                    + "Keep it, and list it in retiredActions to stop serving it");
             }
         }
 
@@ -51,7 +54,8 @@ internal static class SpecEvolution
     {
         if (!EqualityComparer<T>.Default.Equals(before, after))
         {
-            throw Conflict($"{field} can't change from {Show(before)} to {Show(after)}, because what was learned depends on it. Keep it");
+            throw Conflict(
+                $"{field} can't change from {Show(before)} to {Show(after)}, because what was learned depends on it. Keep it");
         }
 
         static string? Show(T value) => value?.ToString()?.ToLowerInvariant();

@@ -6,7 +6,9 @@ using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Specs;
 
-/// <summary>Reads and checks specs. Whether the named oracle and solver exist is for <see cref="Learning.Learner"/> to say.</summary>
+/// <summary>
+/// Reads and checks specs. Whether the named oracle and solver exist is for <see cref="Learning.Learner"/> to say.
+/// </summary>
 internal static class SpecReader
 {
     private static readonly string[] SharedFields =
@@ -60,22 +62,29 @@ internal static class SpecReader
             Stationary = root["stationary"].Optional?.Boolean() ?? spec.Stationary,
             Oracle = root["oracle"].Optional?.Text() ?? spec.Oracle,
             Tuning = root["tuning"].Optional?.OneOf("calibrated", "paper") == "paper" ? TuningKind.Paper : TuningKind.Calibrated,
-            CoverSolver = root["coverSolver"].Optional?.Text() is { } solver and not "calibrated" ? solver : DinkelbachSolver.SpecName,
+            CoverSolver = root["coverSolver"].Optional?.Text() is { } solver and not "calibrated"
+                ? solver
+                : DinkelbachSolver.SpecName,
             Delta = root["delta"].Optional?.Number(1e-12, 0.5) ?? spec.Delta,
             Seed = root["seed"].IsPresent ? ReadSeed(root["seed"]) : defaultSeed,
-            EpisodeTimeout = root["episodeTimeout"].Optional?.Duration(TimeSpan.FromMilliseconds(1), SpecLimits.Timeout) ?? spec.EpisodeTimeout,
+            EpisodeTimeout = root["episodeTimeout"].Optional?.Duration(TimeSpan.FromMilliseconds(1), SpecLimits.Timeout)
+                ?? spec.EpisodeTimeout,
         };
         return spec with { Models = ReadModels(root["models"], spec) };
     }
 
     private static long ReadSeed(JsonField field) =>
-        field.Kind == JsonValueKind.Number && field.Value.TryGetInt64(out var seed) ? seed : throw field.Mismatch("a whole number of 64 bits");
+        field.Kind == JsonValueKind.Number && field.Value.TryGetInt64(out var seed)
+            ? seed
+            : throw field.Mismatch("a whole number of 64 bits");
 
     private static JsonElement[] ReadModels(JsonField field, LearnerSpec spec)
     {
         if (spec.Oracle != LearnerSpec.FiniteOracle)
         {
-            return field.IsPresent ? throw field.Refuse("is only for the finite oracle. Add \"oracle\": \"finite\", or leave it out") : [];
+            return field.IsPresent
+                ? throw field.Refuse("is only for the finite oracle. Add \"oracle\": \"finite\", or leave it out")
+                : [];
         }
 
         var models = field.Optional?.Items(SpecLimits.Models) is { Count: > 0 } items
@@ -83,7 +92,8 @@ internal static class SpecReader
             : throw field.Mismatch("a list of at least one candidate model when the oracle is finite");
         foreach (var model in models)
         {
-            if (SoftmaxDynamics.Read(spec.Problem, model, required: spec.Problem.Allowed).DependsOnStep && spec.Layers < spec.Problem.Horizon)
+            var dynamics = SoftmaxDynamics.Read(spec.Problem, model, required: spec.Problem.Allowed);
+            if (dynamics.DependsOnStep && spec.Layers < spec.Problem.Horizon)
             {
                 throw model.Refuse("has terms that depend on the step. Add \"stationary\": false to the spec");
             }
@@ -110,7 +120,8 @@ internal static class SpecReader
 
         var window = root["window"].Optional?.Integer(1, SpecLimits.TrainingEpisodes);
         return window is not null && spec.Tuning == TuningKind.Paper
-            ? throw root["window"].Refuse("can't be used with the paper tuning, which fits each segment's own episodes. Leave one out")
+            ? throw root["window"]
+                .Refuse("can't be used with the paper tuning, which fits each segment's own episodes. Leave one out")
             : spec with { Schedule = schedule, TotalEpisodes = total, Window = window };
     }
 
@@ -133,7 +144,8 @@ internal static class SpecReader
         {
             if (baseline.Table[cell] is var action && !spec.Problem.Allowed.Contains(cell % baseline.States, action))
             {
-                throw root["baseline"].Refuse($"uses the retired action {Wording.Quote(spec.Problem.Actions[action])}. Replace it");
+                throw root["baseline"]
+                    .Refuse($"uses the retired action {Wording.Quote(spec.Problem.Actions[action])}. Replace it");
             }
         }
 

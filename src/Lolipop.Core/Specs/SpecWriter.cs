@@ -77,10 +77,12 @@ internal static class SpecWriter
         }
         else
         {
-            WriteMap(writer, "start", states.Where(s => problem.Start[s] > 0), s => writer.WriteNumber(problem.States[s], problem.Start[s]));
+            var possible = states.Where(state => problem.Start[state] > 0);
+            WriteMap(writer, "start", possible, state => writer.WriteNumber(problem.States[state], problem.Start[state]));
         }
 
-        WriteMap(writer, "features", problem.Features, feature => writer.WriteString(feature.Name, feature.Kind.ToString().ToLowerInvariant()));
+        WriteMap(writer, "features", problem.Features, feature =>
+            writer.WriteString(feature.Name, feature.Kind.ToString().ToLowerInvariant()));
         WriteList(writer, "returnRange", [problem.Returns.Low, problem.Returns.High], writer.WriteNumberValue);
         if (states.FindAll(state => problem.Declared[state].Length < problem.Actions.Count) is { Count: > 0 } restricted)
         {
@@ -89,7 +91,9 @@ internal static class SpecWriter
 
         if (problem.Allowed.Count < problem.Declared.Count)
         {
-            WriteActions("retiredActions", states.SelectMany(state => problem.Declared[state].Except(problem.Allowed[state])).Distinct().Order());
+            WriteActions(
+                "retiredActions",
+                states.SelectMany(state => problem.Declared[state].Except(problem.Allowed[state])).Distinct().Order());
         }
 
         void WriteActions(string name, IEnumerable<int> actions) =>

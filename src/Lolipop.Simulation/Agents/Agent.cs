@@ -3,7 +3,9 @@ using Lolipop.Core.Problems;
 
 namespace Lolipop.Simulation.Agents;
 
-/// <summary>A way of choosing policies. All agents share the learner's oracle and schedule, so only their exploration differs.</summary>
+/// <summary>
+/// A way of choosing policies. All agents share the learner's oracle and schedule, so only their exploration differs.
+/// </summary>
 internal abstract class Agent(Learner learner)
 {
     private readonly List<Trajectory> _episodes = [];

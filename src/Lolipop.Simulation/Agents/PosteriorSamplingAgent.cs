@@ -21,7 +21,9 @@ internal sealed class PosteriorSamplingAgent(Learner learner) : Agent(learner)
         var layers = new Forecast[estimate.Horizon];
         for (var step = 0; step < layers.Length; step++)
         {
-            layers[step] = step > 0 && estimate[step] == estimate[0] ? layers[0] : Sample(estimate[step], estimate.Allowed, random);
+            layers[step] = step > 0 && estimate[step] == estimate[0]
+                ? layers[0]
+                : Sample(estimate[step], estimate.Allowed, random);
         }
 
         return Planner.Solve(new Mdp(estimate.Allowed, layers), (ulong)random.Next()).Greedy;
@@ -37,7 +39,8 @@ internal sealed class PosteriorSamplingAgent(Learner learner) : Agent(learner)
                 var pair = allowed.Pair(state, action);
                 var (evidence, (mean, variance)) = (estimate.Evidence(pair), estimate.Backup(pair, nothing));
                 var width = Learner.Problem.Returns.Width;
-                var spread = Math.Sqrt((variance + (PriorCount * width * width / (evidence.Rewards + 1))) / (evidence.Rewards + 1));
+                var spread =
+                    Math.Sqrt((variance + (PriorCount * width * width / (evidence.Rewards + 1))) / (evidence.Rewards + 1));
                 var reward = Normal.Sample(random, mean, spread);
 
                 // The prior's count goes to one state, or to the ending, drawn uniformly.
@@ -52,7 +55,11 @@ internal sealed class PosteriorSamplingAgent(Learner learner) : Agent(learner)
 
                 outcomes.Add(new Outcome(Outcome.Ended, reward, Weight(ended * evidence.Transitions)));
                 var total = outcomes.Sum(outcome => outcome.Probability);
-                sampled.Set(state, action, [.. outcomes.Select(outcome => outcome with { Probability = outcome.Probability / total })], evidence);
+                sampled.Set(
+                    state,
+                    action,
+                    [.. outcomes.Select(outcome => outcome with { Probability = outcome.Probability / total })],
+                    evidence);
             }
         }
 

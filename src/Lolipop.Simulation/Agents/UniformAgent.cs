@@ -7,7 +7,8 @@ namespace Lolipop.Simulation.Agents;
 /// <summary>Takes any allowed action, and learns nothing.</summary>
 internal sealed class UniformAgent(Learner learner) : Agent(learner)
 {
-    public static int AnyAction(Problem problem, int state, Random random) => problem.Allowed[state][random.Next(problem.Allowed[state].Length)];
+    public static int AnyAction(Problem problem, int state, Random random) =>
+        problem.Allowed[state][random.Next(problem.Allowed[state].Length)];
 
     public static Policy AnyPolicy(Problem problem, Random random) =>
         Policy.From(problem.Horizon, problem.States.Count, (_, state) => AnyAction(problem, state, random));

@@ -25,6 +25,7 @@ internal sealed class DriftingEnvironment(IEnvironment inner, int changeAt) : IE
         public override double Value(Policy policy) =>
             trial.Value(Policy.From(policy.Horizon, policy.States, (step, state) => (policy[step, state] + 1) % actions));
 
-        public override Outcome Act(int step, int state, int action, Random random) => trial.Act(step, state, (action + 1) % actions, random);
+        public override Outcome Act(int step, int state, int action, Random random) =>
+            trial.Act(step, state, (action + 1) % actions, random);
     }
 }

@@ -20,7 +20,8 @@ internal sealed class TableEnvironment : IEnvironment
         {
             ["horizon"] = 1,
             ["states"] = new JsonArray("start"),
-            ["actions"] = new JsonArray([.. table.Labels.Distinct().Order(StringComparer.Ordinal).Select(label => (JsonNode)label)]),
+            ["actions"] =
+                new JsonArray([.. table.Labels.Distinct().Order(StringComparer.Ordinal).Select(label => (JsonNode)label)]),
             ["features"] = new JsonObject(table.Features.Select(column =>
                 KeyValuePair.Create(column.Name, (JsonNode?)(column.IsNumeric ? "number" : "category")))),
             ["returnRange"] = new JsonArray(0, 1),

@@ -15,13 +15,14 @@ internal sealed class World : IEnvironment
 {
     private const int MostRememberedContexts = 256;
 
+    private static readonly string[] SpecFields = ["horizon", "states", "actions", "start", "returnRange", "stationary"];
+
     private readonly string _spec;
     private readonly Action<ContextBuilder, Random>[] _features;
 
     private World(string name, JsonElement json)
     {
-        var root = new JsonField(json, "").WithOnly(
-            "name", "about", "horizon", "states", "actions", "start", "returnRange", "stationary", "features", "steps");
+        var root = new JsonField(json, "").WithOnly(["name", "about", .. SpecFields, "features", "steps"]);
         Name = root["name"].Optional?.Text() ?? name;
         _spec = SpecOf(root).ToJsonString();
         Problem = SpecReader.ReadLearner(JsonElement.Parse(_spec)).Problem;
@@ -30,7 +31,8 @@ internal sealed class World : IEnvironment
     }
 
     /// <summary>The worlds that come with Lolipop.</summary>
-    public static IReadOnlyList<string> BuiltIn { get; } = [.. typeof(World).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal)];
+    public static IReadOnlyList<string> BuiltIn { get; } =
+        [.. typeof(World).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal)];
 
     public string Name { get; }
 
@@ -54,7 +56,8 @@ internal sealed class World : IEnvironment
     public static World Named(string name)
     {
         using var stream = typeof(World).Assembly.GetManifestResourceStream(name)
-            ?? throw new InvalidInputException($"There is no built-in world {Wording.Quote(name)}. {Wording.Suggest(name, BuiltIn)}");
+            ?? throw new InvalidInputException(
+                $"There is no built-in world {Wording.Quote(name)}. {Wording.Suggest(name, BuiltIn)}");
         using var document = JsonDocument.Parse(stream);
         return new World(name, document.RootElement);
     }
@@ -104,14 +107,15 @@ internal sealed class World : IEnvironment
                 remembered[context] = solved;
             }
 
-            yield return new WorldTrial(solved, Problem.DefaultStart ?? random.Choose<double>(Problem.Start, probability => probability));
+            var start = Problem.DefaultStart ?? random.Choose<double>(Problem.Start, probability => probability);
+            yield return new WorldTrial(solved, start);
         }
     }
 
     private static JsonObject SpecOf(JsonField root)
     {
         var spec = new JsonObject();
-        foreach (var name in ((string[])["horizon", "states", "actions", "start", "returnRange", "stationary"]).Where(name => root[name].IsPresent))
+        foreach (var name in SpecFields.Where(name => root[name].IsPresent))
         {
             spec[name] = JsonSerializer.SerializeToNode(root[name].Value);
         }
@@ -122,7 +126,8 @@ internal sealed class World : IEnvironment
         var restricted = root["steps"].Members(SpecLimits.States)
             .Select(state => (state.Name, Actions: state.Field.Members(SpecLimits.Actions)))
             .Where(state => state.Actions.Count != actions)
-            .Select(state => KeyValuePair.Create(state.Name, (JsonNode?)new JsonArray([.. state.Actions.Select(action => (JsonNode)action.Name)])));
+            .Select(state => KeyValuePair.Create(
+                state.Name, (JsonNode?)new JsonArray([.. state.Actions.Select(action => (JsonNode)action.Name)])));
         if (new JsonObject(restricted) is { Count: > 0 } allowed)
         {
             spec["allowedActions"] = allowed;
@@ -136,7 +141,8 @@ internal sealed class World : IEnvironment
         if (feature.Kind == FeatureKind.Category)
         {
             var values = ProblemReader.ReadDistribution(field.WithOnly("values")["values"]);
-            return (builder, random) => builder.Set(feature, values[random.Choose<(string, double Probability)>(values, value => value.Probability)].Name);
+            return (builder, random) => builder.Set(
+                feature, values[random.Choose<(string, double Probability)>(values, value => value.Probability)].Name);
         }
 
         var (mean, sd) = (field.WithOnly("mean", "sd")["mean"].Number(-1e300, 1e300), field["sd"].Number(double.Epsilon, 1e300));

@@ -28,7 +28,10 @@ internal sealed record Experiment(IEnvironment Environment, int Episodes, int Se
         }
 
         var json = JsonSerializer.SerializeToElement(spec);
-        return new Learner(spec.ContainsKey("episodes") ? SpecReader.ReadJob(json, seed) : SpecReader.ReadLearner(json, seed), Toolkit, Calibration);
+        return new Learner(
+            spec.ContainsKey("episodes") ? SpecReader.ReadJob(json, seed) : SpecReader.ReadLearner(json, seed),
+            Toolkit,
+            Calibration);
     }
 
     /// <summary>Plays every seed, in parallel. The results don't depend on the number of cores.</summary>
@@ -36,7 +39,8 @@ internal sealed record Experiment(IEnvironment Environment, int Episodes, int Se
     {
         var agents = Enumerable.Range(FirstSeed, Seeds).Select(seed => kind.Create(CreateLearner(seed))).ToArray<Agent?>();
         var (runs, models) = (new Run[Seeds], new string?[Seeds]);
-        var options = new ParallelOptions { MaxDegreeOfParallelism = System.Environment.ProcessorCount, CancellationToken = cancellation };
+        var options =
+            new ParallelOptions { MaxDegreeOfParallelism = System.Environment.ProcessorCount, CancellationToken = cancellation };
         Parallel.ForAsync(0, Seeds, options, (i, token) =>
         {
             runs[i] = Simulator.Play(Environment, agents[i]!, Episodes, FirstSeed + i, advance, token);

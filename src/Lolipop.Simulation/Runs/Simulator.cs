@@ -11,7 +11,8 @@ namespace Lolipop.Simulation.Runs;
 /// <param name="Fits">The oracle calls made.</param>
 /// <param name="Seconds">The time on one thread, the simulation's own included.</param>
 /// <param name="Curve">The regret so far, at evenly spaced episodes ending with the last.</param>
-internal sealed record Run(double Regret, double MeanReward, long Fits, double Seconds, IReadOnlyList<(int Episodes, double Regret)> Curve);
+internal sealed record Run(
+    double Regret, double MeanReward, long Fits, double Seconds, IReadOnlyList<(int Episodes, double Regret)> Curve);
 
 /// <summary>Plays episodes one after another, each reported before the next starts.</summary>
 internal static class Simulator
@@ -20,7 +21,12 @@ internal static class Simulator
 
     /// <summary>Plays a run. Agents that get the same <paramref name="seed"/> meet the same contexts.</summary>
     public static Run Play(
-        IEnvironment environment, Agent agent, int episodes, int seed, Action<int>? advance = null, CancellationToken cancellation = default)
+        IEnvironment environment,
+        Agent agent,
+        int episodes,
+        int seed,
+        Action<int>? advance = null,
+        CancellationToken cancellation = default)
     {
         var (clock, seeds) = (Stopwatch.StartNew(), new Random(seed));
         var (contexts, dynamics, choices) = (new Random(seeds.Next()), new Random(seeds.Next()), new Random(seeds.Next()));

@@ -1,6 +1,10 @@
+using System.Globalization;
+
 namespace Lolipop.Simulation.Runs;
 
-/// <summary>One agent's runs in an experiment. <paramref name="Model"/> says what the oracle fitted last in the first run.</summary>
+/// <summary>
+/// One agent's runs in an experiment. <paramref name="Model"/> says what the oracle fitted last in the first run.
+/// </summary>
 internal sealed record Summary(string Agent, IReadOnlyList<Run> Runs, string? Model)
 {
     public Estimate Regret => Estimate.Of(Runs.Select(run => run.Regret));
@@ -26,10 +30,10 @@ internal readonly record struct Estimate(double Mean, double? StandardError)
     {
         var values = samples.ToList();
         var mean = values.Average();
-        return new Estimate(
-            mean, values.Count > 1 ? Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Count - 1) / values.Count) : null);
+        var squares = values.Sum(value => (value - mean) * (value - mean));
+        return new Estimate(mean, values.Count > 1 ? Math.Sqrt(squares / (values.Count - 1) / values.Count) : null);
     }
 
-    public string Format(string format) => string.Join(
-        " ± ", new[] { Mean, StandardError }.OfType<double>().Select(value => value.ToString(format, System.Globalization.CultureInfo.InvariantCulture)));
+    public string Format(string format) => Mean.ToString(format, CultureInfo.InvariantCulture)
+        + (StandardError is { } error ? " ± " + error.ToString(format, CultureInfo.InvariantCulture) : "");
 }

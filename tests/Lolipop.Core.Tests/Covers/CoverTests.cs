@@ -45,7 +45,10 @@ public class CoverTests
         foreach (var (vector, scalar) in Solver.Solve(program, targets).Zip(new ScalarDinkelbachSolver().Solve(program, targets)))
         {
             Assert.Equal(1, program.Ratio(vector) / program.Ratio(scalar), 1e-9);
-            Assert.Equal(vector.Reach, Occupancy.Of(vector.Actions, program.Start, program.Trusted, mdp.Allowed)[^(mdp.States - vector.Target)], 1e-12);
+            Assert.Equal(
+                vector.Reach,
+                Occupancy.Of(vector.Actions, program.Start, program.Trusted, mdp.Allowed)[^(mdp.States - vector.Target)],
+                1e-12);
         }
     });
 
@@ -59,7 +62,8 @@ public class CoverTests
             var program = Program(random, mdp, mdp, layer: 2, zeta: Math.Pow(10, 1 + (3 * random.NextDouble())));
             foreach (var policy in RandomMdp.AllPolicies(mdp.Allowed, 3))
             {
-                var lost = mdp.Occupancy(policy, program.Start).Zip(Occupancy.Of(policy.Table, program.Start, program.Trusted, mdp.Allowed), (a, b) => a - b);
+                var lost = mdp.Occupancy(policy, program.Start)
+                    .Zip(Occupancy.Of(policy.Table, program.Start, program.Trusted, mdp.Allowed), (a, b) => a - b);
                 Assert.All(lost, mass => Assert.True(mass > -1e-15));
                 clipped += lost.Count(mass => mass > 1e-9);
             }
@@ -69,7 +73,8 @@ public class CoverTests
     }
 
     [Fact]
-    public void A_transition_is_trusted_exactly_when_the_best_ratio_times_its_probability_reaches_one_over_zeta() => Seeded.Check(30, random =>
+    public void A_transition_is_trusted_exactly_when_the_best_ratio_times_its_probability_reaches_one_over_zeta() =>
+        Seeded.Check(30, random =>
     {
         const double zeta = 150;
         var mdp = RandomMdp.Draw(random, ActionSets.All(3, 2), horizon: 3);
@@ -81,7 +86,9 @@ public class CoverTests
         {
             var ratio = RandomMdp.AllPolicies(mdp.Allowed, 3).Max(policy => ExactRatio(first, mdp, policy, state, action));
             var pair = mdp.Allowed.Pair(state, action);
-            Assert.Equal(mdp[0].Transitions[pair].ToArray().Where(edge => ratio * edge.Probability >= 1 / zeta), trusted.Trusted[0][pair].ToArray());
+            Assert.Equal(
+                mdp[0].Transitions[pair].ToArray().Where(edge => ratio * edge.Probability >= 1 / zeta),
+                trusted.Trusted[0][pair].ToArray());
         }
     });
 
@@ -98,7 +105,8 @@ public class CoverTests
         Assert.Equal(1, policies.Sum(entry => entry.Probability), 1e-12);
         Assert.All(policies, entry =>
         {
-            Assert.Equal(program.Plan.Value(program.Start) - RandomMdp.Value(mdp, entry.Policy, program.Start), entry.Regret, 1e-10);
+            Assert.Equal(
+                program.Plan.Value(program.Start) - RandomMdp.Value(mdp, entry.Policy, program.Start), entry.Regret, 1e-10);
             Assert.Equal(1 / policies[0].Probability, (1 / entry.Probability) - (program.Eta * entry.Regret), 1e-6);
         });
     });
@@ -113,7 +121,12 @@ public class CoverTests
 
     internal static CoverProgram Program(Random random, Mdp reach, Mdp regret, int layer, double zeta)
     {
-        var first = new CoverProgram(reach.Allowed, RandomMdp.Start(random, reach.States), [], Planner.Solve(regret), Math.Pow(10, 3 * random.NextDouble()));
+        var first = new CoverProgram(
+            reach.Allowed,
+            RandomMdp.Start(random, reach.States),
+            [],
+            Planner.Solve(regret),
+            Math.Pow(10, 3 * random.NextDouble()));
         return TrustedOccupancy.Extend(first, layer, reach, zeta, Solver);
     }
 
@@ -121,13 +134,15 @@ public class CoverTests
     {
         var builder = new CoverBuilder(regretModel, program.Plan);
         builder.Add(program, TrustedOccupancy.Routes(program, Solver), search);
-        return builder.Build((regret, _) => program.Eta * regret, Array.IndexOf(program.Start, 1.0) is var start and >= 0 ? start : null, 1);
+        return builder.Build(
+            (regret, _) => program.Eta * regret, Array.IndexOf(program.Start, 1.0) is var start and >= 0 ? start : null, 1);
     }
 
     /// <summary>For each reachable target, the best exact ratio in the cover over the best among all policies.</summary>
     private static IEnumerable<double> Shares(CoverProgram program, Mdp regretModel, bool search)
     {
-        var (cover, all) = (Cover(program, regretModel, search).Policies, RandomMdp.AllPolicies(program.Allowed, regretModel.Horizon).ToList());
+        var (cover, all) =
+            (Cover(program, regretModel, search).Policies, RandomMdp.AllPolicies(program.Allowed, regretModel.Horizon).ToList());
         var regrets = all.ToDictionary(policy => policy, policy => Regret(program, regretModel, policy));
         return
             from state in program.ReachableStates()
@@ -139,9 +154,12 @@ public class CoverTests
     private static double ExactRatio(CoverProgram program, Mdp regretModel, Policy policy, int state, int action) =>
         Ratio(program, policy, Regret(program, regretModel, policy), state, action);
 
-    private static double Regret(CoverProgram program, Mdp model, Policy policy) => program.Plan.Value(program.Start) - RandomMdp.Value(model, policy, program.Start);
+    private static double Regret(CoverProgram program, Mdp model, Policy policy) =>
+        program.Plan.Value(program.Start) - RandomMdp.Value(model, policy, program.Start);
 
-    private static double Ratio(CoverProgram program, Policy policy, double regret, int state, int action) => policy[program.Layer, state] != action
-        ? 0
-        : RandomMdp.Reach(program.Trusted, program.Allowed, policy, program.Start, state) / (program.Allowed.Count + (program.Eta * regret));
+    private static double Ratio(CoverProgram program, Policy policy, double regret, int state, int action) =>
+        policy[program.Layer, state] != action
+            ? 0
+            : RandomMdp.Reach(program.Trusted, program.Allowed, policy, program.Start, state)
+                / (program.Allowed.Count + (program.Eta * regret));
 }

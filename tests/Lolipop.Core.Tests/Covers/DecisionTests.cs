@@ -18,10 +18,13 @@ public class DecisionTests
         Step[] steps = [.. states.Select((state, step) => new Step(state, decision.Policy[step, state], 0))];
 
         Assert.Equal(
-            Enumerable.Range(0, 4).Select(step => Agreeing(step + 1) / Agreeing(step)), decision.ActionProbabilities(steps), (a, b) => Math.Abs(a - b) < 1e-9);
+            Enumerable.Range(0, 4)
+                .Select(step => Agreeing(step + 1) / Agreeing(step)), decision.ActionProbabilities(steps), (a, b) =>
+                    Math.Abs(a - b) < 1e-9);
 
         double Agreeing(int count) => cover.Policies
-            .Where(entry => steps.Take(count).Index().All(taken => entry.Policy[taken.Index, taken.Item.State] == taken.Item.Action))
+            .Where(entry =>
+                steps.Take(count).Index().All(taken => entry.Policy[taken.Index, taken.Item.State] == taken.Item.Action))
             .Sum(entry => entry.Probability);
     });
 
@@ -45,6 +48,7 @@ public class DecisionTests
 
         Assert.True(cover.Policies.Count > 2);
         Assert.All(cover.Policies, entry => Assert.Equal(
-            entry.Probability * draws, counts.GetValueOrDefault(entry.Policy), 2 + (4.5 * Math.Sqrt(draws * entry.Probability * (1 - entry.Probability)))));
+            entry.Probability * draws, counts.GetValueOrDefault(entry.Policy), 2
+                + (4.5 * Math.Sqrt(draws * entry.Probability * (1 - entry.Probability)))));
     });
 }

@@ -29,7 +29,8 @@ internal sealed class ScalarDinkelbachSolver : ICoverSolver
         });
     }
 
-    private static Route BestAtPrice(CoverProgram program, int target, double price, (double Reach, double Regret)[] toGo, ushort[] actions)
+    private static Route BestAtPrice(
+        CoverProgram program, int target, double price, (double Reach, double Regret)[] toGo, ushort[] actions)
     {
         var (allowed, states) = (program.Allowed, program.Allowed.States);
         toGo.AsSpan(^states..).Clear();
@@ -61,7 +62,8 @@ internal sealed class ScalarDinkelbachSolver : ICoverSolver
         var total = (Reach: 0.0, Regret: 0.0);
         for (var state = 0; state < states; state++)
         {
-            total = (total.Reach + (program.Start[state] * toGo[state].Reach), total.Regret + (program.Start[state] * toGo[state].Regret));
+            total.Reach += program.Start[state] * toGo[state].Reach;
+            total.Regret += program.Start[state] * toGo[state].Regret;
         }
 
         return new Route(target, total.Reach, total.Regret, actions);

@@ -7,7 +7,9 @@ public class EpochScheduleTests
 {
     [Fact]
     public void Doubling_has_epochs_that_end_at_H_times_a_power_of_two() =>
-        Assert.Equal([2, 4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48], Segments(Examples.Spec("""{"schedule": "doubling"}"""), 48).Select(s => s.End));
+        Assert.Equal(
+            [2, 4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48],
+            Segments(Examples.Spec("""{"schedule": "doubling"}"""), 48).Select(s => s.End));
 
     [Fact]
     public void A_known_total_has_the_papers_epochs_and_ends_there()
@@ -29,7 +31,10 @@ public class EpochScheduleTests
 
         Assert.InRange(Segments(Examples.Spec(), total).Count, 1, 6 * horizon * Math.Log2(total));
         Assert.InRange(Segments(Examples.Spec("""{"tuning": "paper"}"""), total).Count, 1, horizon * Math.Log2(total));
-        Assert.InRange(Segments(Examples.Spec($$"""{"totalEpisodes": {{total}} }"""), total).Count, 1, horizon * Math.Ceiling(Math.Log2(Math.Log2(total))));
+        Assert.InRange(
+            Segments(Examples.Spec($$"""{"totalEpisodes": {{total}} }"""), total).Count,
+            1,
+            horizon * Math.Ceiling(Math.Log2(Math.Log2(total))));
     }
 
     [Fact]

@@ -15,7 +15,8 @@ public class LearnerTests
 
     public static TheoryData<string> Settings =>
     [
-        "{}", """{"oracle": "tabular"}""", """{"oracle": "logistic", "stationary": false}""", """{"tuning": "paper"}""", $$"""{"oracle": {{Finite}} }""",
+        "{}", """{"oracle": "tabular"}""", """{"oracle": "logistic", "stationary": false}""", """{"tuning": "paper"}""",
+        $$"""{"oracle": {{Finite}} }""",
     ];
 
     [Fact]
@@ -27,7 +28,8 @@ public class LearnerTests
 
         foreach (var (step, state) in Enumerable.Range(0, 6).Select(cell => Math.DivRem(cell, 2)))
         {
-            var masses = cover.AggregateBy(entry => entry.Policy[step, state], 0.0, (mass, entry) => mass + entry.Probability).ToList();
+            var masses = cover.AggregateBy(entry => entry.Policy[step, state], 0.0, (mass, entry) => mass + entry.Probability)
+                .ToList();
             Assert.Equal(3, masses.Count);
             Assert.All(masses, mass => Assert.Equal(1.0 / 3, mass.Value, 1e-12));
         }
@@ -55,13 +57,15 @@ public class LearnerTests
     public void A_stored_snapshot_gives_the_same_covers_and_the_same_next_fit(string settings)
     {
         var (learner, snapshot) = Trained(settings, 400);
-        var (bytes, more) = (SnapshotFormat.Write(snapshot), Examples.UniformEpisodes(learner.Problem, 420, new Random(2), snapshot.Version));
+        var (bytes, more) =
+            (SnapshotFormat.Write(snapshot), Examples.UniformEpisodes(learner.Problem, 420, new Random(2), snapshot.Version));
 
         var loaded = Examples.Learner(settings).Load(bytes);
 
         var situation = Situation.Of(learner.Problem, learner.Problem.Context(-0.7, "free"));
         Assert.Equal(learner.Cover(snapshot, situation).Policies, learner.Cover(loaded, situation).Policies);
-        Assert.Equal(SnapshotFormat.Write(learner.Fit(snapshot, more, 420)), SnapshotFormat.Write(learner.Fit(loaded, more, 420)));
+        Assert.Equal(
+            SnapshotFormat.Write(learner.Fit(snapshot, more, 420)), SnapshotFormat.Write(learner.Fit(loaded, more, 420)));
     }
 
     [Theory]
@@ -86,7 +90,10 @@ public class LearnerTests
         var learner = Examples.Learner();
         byte[] bytes = [2, .. SnapshotFormat.Write(learner.Initial)[1..]];
 
-        Assert.Contains("Run the release that wrote it", Assert.Throws<InvalidDataException>(() => learner.Load(bytes)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Run the release that wrote it",
+            Assert.Throws<InvalidDataException>(() => learner.Load(bytes)).Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -105,11 +112,18 @@ public class LearnerTests
     {
         var (learner, snapshot) = Trained("{}", 5000);
         var grown = new Learner(
-            SpecReader.ReadLearner(Examples.Json("""{"actions": ["call", "wait", "retry", "email"], "states": ["declined", "funded", "x"]}"""), 0, learner.Spec),
+            SpecReader.ReadLearner(
+                Examples.Json("""{"actions": ["call", "wait", "retry", "email"], "states": ["declined", "funded", "x"]}"""),
+                0,
+                learner.Spec),
             Toolkit.Managed);
-        var (loaded, situation) = (grown.Load(SnapshotFormat.Write(snapshot)), Situation.Of(learner.Problem, learner.Problem.Context(1, "pro")));
+        var (loaded, situation) =
+            (grown.Load(SnapshotFormat.Write(snapshot)), Situation.Of(learner.Problem, learner.Problem.Context(1, "pro")));
 
-        Assert.InRange(grown.Cover(loaded, situation).Policies.Where(entry => entry.Policy.Table.Contains((ushort)3)).Sum(entry => entry.Probability), 0.05, 0.5);
+        Assert.InRange(
+            grown.Cover(loaded, situation)
+                .Policies.Where(entry => entry.Policy.Table.Contains((ushort)3))
+                .Sum(entry => entry.Probability), 0.05, 0.5);
         Assert.Equal(learner.Best(snapshot, situation).Value, grown.Best(loaded, situation).Value, 1e-12);
         Assert.Equal(16, grown.EpisodesUntilFit(loaded, snapshot.Episodes, 0));
     }

@@ -25,16 +25,17 @@ public class PaperTuningTests
         var schedule = new EpochSchedule(spec);
 
         Assert.Equal(1, PaperConstants.For(spec, schedule, schedule.Locate(599)).Error);
-        Assert.Equal(Math.Log(1000 * 2 * 16 / 0.05) / 1800, PaperConstants.For(spec, schedule, schedule.Locate(18_000)).Error, 1e-12);
+        Assert.Equal(
+            Math.Log(1000 * 2 * 16 / 0.05) / 1800, PaperConstants.For(spec, schedule, schedule.Locate(18_000)).Error, 1e-12);
     }
 
     [Theory]
-    [InlineData("doubling", null, 30)]
-    [InlineData("known", 3072, 12)]
-    public void Each_segment_calls_the_oracle_once_on_its_own_episodes(string schedule, int? total, int calls)
+    [InlineData(""" "schedule": "doubling" """, 30)]
+    [InlineData(""" "schedule": "known", "totalEpisodes": 3072 """, 12)]
+    public void Each_segment_calls_the_oracle_once_on_its_own_episodes(string schedule, int calls)
     {
         var (oracle, random) = (new RecordingOracle(), new Random(1));
-        var spec = Examples.Spec($$"""{"tuning": "paper", "oracle": "recording", "schedule": "{{schedule}}", "totalEpisodes": {{(object?)total ?? "null"}} }""");
+        var spec = Examples.Spec($$"""{"tuning": "paper", "oracle": "recording", {{schedule}} }""");
         var learner = new Learner(spec, new Toolkit([oracle], []));
         var (snapshot, episodes, lengths) = (learner.Initial, new List<Trajectory>(), new List<int>());
 

@@ -36,7 +36,8 @@ public class OracleTests
         var learner = Examples.Learner($$"""{"oracle": "{{oracle}}"}""");
         Step[] steps = [new(0, 0, 0), new(0, 0, 0), new(0, 0, 0)];
 
-        var layer = learner.Estimate(learner.FitOnly([.. Enumerable.Repeat(new Trajectory(Context.Empty, steps), 10)]), Context.Empty)[0];
+        var layer =
+            learner.Estimate(learner.FitOnly([.. Enumerable.Repeat(new Trajectory(Context.Empty, steps), 10)]), Context.Empty)[0];
 
         Assert.Equal(1, layer.Transitions.Expect(0, [1, 0]), 1e-9);
         Assert.Equal(30, layer.Evidence(0).Rewards, 1e-6);
@@ -49,7 +50,8 @@ public class OracleTests
         var learner = Examples.Learner();
         Step[] steps = [new(0, 0, double.NaN), new(1, 0, double.NaN)];
 
-        var layer = learner.Estimate(learner.FitOnly([.. Enumerable.Repeat(new Trajectory(Context.Empty, steps), 10)]), Context.Empty)[0];
+        var layer =
+            learner.Estimate(learner.FitOnly([.. Enumerable.Repeat(new Trajectory(Context.Empty, steps), 10)]), Context.Empty)[0];
 
         Assert.Equal(1, layer.Transitions.Expect(0, [0, 1]), 1e-9);
         Assert.Equal(0, layer.Evidence(0).Rewards);
@@ -71,7 +73,8 @@ public class OracleTests
     {
         var (learner, random) = (Examples.Learner($$"""{{{OneStep}}, "returnRange": [-100, 100]}"""), new Random(1));
 
-        var snapshot = Fit(learner, 6000, random, amount => amount, (amount, _) => 20 + (10 * amount) + (20 * (random.NextDouble() - 0.5)));
+        var snapshot =
+            Fit(learner, 6000, random, amount => amount, (amount, _) => 20 + (10 * amount) + (20 * (random.NextDouble() - 0.5)));
 
         Assert.All([-1.0, 0, 1], amount => Assert.Equal(20 + (10 * amount), Reward(learner, snapshot, amount, "a"), 1.0));
     }
@@ -122,7 +125,8 @@ public class OracleTests
         var (learner, random) = (Examples.Learner($$"""{{{OneStep}}, "oracle": "{{oracle}}"}"""), new Random(1));
 
         var snapshot = learner.FitOnly([.. Enumerable.Range(0, 5000).Select(id => (Id: id, Amount: random.NextDouble() - 0.5))
-            .Select(row => new Trajectory(learner.Problem.Context(row.Amount, $"id-{row.Id}"), [new Step(0, 0, row.Amount > 0 ? 1 : 0)]))]);
+            .Select(row =>
+                new Trajectory(learner.Problem.Context(row.Amount, $"id-{row.Id}"), [new Step(0, 0, row.Amount > 0 ? 1 : 0)]))]);
 
         Assert.InRange(SnapshotFormat.Write(snapshot).Length, 1, 2000);
         Assert.InRange(Reward(learner, snapshot, 0.4, "id-new"), 0.95, 1);
@@ -143,10 +147,17 @@ public class OracleTests
     public void The_finite_oracle_picks_the_candidate_of_greatest_likelihood()
     {
         var candidates = string.Join(',', new[] { "-1", "0.4", "1.5", "3" }.Select(weight =>
-            """{"steps": {"declined": {"wait": [{"reward": 1, "logit": {"amount": W}}, {}]}}}""".Replace("W", weight, StringComparison.Ordinal)));
-        var (learner, random) = (Examples.Learner($$"""{{{OneStep}}, "actions": ["wait"], "oracle": "finite", "models": [{{candidates}}]}"""), new Random(1));
+            """{"steps": {"declined": {"wait": [{"reward": 1, "logit": {"amount": W}}, {}]}}}""".Replace(
+                "W", weight, StringComparison.Ordinal)));
+        var learner = Examples.Learner($$"""{{{OneStep}}, "actions": ["wait"], "oracle": "finite", "models": [{{candidates}}]}""");
+        var random = new Random(1);
 
-        var snapshot = Fit(learner, 1000, random, amount => amount, (amount, _) => random.NextDouble() < 1 / (1 + Math.Exp(-1.5 * amount)) ? 1 : 0);
+        var snapshot = Fit(
+            learner,
+            1000,
+            random,
+            amount => amount,
+            (amount, _) => random.NextDouble() < 1 / (1 + Math.Exp(-1.5 * amount)) ? 1 : 0);
 
         Assert.Equal("finite: models[2]", snapshot.Description);
         Assert.Equal(1 / (1 + Math.Exp(-1.5)), Reward(learner, snapshot, 1, "a"), 1e-12);
@@ -158,7 +169,8 @@ public class OracleTests
         return Fit(learner, 2000, random, shown, (amount, _) => random.NextDouble() < 1 / (1 + Math.Exp(-2 * amount)) ? 1 : 0);
     }
 
-    private static Snapshot Fit(Learner learner, int count, Random random, Func<double, double> shown, Func<double, string, double> reward) =>
+    private static Snapshot Fit(
+        Learner learner, int count, Random random, Func<double, double> shown, Func<double, string, double> reward) =>
         learner.FitOnly([.. Enumerable.Range(0, count).Select(_ =>
         {
             var (amount, plan) = ((random.NextDouble() * 4) - 2, random.Next(2) == 0 ? "a" : "b");

@@ -17,7 +17,8 @@ public class SoftmaxRegressionTests
         var (offsets, precisions) = (Draw(classes.Count), Array.ConvertAll(Draw(encoder.Columns), Math.Exp));
         using var design = new Design(data, encoder, tally, classes, new int[data.Contexts.Count]);
         var regression = new SoftmaxRegression(design, offsets, precisions);
-        var (point, gradient, fitted) = (Draw(classes.Count * encoder.Columns), new double[classes.Count * encoder.Columns], new double[classes.Count * encoder.Columns]);
+        var point = Draw(classes.Count * encoder.Columns);
+        var (gradient, fitted) = (new double[point.Length], new double[point.Length]);
 
         Assert.Equal(Loss(point), regression.Evaluate(point, gradient), 1e-8);
         regression.Fit(fitted, CancellationToken.None);
@@ -32,12 +33,17 @@ public class SoftmaxRegressionTests
         double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() - 0.5)];
 
         double Loss(double[] weights) =>
-            weights.Select((weight, i) => precisions[i % encoder.Columns] * weight * weight / 2).Sum() - tally.Sightings.ToArray().Sum(sighting =>
+            weights.Select((weight, i) => precisions[i % encoder.Columns] * weight * weight / 2)
+                .Sum() - tally.Sightings.ToArray()
+                .Sum(sighting =>
             {
                 var x = new double[encoder.Columns];
                 encoder.Encode(data.Contexts[sighting.Context], x);
-                var odds = offsets.Select((offset, k) => Math.Exp(offset + x.Select((value, j) => value * weights[(k * x.Length) + j]).Sum())).ToList();
-                return Math.Log(tally.Patterns[sighting.Pattern].Results.Sum(result => odds[classes.ClassOfResult[result]]) / odds.Sum());
+                var odds = offsets
+                    .Select((offset, k) => Math.Exp(offset + x.Select((value, j) => value * weights[(k * x.Length) + j]).Sum()))
+                    .ToList();
+                return Math.Log(
+                    tally.Patterns[sighting.Pattern].Results.Sum(result => odds[classes.ClassOfResult[result]]) / odds.Sum());
             });
     });
 
@@ -51,5 +57,6 @@ public class SoftmaxRegressionTests
         Assert.InRange(Pooling.Estimate([unlike, unlike]).Similarity, 0, 0.3);
     }
 
-    private static double[] Nudge(double[] point, int index, double by) => [.. point.Select((value, i) => i == index ? value + by : value)];
+    private static double[] Nudge(double[] point, int index, double by) =>
+        [.. point.Select((value, i) => i == index ? value + by : value)];
 }

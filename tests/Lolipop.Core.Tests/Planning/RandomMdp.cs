@@ -6,10 +6,12 @@ namespace Lolipop.Core.Tests.Planning;
 /// <summary>Small random MDPs, and answers about them worked out by brute force.</summary>
 internal static class RandomMdp
 {
-    public static ActionSets Allowed(Random random, int states, int actions) => new(actions, [.. Enumerable.Range(0, states).Select(_ =>
+    public static ActionSets Allowed(Random random, int states, int actions) =>
+        new(actions, [.. Enumerable.Range(0, states).Select(_ =>
         Enumerable.Range(0, actions).Where(_ => random.NextDouble() < 0.85).DefaultIfEmpty(random.Next(actions)).ToArray())]);
 
-    public static Mdp Draw(Random random, ActionSets allowed, int horizon, int fanOut = 3) => new(allowed, [.. Enumerable.Range(0, horizon).Select(_ =>
+    public static Mdp Draw(Random random, ActionSets allowed, int horizon, int fanOut = 3) =>
+        new(allowed, [.. Enumerable.Range(0, horizon).Select(_ =>
     {
         var layer = new Forecast(allowed);
         for (var state = 0; state < allowed.States; state++)
@@ -20,7 +22,9 @@ internal static class RandomMdp
                 layer.Set(
                     state,
                     action,
-                    [.. weights.Select(weight => new Outcome(random.Next(allowed.States + 1) - 1, (random.NextDouble() - 0.3) / horizon, weight / weights.Sum()))],
+                    [.. weights.Select(
+                        weight => new Outcome(
+                            random.Next(allowed.States + 1) - 1, (random.NextDouble() - 0.3) / horizon, weight / weights.Sum()))],
                     new Evidence(10, 10));
             }
         }
@@ -41,7 +45,8 @@ internal static class RandomMdp
         IEnumerable<ushort[]> tables = [[]];
         foreach (var cell in Enumerable.Range(0, horizon * allowed.States))
         {
-            tables = tables.SelectMany(table => allowed[cell % allowed.States].Select(action => (ushort[])[.. table, (ushort)action]));
+            tables =
+                tables.SelectMany(table => allowed[cell % allowed.States].Select(action => (ushort[])[.. table, (ushort)action]));
         }
 
         return tables.Select(table => new Policy(allowed.States, table));
@@ -55,7 +60,10 @@ internal static class RandomMdp
         double From(int step, int state) => step == mdp.Horizon
             ? 0
             : mdp[step].Reward(mdp.Allowed.Pair(state, policy[step, state]))
-                + mdp[step].Transitions[mdp.Allowed.Pair(state, policy[step, state])].ToArray().Sum(edge => edge.Probability * From(step + 1, edge.Next));
+                + mdp[step]
+                .Transitions[mdp.Allowed.Pair(state, policy[step, state])]
+                .ToArray()
+                .Sum(edge => edge.Probability * From(step + 1, edge.Next));
     }
 
     /// <summary>The chance of being in <paramref name="target"/> after all of the kernels, as a sum over every path.</summary>
@@ -65,6 +73,8 @@ internal static class RandomMdp
 
         double From(int step, int state) => step == kernels.Length
             ? (state == target ? 1 : 0)
-            : kernels[step][allowed.Pair(state, policy[step, state])].ToArray().Sum(edge => edge.Probability * From(step + 1, edge.Next));
+            : kernels[step][allowed.Pair(state, policy[step, state])]
+                .ToArray()
+                .Sum(edge => edge.Probability * From(step + 1, edge.Next));
     }
 }

@@ -33,12 +33,14 @@ public class ContextTests
     [InlineData("""{"plan": "\ufffe"}""", "broken Unicode")]
     [InlineData("[1]", "context is [1], but it must be an object")]
     public void A_bad_context_is_refused_by_name(string json, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Problem.Context(json)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            expected, Assert.Throws<InvalidInputException>(() => Problem.Context(json)).Message, StringComparison.Ordinal);
 
     [Fact]
     public void A_stored_context_equals_the_same_values_under_a_spec_with_more_features()
     {
-        var wider = Examples.Spec("""{"features": {"amount": "number", "plan": "category", "age": "number", "os": "category"}}""").Problem;
+        var wider = Examples.Spec("""{"features": {"amount": "number", "plan": "category", "age": "number", "os": "category"}}""")
+            .Problem;
         var stored = BinaryFormat.Encode(Problem.Context(3, "prö 🍭").Write);
 
         Assert.Equal(wider.Context(3, "prö 🍭"), BinaryFormat.Decode(stored, "context", reader => Context.Read(reader)));

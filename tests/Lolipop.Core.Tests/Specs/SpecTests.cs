@@ -10,9 +10,10 @@ public class SpecTests
 {
     private const string Everything = """
         {
-          "start": {"declined": 0.333, "funded": 0.666}, "allowedActions": {"funded": ["retry", "wait"]}, "retiredActions": ["email"],
+          "start": {"declined": 0.333, "funded": 0.666}, "allowedActions": {"funded": ["retry", "wait"]},
+          "retiredActions": ["email"], "holdoutShare": 0.1, "mode": "shadow",
           "stationary": false, "oracle": "logistic", "totalEpisodes": 9000, "window": 500, "seed": -9007199254740993, "delta": 0.1,
-          "episodeTimeout": "P2W", "outcomeDelay": "PT1.5S", "defaultReward": 0.25, "baseline": "wait", "holdoutShare": 0.1, "mode": "shadow"
+          "episodeTimeout": "P2W", "outcomeDelay": "PT1.5S", "defaultReward": 0.25, "baseline": "wait"
         }
         """;
 
@@ -28,7 +29,9 @@ public class SpecTests
         var spec = SpecReader.ReadLearner(JsonElement.Parse(written));
 
         Assert.Equal(written, SpecWriter.ToUtf8(spec));
-        Assert.Equal((TimeSpan.FromDays(14), TimeSpan.FromSeconds(1.5), -9007199254740993), (spec.EpisodeTimeout, spec.OutcomeDelay, spec.Seed));
+        Assert.Equal(
+            (TimeSpan.FromDays(14), TimeSpan.FromSeconds(1.5), -9007199254740993),
+            (spec.EpisodeTimeout, spec.OutcomeDelay, spec.Seed));
         Assert.Equal((ScheduleKind.Known, 4, 5), (spec.Schedule, spec.Problem.Allowed.Count, spec.Problem.Declared.Count));
     }
 
@@ -58,7 +61,8 @@ public class SpecTests
     [InlineData("""{"oracle": "logistc"}""", "Did you mean 'logistic'?")]
     [InlineData("""{"coverSolver": "simplex"}""", "coverSolver is 'simplex'")]
     public void A_bad_spec_is_refused_with_its_cause(string changes, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Examples.Learner(changes)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            expected, Assert.Throws<InvalidInputException>(() => Examples.Learner(changes)).Message, StringComparison.Ordinal);
 
     [Theory]
     [InlineData(10, 713, 25, true)]
@@ -75,18 +79,22 @@ public class SpecTests
             actions = Enumerable.Range(0, actions).Select(i => $"n{i}"),
         })));
 
-        Assert.Equal(fits ? null : InvalidInputException.OverLimit, refusal is null ? null : ((InvalidInputException)refusal).Code);
+        Assert.Equal(
+            fits ? null : InvalidInputException.OverLimit, refusal is null ? null : ((InvalidInputException)refusal).Code);
     }
 
     [Fact]
     public void A_grown_spec_keeps_its_indices_and_its_seed_whatever_the_new_order()
     {
-        var changes = """{"states": ["new", "funded", "declined"], "features": {"age": "number", "plan": "category", "amount": "number"}}""";
+        const string changes = """
+            {"states": ["new", "funded", "declined"], "features": {"age": "number", "plan": "category", "amount": "number"}}
+            """;
 
         var grown = SpecReader.ReadLearner(Examples.Json(changes), defaultSeed: 1, previous: Examples.Spec("""{"seed": 7}"""));
 
         Assert.Equal(["declined", "funded", "new"], grown.Problem.States);
-        Assert.Equal([("amount", 0), ("plan", 0), ("age", 1)], grown.Problem.Features.Select(feature => (feature.Name, feature.Slot)));
+        Assert.Equal(
+            [("amount", 0), ("plan", 0), ("age", 1)], grown.Problem.Features.Select(feature => (feature.Name, feature.Slot)));
         Assert.Equal(7, grown.Seed);
     }
 
@@ -94,12 +102,14 @@ public class SpecTests
     [InlineData("""{"horizon": 4}""", "horizon can't change from 3 to 4")]
     [InlineData("""{"states": ["declined"]}""", "states no longer has 'funded'")]
     [InlineData("""{"actions": ["wait", "retry"]}""", "list it in retiredActions")]
-    [InlineData("""{"features": {"amount": "category", "plan": "category"}}""", "features.amount can't change from number to category")]
+    [InlineData(
+        """{"features": {"amount": "category", "plan": "category"}}""", "features.amount can't change from number to category")]
     [InlineData("""{"allowedActions": {"funded": ["wait"]}}""", "no longer allows 'retry' in 'funded'")]
     [InlineData("""{"tuning": "paper"}""", "tuning can't change")]
     public void An_incompatible_change_says_why(string changes, string expected)
     {
-        var refusal = Assert.Throws<InvalidInputException>(() => SpecReader.ReadLearner(Examples.Json(changes), previous: Examples.Spec()));
+        var refusal =
+            Assert.Throws<InvalidInputException>(() => SpecReader.ReadLearner(Examples.Json(changes), previous: Examples.Spec()));
 
         Assert.Equal(InvalidInputException.Incompatible, refusal.Code);
         Assert.Contains(expected, refusal.Message, StringComparison.Ordinal);
@@ -108,11 +118,17 @@ public class SpecTests
     [Fact]
     public void Mutated_specs_are_read_or_refused_and_never_crash() => Seeded.Check(3000, random =>
     {
-        string[] values = ["null", "-1", "1e308", "0.5", "\"\"", "\"wait\"", "[]", "{}", "[[]]", "[null]", "true", """{"funded": 1}""", "\"PW\"", "\"-P1D\""];
+        string[] values =
+        [
+            "null", "-1", "1e308", "0.5", "true", "[]", "{}", "[[]]", "[null]", """{"funded": 1}""",
+            "\"\"", "\"wait\"", "\"PW\"", "\"-P1D\"",
+        ];
         var fields = JsonElement.Parse(SpecWriter.ToUtf8(Examples.Spec(Everything))).EnumerateObject()
-            .Select(field => $"\"{field.Name}\": {(random.Next(12) == 0 ? values[random.Next(values.Length)] : field.Value.GetRawText())}");
+            .Select(field =>
+                $"\"{field.Name}\": {(random.Next(12) == 0 ? values[random.Next(values.Length)] : field.Value.GetRawText())}");
 
-        var failure = Record.Exception(() => new Learner(SpecReader.ReadLearner(JsonElement.Parse($"{{{string.Join(',', fields)}}}")), Toolkit.Managed));
+        var failure = Record.Exception(() =>
+            new Learner(SpecReader.ReadLearner(JsonElement.Parse($"{{{string.Join(',', fields)}}}")), Toolkit.Managed));
 
         Assert.True(failure is null or InvalidInputException, failure?.ToString());
     });

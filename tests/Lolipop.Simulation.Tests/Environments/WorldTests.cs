@@ -11,7 +11,9 @@ namespace Lolipop.Simulation.Tests.Environments;
 
 public class WorldTests
 {
-    private static readonly string Example = File.ReadAllText(Repository.PathTo("worlds", "README.md")).Split("```json")[1].Split("```")[0];
+    private static readonly string Example = File.ReadAllText(Repository.PathTo("worlds", "README.md"))
+        .Split("```json")[1]
+        .Split("```")[0];
 
     public static TheoryData<string> Worlds => [.. World.BuiltIn];
 
@@ -49,7 +51,8 @@ public class WorldTests
     [InlineData("age*plan=pro", "age*plan", "a category as name=value")]
     public void A_bad_world_is_refused_with_its_cause(string from, string to, string expected)
     {
-        var refusal = Assert.Throws<InvalidInputException>(() => World.Parse(JsonElement.Parse(Example.Replace(from, to, StringComparison.Ordinal))));
+        var refusal = Assert.Throws<InvalidInputException>(() =>
+            World.Parse(JsonElement.Parse(Example.Replace(from, to, StringComparison.Ordinal))));
 
         Assert.Contains(expected, refusal.Message, StringComparison.Ordinal);
     }
@@ -66,7 +69,8 @@ public class WorldTests
             for (var step = 0; step < horizon; step++)
             {
                 var next = values;
-                values = [.. next.Select((_, state) => allowed[state].Average(action => layer.Backup(allowed.Pair(state, action), next).Mean))];
+                values = [.. next.Select((_, state) =>
+                    allowed[state].Average(action => layer.Backup(allowed.Pair(state, action), next).Mean))];
             }
 
             Assert.Equal(uniform, world.Problem.Start.Zip(values, (share, value) => share * value).Sum(), 5e-5);

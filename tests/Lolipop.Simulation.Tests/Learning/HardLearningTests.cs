@@ -12,7 +12,8 @@ public class HardLearningTests
 {
     private const string LastIsBest = """
         {"horizon": 1, "states": ["s"], "actions": ["a", "b", "c"], "returnRange": [0, 1], "steps": {"s": {
-          "a": [{"reward": 1, "logit": {"bias": -1}}, {}], "b": [{"reward": 1}, {}], "c": [{"reward": 1, "logit": {"bias": 1}}, {}]}}}
+          "a": [{"reward": 1, "logit": {"bias": -1}}, {}], "b": [{"reward": 1}, {}],
+          "c": [{"reward": 1, "logit": {"bias": 1}}, {}]}}}
         """;
 
     [Fact]
@@ -24,7 +25,8 @@ public class HardLearningTests
     {
         var agent = Train(
             """
-            {"horizon": 1, "states": ["s"], "actions": ["a", "b"], "returnRange": [0, 1], "features": {"segment": {"values": {"x": 0.5, "y": 0.5}}},
+            {"horizon": 1, "states": ["s"], "actions": ["a", "b"], "returnRange": [0, 1],
+             "features": {"segment": {"values": {"x": 0.5, "y": 0.5}}},
              "steps": {"s": {"a": [{"reward": 1, "logit": {"segment=x": -3.178, "segment=y": -3.476}}, {}],
                              "b": [{"reward": 1, "logit": {"segment=x": -3.476, "segment=y": -3.178}}, {}]}}}
             """,
@@ -39,7 +41,8 @@ public class HardLearningTests
         // Trying is worth it while the problem is fresh, and giving up is cheaper once it is stuck.
         var agent = Train(
             """
-            {"horizon": 4, "states": ["fresh", "stuck"], "actions": ["try", "stop"], "start": "fresh", "returnRange": [-12, 0], "steps": {
+            {"horizon": 4, "states": ["fresh", "stuck"], "actions": ["try", "stop"], "start": "fresh",
+             "returnRange": [-12, 0], "steps": {
               "fresh": {"try": [{"reward": -1}, {"next": "stuck", "reward": -1}], "stop": [{"reward": -5}]},
               "stuck": {"try": [{"next": "stuck", "reward": -3}], "stop": [{"reward": -2}]}}}
             """,
@@ -71,7 +74,8 @@ public class HardLearningTests
     {
         var drifting = new DriftingEnvironment(World.Parse(JsonElement.Parse(LastIsBest)), changeAt: 18_000);
 
-        var curve = new Experiment(drifting, Episodes: 20_000, Seeds: 4) { Options = new() { ["window"] = window } }.Play(AgentKind.Lolipop).Curve;
+        var experiment = new Experiment(drifting, Episodes: 20_000, Seeds: 4) { Options = new() { ["window"] = window } };
+        var curve = experiment.Play(AgentKind.Lolipop).Curve;
 
         Assert.InRange((curve[^1].Regret - curve[^4].Regret) / (curve[^1].Episodes - curve[^4].Episodes), least, most);
     }
@@ -84,6 +88,9 @@ public class HardLearningTests
         return agent;
     }
 
-    private static Policy BestPolicy(Agent agent, string context) => agent.Learner
-        .Best(agent.Snapshot, Situation.Of(agent.Learner.Problem, ContextJson.Read(agent.Learner.Problem, JsonElement.Parse(context)))).Policy;
+    private static Policy BestPolicy(Agent agent, string json)
+    {
+        var context = ContextJson.Read(agent.Learner.Problem, JsonElement.Parse(json));
+        return agent.Learner.Best(agent.Snapshot, Situation.Of(agent.Learner.Problem, context)).Policy;
+    }
 }

@@ -8,7 +8,9 @@ using Lolipop.Testing;
 
 namespace Lolipop.Simulation.Tests.Learning;
 
-/// <summary>Short seeded runs that fail when learning gets clearly worse. Each ceiling is about one and a half times the usual regret.</summary>
+/// <summary>
+/// Short seeded runs that fail when learning gets clearly worse. Each ceiling is about one and a half times the usual regret.
+/// </summary>
 public class RegretTests
 {
     [Theory]
@@ -37,14 +39,17 @@ public class RegretTests
     [InlineData("psrl", 30, 300)]
     [InlineData("ucbvi", 30, 120)]
     public void On_the_lock_only_baselines_that_explore_deeply_do_well(string name, double least, double most) => Assert.InRange(
-        new Experiment(World.Named("lock"), Episodes: 3000, Seeds: 2).Play(AgentKind.Baselines.Single(kind => kind.Name == name)).Regret.Mean, least, most);
+        new Experiment(World.Named("lock"), Episodes: 3000, Seeds: 2)
+            .Play(AgentKind.Baselines.Single(kind => kind.Name == name))
+            .Regret.Mean, least, most);
 
     [Fact]
     public void A_run_is_a_function_of_its_seed()
     {
         var experiment = new Experiment(World.Named("onboarding"), Episodes: 300, Seeds: 2);
 
-        var (both, second) = (experiment.Play(AgentKind.Lolipop), (experiment with { FirstSeed = 2, Seeds = 1 }).Play(AgentKind.Lolipop));
+        var (both, second) =
+            (experiment.Play(AgentKind.Lolipop), (experiment with { FirstSeed = 2, Seeds = 1 }).Play(AgentKind.Lolipop));
 
         Assert.Equal(both.Runs[1].Curve, second.Runs[0].Curve);
         Assert.NotEqual(both.Runs[0].Regret, both.Runs[1].Regret);
@@ -75,8 +80,11 @@ public class RegretTests
 
         Simulator.Play(experiment.Environment, agent, experiment.Episodes, seed: 1);
 
-        Assert.All(experiment.Environment.Trials(new Random(2)).Take(10), trial => Assert.Equal(
-            trial.BestValue, trial.Value(agent.Learner.Best(agent.Snapshot, Situation.Of(agent.Learner.Problem, trial.Context)).Policy), 1e-12));
+        Assert.All(experiment.Environment.Trials(new Random(2)).Take(10), trial =>
+        {
+            var best = agent.Learner.Best(agent.Snapshot, Situation.Of(agent.Learner.Problem, trial.Context));
+            Assert.Equal(trial.BestValue, trial.Value(best.Policy), 1e-12);
+        });
     }
 
     [PublicDataFact]

@@ -23,7 +23,8 @@ internal sealed class AutoOracle : IWarmStartingOracle
     private const int FitsBetweenContests = 10;
     private const int MostTabularContexts = 500;
 
-    private static readonly IOfflineOracle[] Candidates = [new TabularOracle(), new LogisticOracle(), new LogisticOracle(products: true)];
+    private static readonly IOfflineOracle[] Candidates =
+        [new TabularOracle(), new LogisticOracle(), new LogisticOracle(products: true)];
 
     public string Name => LearnerSpec.AutoOracle;
 
@@ -44,23 +45,29 @@ internal sealed class AutoOracle : IWarmStartingOracle
     public IModel Load(BinaryReader reader, Problem problem)
     {
         reader.ExpectVersion(Format, "auto model");
-        var (index, contested, fits) = (reader.ReadIndex(Candidates.Length), reader.ReadIndex(int.MaxValue), reader.ReadIndex(int.MaxValue));
+        var (index, contested, fits) =
+            (reader.ReadIndex(Candidates.Length), reader.ReadIndex(int.MaxValue), reader.ReadIndex(int.MaxValue));
         return new Choice(index, Candidates[index].Load(reader, problem), contested, fits);
     }
 
     private static IModel Fit(int index, TrainingSet data, IModel? previous, CancellationToken cancellation) =>
-        Candidates[index] is IWarmStartingOracle warm ? warm.Fit(data, previous, cancellation) : Candidates[index].Fit(data, cancellation);
+        Candidates[index] is IWarmStartingOracle warm
+            ? warm.Fit(data, previous, cancellation)
+            : Candidates[index].Fit(data, cancellation);
 
     /// <summary>The candidates that suit the features, the favourite first.</summary>
     private static List<int> Entrants(TrainingSet data) => data.Problem.Features switch
     {
         [] => [Tabular],
         [{ Kind: FeatureKind.Category }] => [Tabular, Logistic],
-        _ => data.Contexts.Count <= Math.Min(MostTabularContexts, data.Episodes.Count / 3) ? [Logistic, Interactions, Tabular] : [Logistic, Interactions],
+        _ => data.Contexts.Count <= Math.Min(MostTabularContexts, data.Episodes.Count / 3)
+            ? [Logistic, Interactions, Tabular]
+            : [Logistic, Interactions],
     };
 
     // A challenger must win by a standard error, so that noise doesn't unseat the favourite.
-    private static (int Index, IModel? Model) Contest(List<int> entrants, TrainingSet data, Choice? last, CancellationToken cancellation)
+    private static (int Index, IModel? Model) Contest(
+        List<int> entrants, TrainingSet data, Choice? last, CancellationToken cancellation)
     {
         var recent = data.Episodes.TakeLast(MostForContest).Index().ToLookup(entry => entry.Index % 4 == 3, entry => entry.Item);
         var (training, heldOut) = (data.With([.. recent[false]]), recent[true].ToList());
@@ -69,7 +76,8 @@ internal sealed class AutoOracle : IWarmStartingOracle
         foreach (var index in entrants)
         {
             var model = Fit(index, training, last?.Index == index ? last.Model : null, cancellation);
-            var errors = PredictionError.Of(data.Problem, heldOut, context => ModelLayers.Estimate(data.Problem, model, data.Layers, context), scale);
+            var errors = PredictionError.Of(
+                data.Problem, heldOut, context => ModelLayers.Estimate(data.Problem, model, data.Layers, context), scale);
             if (best.Errors is null || IsClearlyLower(errors, best.Errors))
             {
                 best = (index, model, errors);
@@ -82,9 +90,14 @@ internal sealed class AutoOracle : IWarmStartingOracle
     // Rewards count as much as next states do, however small or rare they are.
     private static double RewardScale(List<Trajectory> episodes)
     {
-        var rewards = episodes.SelectMany(episode => episode.Steps, (_, step) => step.Reward).Where(double.IsFinite).DefaultIfEmpty().ToList();
+        var rewards = episodes.SelectMany(episode => episode.Steps, (_, step) => step.Reward)
+            .Where(double.IsFinite)
+            .DefaultIfEmpty()
+            .ToList();
         var mean = rewards.Average();
-        return Math.Sqrt(rewards.Average(reward => (reward - mean) * (reward - mean))) is var deviation and > 0 ? 2 * deviation : double.PositiveInfinity;
+        return Math.Sqrt(rewards.Average(reward => (reward - mean) * (reward - mean))) is var deviation and > 0
+            ? 2 * deviation
+            : double.PositiveInfinity;
     }
 
     private static bool IsClearlyLower(double[] challenger, double[] holder)

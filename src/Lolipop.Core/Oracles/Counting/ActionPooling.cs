@@ -13,7 +13,8 @@ internal static class ActionPooling
         var states = tallies.GroupBy(tally => (tally.Cell.Layer, tally.Cell.State)).Select(actions =>
         {
             Result[] results = [.. actions.SelectMany(tally => tally.Results).Distinct().Order()];
-            var places = actions.Select(tally => Array.ConvertAll(tally.Results, result => Array.BinarySearch(results, result))).ToArray();
+            var places = actions.Select(tally => Array.ConvertAll(tally.Results, result => Array.BinarySearch(results, result)))
+                .ToArray();
             var counts = actions.Select((tally, i) => Scatter(countsOf(tally), places[i], results.Length)).ToArray();
             return (Tallies: actions.ToArray(), Results: results, Places: places, Counts: counts);
         }).ToList();
@@ -26,7 +27,11 @@ internal static class ActionPooling
             for (var i = 0; i < actions.Length; i++)
             {
                 var (own, shrunk) = (places[i], pooling.Shrink(counts[i], family));
-                var kept = Enumerable.Range(0, results.Length).Where(k => shrunk[k] > NegligibleProbability || counts[i][k] > 0).Union(own).Order().ToArray();
+                var kept = Enumerable.Range(0, results.Length)
+                    .Where(k => shrunk[k] > NegligibleProbability || counts[i][k] > 0)
+                    .Union(own)
+                    .Order()
+                    .ToArray();
                 cells.Add(new PooledCell(
                     actions[i],
                     Array.ConvertAll(kept, k => results[k]),
@@ -58,4 +63,5 @@ internal static class ActionPooling
 /// <param name="Probabilities">Their probabilities.</param>
 /// <param name="StateProbabilities">Their probabilities under a typical action of the state.</param>
 /// <param name="Places">Where in <paramref name="Results"/> each of the tally's results is.</param>
-internal sealed record PooledCell(Tally Tally, Result[] Results, double[] Probabilities, double[] StateProbabilities, int[] Places);
+internal sealed record PooledCell(
+    Tally Tally, Result[] Results, double[] Probabilities, double[] StateProbabilities, int[] Places);

@@ -7,7 +7,8 @@ namespace Lolipop.Core.Oracles.Counting;
 /// <summary>A next state together with a reward. Modelling them jointly keeps "paid and ended" one event.</summary>
 internal readonly record struct Result(int Next, double Reward) : IComparable<Result>
 {
-    public static Result Read(BinaryReader reader, Problem problem) => new(reader.ReadIndex(problem.States.Count + 1) - 1, reader.ReadDouble());
+    public static Result Read(BinaryReader reader, Problem problem) =>
+        new(reader.ReadIndex(problem.States.Count + 1) - 1, reader.ReadDouble());
 
     public void Write(BinaryWriter writer)
     {

@@ -29,7 +29,8 @@ internal sealed class Tally
         }
 
         Results = ResultsBehind(_seen);
-        Patterns = [.. _seen.Select(seen => new Pattern(Matches(seen), !double.IsNaN(seen.Reward), seen.Next != Observation.Unseen))];
+        Patterns =
+            [.. _seen.Select(seen => new Pattern(Matches(seen), !double.IsNaN(seen.Reward), seen.Next != Observation.Unseen))];
         Counts = Attribute([.. _totals], prior: null);
         Evidence = EvidenceOf([.. _totals]);
     }
@@ -53,7 +54,9 @@ internal sealed class Tally
     public static Tally[] Of(TrainingSet data) =>
         [.. data.VisitedCells().Select(cell => new Tally(cell, data.At(cell.Layer, cell.State, cell.Action)))];
 
-    /// <summary>Turns counts of patterns into expected counts of results, sharing partial sightings as the complete ones are shared.</summary>
+    /// <summary>
+    /// Turns counts of patterns into expected counts of results, sharing partial sightings as the complete ones are shared.
+    /// </summary>
     /// <param name="patternCounts">The sightings of each pattern.</param>
     /// <param name="prior">Shares, by result, that count as one more complete sighting.</param>
     public double[] Attribute(double[] patternCounts, double[]? prior)
@@ -99,7 +102,8 @@ internal sealed class Tally
     }
 
     private static bool Fits(Result seen, Result result) =>
-        (seen.Next == Observation.Unseen || seen.Next == result.Next) && (double.IsNaN(seen.Reward) || seen.Reward == result.Reward);
+        (seen.Next == Observation.Unseen || seen.Next == result.Next)
+            && (double.IsNaN(seen.Reward) || seen.Reward == result.Reward);
 
     private static bool IsComplete(Result seen) => seen.Next != Observation.Unseen && !double.IsNaN(seen.Reward);
 
@@ -109,7 +113,8 @@ internal sealed class Tally
         var results = sightings.FindAll(IsComplete);
         foreach (var seen in sightings.Where(seen => !IsComplete(seen) && !results.Exists(result => Fits(seen, result))))
         {
-            results.Add(new Result(Math.Max(seen.Next, Outcome.Ended), double.IsNaN(seen.Reward) ? _levels.MinBy(Math.Abs) : seen.Reward));
+            results.Add(new Result(
+                Math.Max(seen.Next, Outcome.Ended), double.IsNaN(seen.Reward) ? _levels.MinBy(Math.Abs) : seen.Reward));
         }
 
         results.Sort();

@@ -25,8 +25,9 @@ internal sealed class ContextEncoder
     {
         (_scales, _gappedSlots, _levels) = (scales, gappedSlots, levels);
         var firstLevel = 1 + scales.Length + gappedSlots.Length;
-        _categories = [.. levels.Index().GroupBy(level => level.Item.Slot).Select(feature =>
-            (feature.Key, feature.ToFrozenDictionary(level => level.Item.Value, level => firstLevel + level.Index, StringComparer.Ordinal)))];
+        _categories = [.. levels.Index()
+            .GroupBy(level => level.Item.Slot, level => KeyValuePair.Create(level.Item.Value, firstLevel + level.Index))
+            .Select(feature => (feature.Key, feature.ToFrozenDictionary(StringComparer.Ordinal)))];
         int[] features =
         [
             0,
@@ -56,12 +57,16 @@ internal sealed class ContextEncoder
     public static ContextEncoder Fit(TrainingSet data, bool products)
     {
         var features = data.Problem.Features.ToLookup(feature => feature.Kind);
-        var numbers = features[FeatureKind.Number].Select(feature => (feature.Slot, Values: FeatureSurvey.Numbers(data, feature))).ToList();
+        var numbers = features[FeatureKind.Number]
+            .Select(feature => (feature.Slot, Values: FeatureSurvey.Numbers(data, feature)))
+            .ToList();
         return new ContextEncoder(
             [.. numbers.Select(number => NumberScale.Fit(number.Slot, number.Values.Sorted)).OfType<NumberScale>()],
             [.. numbers.Where(number => number.Values.HasGaps).Select(number => number.Slot)],
             [.. features[FeatureKind.Category]
-                .SelectMany(feature => FeatureSurvey.Categories(data, feature, MostLevels).Select(level => (feature.Slot, level.Value, level.Episodes)))
+                .SelectMany(
+                    feature => FeatureSurvey.Categories(data, feature, MostLevels),
+                    (feature, level) => (feature.Slot, level.Value, level.Episodes))
                 .OrderByDescending(level => level.Episodes).Take(MostLevelsInAll)
                 .OrderBy(level => level.Slot).ThenBy(level => level.Value, StringComparer.Ordinal)
                 .Select(level => (level.Slot, level.Value))],
@@ -93,7 +98,8 @@ internal sealed class ContextEncoder
     }
 
     /// <summary>Whether each column means what it means in <paramref name="other"/>, give or take scaling.</summary>
-    public bool IsLike(ContextEncoder other) => Groups.AsSpan().SequenceEqual(other.Groups) && _levels.SequenceEqual(other._levels);
+    public bool IsLike(ContextEncoder other) =>
+        Groups.AsSpan().SequenceEqual(other.Groups) && _levels.SequenceEqual(other._levels);
 
     public void Encode(Context context, Span<double> columns)
     {
@@ -121,10 +127,12 @@ internal sealed class ContextEncoder
         column = MainColumns;
         foreach (var (first, second) in _products)
         {
-            var product = Math.Clamp(columns[first], -LargestFactor, LargestFactor) * Math.Clamp(columns[second], -LargestFactor, LargestFactor);
+            var product = Factor(columns[first]) * Factor(columns[second]);
             columns[column++] = first == second ? (product - 1) / Math.Sqrt(2) : product;
         }
     }
+
+    private static double Factor(double column) => Math.Clamp(column, -LargestFactor, LargestFactor);
 
     private static int ReadSlot(BinaryReader reader) => reader.ReadIndex(Specs.SpecLimits.Features);
 
@@ -145,7 +153,9 @@ internal sealed class ContextEncoder
     }
 }
 
-/// <summary>The one or two features behind a column, by a positive code; 0 stands for none. A group's weights share a prior.</summary>
+/// <summary>
+/// The one or two features behind a column, by a positive code; 0 stands for none. A group's weights share a prior.
+/// </summary>
 internal readonly record struct ColumnGroup(int First, int Second)
 {
     public bool IsProduct => Second != 0;

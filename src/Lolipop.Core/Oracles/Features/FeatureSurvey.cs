@@ -25,7 +25,10 @@ internal static class FeatureSurvey
     public static (string Value, int Episodes)[] Categories(TrainingSet data, Feature feature, int most)
     {
         var counts = Sample(data, CategorySample)
-            .AggregateBy(context => data.Contexts[context].CategoryAt(feature.Slot) ?? "", 0, (sum, context) => sum + data.ContextCounts[context])
+            .AggregateBy(
+                context => data.Contexts[context].CategoryAt(feature.Slot) ?? "",
+                0,
+                (sum, context) => sum + data.ContextCounts[context])
             .ToList();
         return counts.Count < 2 && data.Episodes.Count > FewValues
             ? []

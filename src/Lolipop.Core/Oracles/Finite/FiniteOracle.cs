@@ -30,7 +30,8 @@ internal sealed class FiniteOracle(IReadOnlyList<JsonElement> candidates) : IOff
     {
         reader.ExpectVersion(Format, "finite model");
         var (index, json) = (reader.ReadIndex(SpecLimits.Models), reader.ReadString());
-        var visits = reader.ReadList(() => (Cell: Cell.Read(reader, problem), reader.ReadIndex(int.MaxValue))).DistinctBy(entry => entry.Cell);
+        var visits = reader.ReadList(() => (Cell: Cell.Read(reader, problem), reader.ReadIndex(int.MaxValue)))
+            .DistinctBy(entry => entry.Cell);
         try
         {
             using var document = JsonDocument.Parse(json);
@@ -42,10 +43,12 @@ internal sealed class FiniteOracle(IReadOnlyList<JsonElement> candidates) : IOff
         }
     }
 
-    private static SoftmaxDynamics Parse(Problem problem, JsonElement json) => SoftmaxDynamics.Read(problem, new JsonField(json, "model"), required: null);
+    private static SoftmaxDynamics Parse(Problem problem, JsonElement json) =>
+        SoftmaxDynamics.Read(problem, new JsonField(json, "model"), required: null);
 
     // When every candidate rules out some observation, the one that rules out the fewest is best.
-    private static (int Possible, double LogLikelihood) Score(SoftmaxDynamics candidate, TrainingSet data, CancellationToken cancellation)
+    private static (int Possible, double LogLikelihood) Score(
+        SoftmaxDynamics candidate, TrainingSet data, CancellationToken cancellation)
     {
         var (possible, logLikelihood, buffer) = (0, 0.0, new Outcome[candidate.Width]);
         var tolerance = data.IgnoresRewards ? double.PositiveInfinity : 1e-9 * data.Problem.Returns.Width;
@@ -54,10 +57,11 @@ internal sealed class FiniteOracle(IReadOnlyList<JsonElement> candidates) : IOff
             cancellation.ThrowIfCancellationRequested();
             foreach (var (seen, count) in data.At(layer, state, action).ToArray().CountBy(observation => observation))
             {
-                var likelihood = 0.0;
-                foreach (var outcome in candidate.Outcomes(state, action, candidate.Terms(data.Contexts[seen.Context], layer), buffer))
+                var (likelihood, terms) = (0.0, candidate.Terms(data.Contexts[seen.Context], layer));
+                foreach (var outcome in candidate.Outcomes(state, action, terms, buffer))
                 {
-                    var fits = (seen.Next == Observation.Unseen || seen.Next == outcome.Next) && !(Math.Abs(seen.Reward - outcome.Reward) > tolerance);
+                    var fits = (seen.Next == Observation.Unseen || seen.Next == outcome.Next)
+                        && !(Math.Abs(seen.Reward - outcome.Reward) > tolerance);
                     likelihood += fits ? outcome.Probability : 0;
                 }
 
@@ -74,11 +78,9 @@ internal sealed class FiniteOracle(IReadOnlyList<JsonElement> candidates) : IOff
     {
         public string Description => $"finite: models[{index}]";
 
-        public void Predict(Context context, int layer, Forecast forecast) => dynamics.Predict(context, layer, forecast, (state, action) =>
-        {
-            var count = visits.GetValueOrDefault(new Cell(layer, state, action));
-            return new Evidence(count, count);
-        });
+        public void Predict(Context context, int layer, Forecast forecast) =>
+            dynamics.Predict(context, layer, forecast, (state, action) =>
+                visits.TryGetValue(new Cell(layer, state, action), out var count) ? new Evidence(count, count) : default);
 
         public void Save(BinaryWriter writer)
         {

@@ -5,7 +5,9 @@ using Lolipop.Core.Planning;
 
 namespace Lolipop.Core.Oracles.Logistic;
 
-/// <summary>One cell's regression while it is being fitted. Its matrix is gathered anew for each round, to bound memory.</summary>
+/// <summary>
+/// One cell's regression while it is being fitted. Its matrix is gathered anew for each round, to bound memory.
+/// </summary>
 internal sealed class CellFit
 {
     private readonly TrainingSet _data;
@@ -20,8 +22,11 @@ internal sealed class CellFit
     public CellFit(TrainingSet data, ContextEncoder encoder, PooledCell cell, LogisticCell? earlier)
     {
         (_data, _encoder, _cell, _classes) = (data, encoder, cell, new ClassMap(cell.Tally));
-        _classOfResult = [.. Enumerable.Range(0, cell.Results.Length)
-            .Select(place => Array.BinarySearch(cell.Places, place) is var own and >= 0 ? _classes.ClassOfResult[own] : LogisticCell.Borrowed)];
+        _classOfResult = [.. cell.Results.Select(_ => LogisticCell.Borrowed)];
+        foreach (var (own, place) in cell.Places.Index())
+        {
+            _classOfResult[place] = _classes.ClassOfResult[own];
+        }
 
         // With all weights 0, the action behaves like a typical one of its state.
         _offsets = CentredLogs(_classes.Sum(k => cell.StateProbabilities[cell.Places[k]]));
@@ -66,7 +71,8 @@ internal sealed class CellFit
         // A borrowed result keeps its probability in every context. The classes share the rest.
         var ofClass = _classes.Sum(k => _cell.Probabilities[_cell.Places[k]]);
         var own = ofClass.Sum();
-        double[] shares = [.. _cell.Probabilities.Zip(_classOfResult, (p, k) => k == LogisticCell.Borrowed ? p : own * p / ofClass[k])];
+        double[] shares =
+            [.. _cell.Probabilities.Zip(_classOfResult, (p, k) => k == LogisticCell.Borrowed ? p : own * p / ofClass[k])];
 
         // A prior precision is worth four times as many observations, whose variance is at most 1/4. The constant has no prior,
         // so evidence comes from data alone and never exceeds the count.

@@ -2,15 +2,22 @@ using Lolipop.Core.Oracles.Counting;
 
 namespace Lolipop.Core.Oracles.Logistic;
 
-/// <summary>Groups a cell's results into the regression's classes: the commonest get one each, and the rest share the last.</summary>
+/// <summary>
+/// Groups a cell's results into the regression's classes: the commonest get one each, and the rest share the last.
+/// </summary>
 internal sealed class ClassMap
 {
     private const int MostClasses = 12;
 
     public ClassMap(Tally tally)
     {
-        var common = Enumerable.Range(0, tally.Results.Length).OrderByDescending(k => tally.Counts[k]).Take(MostClasses - 1).Order().ToList();
-        ClassOfResult = [.. Enumerable.Range(0, tally.Results.Length).Select(k => common.IndexOf(k) is var found and >= 0 ? found : common.Count)];
+        var common = Enumerable.Range(0, tally.Results.Length)
+            .OrderByDescending(k => tally.Counts[k])
+            .Take(MostClasses - 1)
+            .Order()
+            .ToList();
+        ClassOfResult = [.. Enumerable.Range(0, tally.Results.Length)
+            .Select(k => common.IndexOf(k) is var found and >= 0 ? found : common.Count)];
         Count = ClassOfResult.Max() + 1;
 
         var labels = new List<int[]>();

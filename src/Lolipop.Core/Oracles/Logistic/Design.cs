@@ -76,7 +76,8 @@ internal sealed class Design : IDisposable
 
     public int RowsIn(int block) => Math.Min(BlockRows, Rows - (block * BlockRows));
 
-    public ReadOnlySpan<double> Column(int block, int column) => _numbers.AsSpan(IndexOf(block * BlockRows, column), RowsIn(block));
+    public ReadOnlySpan<double> Column(int block, int column) =>
+        _numbers.AsSpan(IndexOf(block * BlockRows, column), RowsIn(block));
 
     /// <summary>How often each row had a label.</summary>
     public ReadOnlySpan<double> Counts(int block, int label) => Column(block, Columns + label);

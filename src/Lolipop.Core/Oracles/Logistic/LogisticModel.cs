@@ -78,7 +78,8 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
     public void Predict(Context context, int layer, Forecast forecast, ScoreCorrection? correct)
     {
         var pairs = Cholesky.PackedLength(encoder.MainColumns);
-        var (numbers, outcomes) = (ArrayPool<double>.Shared.Rent(encoder.Columns + pairs + _width), ArrayPool<Outcome>.Shared.Rent(_width));
+        var numbers = ArrayPool<double>.Shared.Rent(encoder.Columns + pairs + _width);
+        var outcomes = ArrayPool<Outcome>.Shared.Rent(_width);
         var columns = numbers.AsSpan(0, encoder.Columns);
         var outer = numbers.AsSpan(encoder.Columns, pairs);
         encoder.Encode(context, columns);
@@ -95,7 +96,8 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
             Softmax.InPlace(classes);
             for (var i = 0; i < cell.Results.Length; i++)
             {
-                outcomes[i] = cell.Results[i].With(cell.Shares[i] * (cell.Classes[i] == LogisticCell.Borrowed ? 1 : classes[cell.Classes[i]]));
+                var ofClass = cell.Classes[i] == LogisticCell.Borrowed ? 1 : classes[cell.Classes[i]];
+                outcomes[i] = cell.Results[i].With(cell.Shares[i] * ofClass);
             }
 
             var count = worth / Math.Max(1e-12, TensorPrimitives.Dot<double>(cell.InverseGram, outer));

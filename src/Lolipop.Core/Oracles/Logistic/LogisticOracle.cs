@@ -32,7 +32,8 @@ internal sealed class LogisticOracle(bool products = false) : IWarmStartingOracl
             }
 
             prior = WeightPrior.Learn(encoder, squares, determined);
-            var change = precisions.Zip(prior.Precisions(encoder, pooling.LogVariance), (was, now) => Math.Abs(Math.Log(now / was))).Average();
+            var implied = prior.Precisions(encoder, pooling.LogVariance);
+            var change = precisions.Zip(implied, (was, now) => Math.Abs(Math.Log(now / was))).Average();
             if (change < Agreement || round == MostRounds)
             {
                 return new LogisticModel(data.Problem, encoder, prior, Array.ConvertAll(fits, fit => fit.Finish(precisions)));

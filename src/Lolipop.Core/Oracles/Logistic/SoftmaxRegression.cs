@@ -24,7 +24,9 @@ internal sealed class SoftmaxRegression(Design design, double[] offsets, double[
 
     private int Classes => offsets.Length;
 
-    /// <summary>Improves <paramref name="weights"/>, and returns how many of each column's weights the data, not the prior, determined.</summary>
+    /// <summary>
+    /// Improves <paramref name="weights"/>, and returns how many of each column's weights the data, not the prior, determined.
+    /// </summary>
     public double[] Fit(double[] weights, CancellationToken cancellation)
     {
         for (var round = 0; round < MostRounds; round++)
@@ -95,7 +97,8 @@ internal sealed class SoftmaxRegression(Design design, double[] offsets, double[
 
     private Span<double> OfClass(double[] weights, int k) => weights.AsSpan(k * design.Columns, design.Columns);
 
-    private Span<double> Slice(double[] byClass, int block, int k) => byClass.AsSpan(k * design.RowsIn(block), design.RowsIn(block));
+    private Span<double> Slice(double[] byClass, int block, int k) =>
+        byClass.AsSpan(k * design.RowsIn(block), design.RowsIn(block));
 
     // Logits are taken relative to the last class's, which saves its products and its exponentials.
     private void Predict(int block, double[] weights)

@@ -17,7 +17,7 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
     public static WeightPrior Unlearned { get; } = new([]);
 
     public static WeightPrior Read(BinaryReader reader) => new(reader
-        .ReadList(() => (Group: new ColumnGroup(reader.ReadIndex(int.MaxValue), reader.ReadIndex(int.MaxValue)), Variance: reader.ReadDouble()))
+        .ReadList(() => (Group: ReadGroup(reader), Variance: reader.ReadDouble()))
         .DistinctBy(entry => entry.Group)
         .ToDictionary());
 
@@ -40,9 +40,11 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
 
         return new WeightPrior(learned);
 
-        double Blend(IEnumerable<int> columns, double guess) => Math.Min(
-            LargestVariance,
-            (columns.Sum(column => squares[column]) + (GuessWorth * guess)) / (columns.Sum(column => determined[column]) + GuessWorth));
+        double Blend(IEnumerable<int> columns, double guess)
+        {
+            var worth = columns.Sum(column => determined[column]) + GuessWorth;
+            return Math.Min(LargestVariance, (columns.Sum(column => squares[column]) + (GuessWorth * guess)) / worth);
+        }
     }
 
     public void Write(BinaryWriter writer) => writer.WriteList(variances, entry =>
@@ -54,7 +56,13 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
 
     /// <summary>One over each column's prior variance, the constant column having <paramref name="interceptVariance"/>.</summary>
     public double[] Precisions(ContextEncoder encoder, double interceptVariance) =>
-        [1 / interceptVariance, .. encoder.Groups.Skip(1).Select(group => 1 / variances.GetValueOrDefault(group, FirstGuess(group.IsProduct)))];
+    [
+        1 / interceptVariance,
+        .. encoder.Groups.Skip(1).Select(group => 1 / variances.GetValueOrDefault(group, FirstGuess(group.IsProduct))),
+    ];
+
+    private static ColumnGroup ReadGroup(BinaryReader reader) =>
+        new(reader.ReadIndex(int.MaxValue), reader.ReadIndex(int.MaxValue));
 
     private static double FirstGuess(bool isProduct) => isProduct ? 0.03 : 0.5;
 }

@@ -6,7 +6,9 @@ using Lolipop.Core.Serialization;
 
 namespace Lolipop.Core.Oracles.Tabular;
 
-/// <summary>Sorts contexts into the rows of a table: by category, by value for a number with few values, and else by quartile.</summary>
+/// <summary>
+/// Sorts contexts into the rows of a table: by category, by value for a number with few values, and else by quartile.
+/// </summary>
 internal sealed class ContextPartition(double[][] cuts, string[][] levels)
 {
     private const int MostValues = 16;

@@ -21,7 +21,8 @@ internal sealed class TabularModel(Problem problem, ContextPartition partition, 
         return new TabularModel(problem, ContextPartition.Read(reader), reader.ReadNumbers<ulong>(), reader.ReadList(() =>
         {
             var (cell, results) = (Cell.Read(reader, problem), reader.ReadList(() => Result.Read(reader, problem)));
-            var (fallback, indices, rows) = (ReadRow(results.Length), reader.ReadNumbers<int>(), reader.ReadList(() => ReadRow(results.Length)));
+            var (fallback, indices, rows) =
+                (ReadRow(results.Length), reader.ReadNumbers<int>(), reader.ReadList(() => ReadRow(results.Length)));
             BinaryFormat.Require(indices.Length == rows.Length);
             return new TabularCell(cell, results, fallback, indices, rows);
         }));
@@ -72,7 +73,9 @@ internal sealed class TabularModel(Problem problem, ContextPartition partition, 
     }
 }
 
-/// <summary>One cell's table. <paramref name="Fallback"/> serves the rows that <paramref name="RowIndices"/>, which ascend, lack.</summary>
+/// <summary>
+/// One cell's table. <paramref name="Fallback"/> serves the rows that <paramref name="RowIndices"/>, which ascend, lack.
+/// </summary>
 internal sealed record TabularCell(Cell Cell, Result[] Results, TabularRow Fallback, int[] RowIndices, TabularRow[] Rows);
 
 internal readonly record struct TabularRow(double[] Probabilities, Evidence Evidence);

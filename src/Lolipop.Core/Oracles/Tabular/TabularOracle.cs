@@ -50,7 +50,12 @@ internal sealed class TabularOracle : IOfflineOracle
     }
 
     private static TabularCell Unconditional(PooledCell cell) =>
-        new(cell.Tally.Cell, cell.Results, new TabularRow(cell.Probabilities, default), [0], [new(cell.Probabilities, cell.Tally.Evidence)]);
+        new(
+            cell.Tally.Cell,
+            cell.Results,
+            new TabularRow(cell.Probabilities, default),
+            [0],
+            [new(cell.Probabilities, cell.Tally.Evidence)]);
 
     private static TabularCell Conditional(PooledCell cell, RowCounts[] rows, Pooling pooling)
     {
