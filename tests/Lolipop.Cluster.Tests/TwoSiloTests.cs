@@ -29,6 +29,28 @@ public sealed class TwoSiloTests(TwoSiloTests.Fixture fixture) : IClassFixture<T
     }
 
     [FactNeeding(Need.NpmTools)]
+    public async Task Shards_and_context_grains_spread_over_the_silos_whichever_one_is_called()
+    {
+        var caller = new RetryingCaller(First, await First.CreateTenantAsync("spreading"));
+
+        // Three learners have 24 shards, which all land on one silo once in eight million runs.
+        foreach (var learner in Enumerable.Range(0, 3).Select(i => $"/v1/learners/l{i}"))
+        {
+            await caller.SendAsync(HttpMethod.Put, learner, Traffic.Spec);
+            var start = Enumerable.Range(0, 100).Select(id => new { id, context = new { plan = id } });
+            await caller.PostAsync($"{learner}/batch", new { start });
+        }
+
+        foreach (var silo in fixture.Cluster.Silos)
+        {
+            using var reply = await silo.SendAsync(HttpMethod.Get, "/metrics", ServerProcess.MetricsKey);
+            var metrics = await reply.Content.ReadAsStringAsync();
+            Assert.Matches("lolipop_episodes_started_total.*spreading.*} [1-9]", metrics);
+            Assert.Matches("lolipop_cover_lookups_total.*spreading.*} [1-9]", metrics);
+        }
+    }
+
+    [FactNeeding(Need.NpmTools)]
     public async Task A_key_revoked_through_one_silo_stops_working_on_the_other()
     {
         var key = await CreateLearnerAsync("revoking");

@@ -43,6 +43,14 @@ internal sealed class BenchServer(ScratchFolder folder, ServerProcess server) : 
         return target;
     }
 
+    /// <summary>Runs a load that returns its rate, and adds the server's processor time for each unit of it.</summary>
+    public async Task<(double Rate, double Microseconds)> CostAsync(Func<Task<double>> load)
+    {
+        var (before, clock) = (ProcessorTime, Stopwatch.StartNew());
+        var rate = await load();
+        return (rate, (ProcessorTime - before).TotalMicroseconds / (rate * clock.Elapsed.TotalSeconds));
+    }
+
     public async Task<int> OracleCallsAsync(Target target) =>
         (await server.CallAsync(HttpMethod.Get, Target.Path, target.Key)).GetProperty("oracleCalls").GetInt32();
 

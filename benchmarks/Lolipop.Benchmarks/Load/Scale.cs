@@ -12,9 +12,10 @@ internal sealed record Scale(TimeSpan Round, int Rounds, int Divisor)
     /// <summary>
     /// Runs the contenders in turns, so that drift in the machine reaches all alike, and returns each one's median.
     /// </summary>
-    public async Task<double[]> CompareAsync(params Func<Task<double>>[] contenders)
+    public async Task<T[]> CompareAsync<T>(params Func<Task<T>>[] contenders)
+        where T : IComparable<T>
     {
-        var results = Array.ConvertAll(contenders, _ => new List<double>());
+        var results = Array.ConvertAll(contenders, _ => new List<T>());
         for (var round = 0; round <= Rounds; round++)
         {
             foreach (var (i, contender) in contenders.Index())

@@ -21,9 +21,9 @@ internal static class Flood
             ($"{Drive.Connections} connections, no quota", loud, Drive.Connections, 1),
             ("16 connections of batches of 1,000, no quota", loud, 16, 1000),
         ];
-        var accepted = new double[floods.Length];
 
-        var p99 = await scale.CompareAsync([QuietAsync, .. floods.Select((_, i) => (Func<Task<double>>)(() => FloodedAsync(i)))]);
+        var results = await scale.CompareAsync(
+            [QuietAsync, .. floods.Select((_, i) => (Func<Task<(double P99, double Accepted)>>)(() => FloodedAsync(i)))]);
 
         MarkdownTable.Header(
             "Another tenant sends",
@@ -31,19 +31,19 @@ internal static class Flood
             $"p99 at {QuietRate} starts a second (ms)",
             "Ratio",
             "Target");
-        MarkdownTable.Row("Nothing", "", $"{p99[0]:F1}", "1", "");
-        foreach (var (i, flood) in floods.Index())
+        MarkdownTable.Row("Nothing", "", $"{results[0].P99:F1}", "1", "");
+        foreach (var (flood, (p99, accepted)) in floods.Zip(results.Skip(1)))
         {
-            MarkdownTable.Row(flood.Name, $"{accepted[i]:N0}", $"{p99[i + 1]:F1}", $"{p99[i + 1] / p99[0]:F2}", "2");
+            MarkdownTable.Row(flood.Name, $"{accepted:N0}", $"{p99:F1}", $"{p99 / results[0].P99:F2}", "2");
         }
 
-        async Task<double> QuietAsync()
+        async Task<(double P99, double Accepted)> QuietAsync()
         {
             await server.SettleAsync();
-            return await Drive.P99Async(quiet, QuietRate, QuietConnections, Task.Delay(scale.Round));
+            return (await Drive.P99Async(quiet, QuietRate, QuietConnections, Task.Delay(scale.Round)), 0);
         }
 
-        async Task<double> FloodedAsync(int i)
+        async Task<(double P99, double Accepted)> FloodedAsync(int i)
         {
             var (starts, clock) = (0, Stopwatch.StartNew());
             var flood = Drive.RateAsync(floods[i].Target, floods[i].Connections, scale.Round * 1.1, async player =>
@@ -53,8 +53,7 @@ internal static class Flood
             await Task.Delay(scale.Round * 0.1);
             var latency = await Drive.P99Async(quiet, QuietRate, QuietConnections, Task.Delay(scale.Round));
             await flood;
-            accepted[i] = starts / clock.Elapsed.TotalSeconds;
-            return latency;
+            return (latency, starts / clock.Elapsed.TotalSeconds);
         }
     }
 }

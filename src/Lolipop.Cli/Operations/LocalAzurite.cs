@@ -13,6 +13,15 @@ internal sealed class LocalAzurite(string folder, Terminal terminal)
     private const string Package = "azurite@3.37.0";
     private const string Account = "lolipop";
 
+    /// <summary>Ctrl+C reaches the terminal's every process, but Azurite must outlive the silos for them to leave.</summary>
+    private const string RunThroughCtrlC = """
+        if (process.platform !== "win32") {
+          process.on("SIGINT", () => {});
+          process.on("newListener", (name, listener) => name === "SIGINT" && setImmediate(() => process.off(name, listener)));
+        }
+        require(process.argv[1]);
+        """;
+
     private readonly string _key = Convert.ToBase64String(RandomNumberGenerator.GetBytes(32));
     private readonly int _blobPort = FreePort();
     private readonly int _tablePort = FreePort();
@@ -37,7 +46,7 @@ internal sealed class LocalAzurite(string folder, Terminal terminal)
             var start = new ProcessStartInfo(
                 "node",
                 [
-                    Script(installed ?? await InstallAsync(cancellation)),
+                    "--eval", RunThroughCtrlC, Script(installed ?? await InstallAsync(cancellation)),
                     "--location", Path.Combine(folder, "azurite"), "--silent", "--skipApiVersionCheck", "--disableTelemetry",
                     "--blobPort", $"{_blobPort}", "--tablePort", $"{_tablePort}", "--queuePort", $"{FreePort()}",
                 ]);
