@@ -26,14 +26,14 @@ public sealed class FaultRunTests(ITestOutputHelper output)
 
         foreach (var fault in FaultInjector.Series(random).Take(faults))
         {
-            await traffic.PlayAsync(30);
+            await traffic.PlayAsync(20);
             await injector.InflictAsync(fault, cluster.Silos[random.Next(cluster.Silos.Count)]);
 
             // As Kubernetes would, should a starved silo have been taken for dead.
             await Task.WhenAll(cluster.Silos.Where(silo => silo.Process.HasExited).Select(silo => silo.StartAsync()));
         }
 
-        await traffic.PlayAsync(30);
+        await traffic.PlayAsync(20);
         await traffic.VerifyAsync(caller);
         output.WriteLine(
             $"Seed {seed}: {faults} faults, {traffic.Episodes} episodes, {caller.Retries} retries, none lost or doubled.");

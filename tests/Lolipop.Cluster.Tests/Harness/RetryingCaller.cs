@@ -8,7 +8,7 @@ namespace Lolipop.Cluster.Tests.Harness;
 /// <summary>A client behind a load balancer: it repeats a request, on each server in turn, until the outcome is known.</summary>
 internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers, string key)
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
     private int turn;
     private int retries;

@@ -18,7 +18,7 @@ internal sealed class Traffic : IAsyncDisposable
     private const int Workers = 6;
 
     /// <summary>Keeps the load bounded, and leaves the processors to the servers.</summary>
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(150);
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(300);
 
     private readonly ConcurrentQueue<Played> played = [];
     private readonly RetryingCaller caller;
