@@ -8,7 +8,7 @@ internal static class IntervalStudy
     public static void Coverage()
     {
         MarkdownTable.Header("World", "Log", "Fixed policies: worst coverage", "Mean width", "`best`: coverage", "Mean width", "Mean error");
-        foreach (var name in (string[])["onboarding", "winback", "lock", "riverswim", "dunning"])
+        foreach (var name in (string[])["lock", "riverswim", "winback", "dunning"])
         {
             var trial = new IntervalTrial(World.Named(name));
             foreach (var ownLog in (bool[])[false, true])

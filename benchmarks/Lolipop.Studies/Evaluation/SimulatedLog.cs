@@ -1,3 +1,4 @@
+using Lolipop.Core.Covers;
 using Lolipop.Core.Evaluation;
 using Lolipop.Core.Learning;
 using Lolipop.Simulation.Agents;
@@ -17,17 +18,23 @@ internal static class SimulatedLog
         }),
     ];
 
-    /// <summary>What a cold learner logs while it learns.</summary>
+    /// <summary>What a cold learner logs while it learns, when episodes come in batches of 100.</summary>
     public static List<LoggedEpisode> OfLearner(World world, Learner learner, int episodes, Random random)
     {
-        var agent = new LolipopAgent(learner);
-        return [.. world.Trials(random).Take(episodes).Select(trial =>
+        var (log, snapshot, covers) = (new List<LoggedEpisode>(), learner.Initial, new SituationCache<PolicyCover>(learner.Cover));
+        foreach (var trial in world.Trials(random).Take(episodes))
         {
-            var cover = agent.Cover(Situation.Of(world.Problem, trial.Context, trial.Start));
+            if (log.Count % 100 == 0 && learner.EpisodesUntilFit(snapshot, log.Count, own: 0) <= 0)
+            {
+                snapshot = learner.Fit(snapshot, log.ConvertAll(episode => episode.Trajectory), log.Count);
+            }
+
+            var cover = covers.Get(snapshot, Situation.Of(world.Problem, trial.Context, trial.Start));
             var decision = cover.Serve(cover.Pick(random.NextDouble()));
             var steps = trial.Play(decision.Policy, random);
-            agent.Observe(trial.Context, steps);
-            return new LoggedEpisode("", agent.Episodes[^1], decision.ActionProbabilities(steps));
-        })];
+            log.Add(new LoggedEpisode("", new(trial.Context, steps, snapshot.Version), decision.ActionProbabilities(steps)));
+        }
+
+        return log;
     }
 }

@@ -1,11 +1,12 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Lolipop.Core.Input;
 using Lolipop.Logs.Text;
 
 namespace Lolipop.Logs.Tables;
 
 /// <summary>Reads one JSON object a line. The members of nested objects are columns with names like <c>context.plan</c>.</summary>
-internal class JsonLinesReader(DecodedText text, TableOptions options) : TableReader(text)
+internal partial class JsonLinesReader(DecodedText text, TableOptions options) : TableReader(text)
 {
     private readonly List<string> _columns = [];
     private readonly Dictionary<string, int> _positions = [];
@@ -60,6 +61,15 @@ internal class JsonLinesReader(DecodedText text, TableOptions options) : TableRe
         _ => CellText.WithoutZeroFraction(value.GetRawText()),
     };
 
+    /// <summary>Python writes a missing value as a bare NaN, which isn't JSON.</summary>
+    private static string WithoutNaN(string line) =>
+        line.Contains("NaN", StringComparison.Ordinal) ? TextOrNaN().Replace(line, match => match.Value == "NaN" ? "null" : match.Value) : line;
+
+    [GeneratedRegex("""
+        "(?>[^"\\]+|\\.?)*"?|NaN
+        """)]
+    private static partial Regex TextOrNaN();
+
     private void SetAll(string prefix, JsonElement record)
     {
         foreach (var member in record.EnumerateObject())
@@ -80,7 +90,7 @@ internal class JsonLinesReader(DecodedText text, TableOptions options) : TableRe
         _cells.Clear();
         try
         {
-            using var document = JsonDocument.Parse(line, new() { AllowTrailingCommas = true });
+            using var document = JsonDocument.Parse(WithoutNaN(line), new() { AllowTrailingCommas = true });
             if (document.RootElement.ValueKind != JsonValueKind.Object)
             {
                 return TableRow.Faulty(Text.Line, $"it is {Wording.Quote(line)}, not a JSON object.");

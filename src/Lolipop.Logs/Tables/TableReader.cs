@@ -37,6 +37,8 @@ internal abstract class TableReader(DecodedText text) : IDisposable
             ['{', ..] => new JsonLinesReader(text, options),
             ['[', .. var rest] when rest.TrimStart() is ['{' or ']', ..] =>
                 throw Invalid("The file is one JSON array. Write it as JSON Lines, one object a line, as jq -c '.[]' does."),
+            ['`' or '/' or '#', ..] when preview.Split('\n', 3) is [_, ['{', ..], ..] =>
+                throw Invalid("Line 1 isn't a JSON object, as line 2 is. Remove the comment or code fence from the file."),
             _ => new CsvReader(text, CsvLayout.Recognise(preview, options)),
         };
     }

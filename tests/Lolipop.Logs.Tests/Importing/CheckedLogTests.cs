@@ -14,7 +14,7 @@ public sealed class CheckedLogTests
     [InlineData("""
         {"episode": "b", "step": 1, "state": "warm", "action": "call", "reward": true, "probability": 1}
         {"episode": "b", "step": 0, "action": "mail", "reward": 0, "probability": "0.5", "context": {"plan": "pro", "unit_price": 9.5}}
-        {"episode": "a", "step": 0, "action": "call", "reward": -0.25, "probability": null}
+        {"episode": "a", "step": 0, "action": "call", "reward": -0.25, "probability": null, "plan": NaN}
         """)]
     public void Rows_in_any_order_and_spelling_give_the_same_episodes_in_the_files_order(string text) => Assert.Equal(
         ["b [9.5|pro] new/mail/0@0.5 warm/call/1@1", "a [|] new/call/-0.25@NaN"],

@@ -59,6 +59,7 @@ public sealed class LabelledTableTests
     [InlineData("x,label\n1,a\n2,", "Line 3: 'label' is empty")]
     [InlineData("x,x,label\n1,2,a", "Columns 1 and 2 are both named 'x'")]
     [InlineData("x,label\n1,up\n1,up\n1,up\n1,up\n1,up\n1,UP", "Line 7: 'label' is 'UP' here and 'up' elsewhere")]
+    [InlineData("// note\n{\"label\":1}", "Line 1 isn't a JSON object")]
     [InlineData("[{\"x\":1}]", "one JSON array")]
     [InlineData("{\"label\":1}\n{\"label\":", "Line 2: it isn't one whole JSON object")]
     public void What_is_wrong_or_ambiguous_is_named(string text, string expected) =>
