@@ -17,24 +17,27 @@ internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode>
 
     private readonly Snapshot?[] _models = new Snapshot?[Folds];
 
-    /// <summary>The steps of every episode that has probabilities, weighed for <paramref name="target"/>.</summary>
-    public List<WeightedStep[]> Weigh(TargetPolicy target, CancellationToken cancellation)
+    /// <summary>The steps of every episode that has probabilities, weighed for <paramref name="target"/>, in the log's order.</summary>
+    public List<(LoggedEpisode Episode, WeightedStep[] Steps)> Weigh(TargetPolicy target, CancellationToken cancellation)
     {
-        var weighed = new List<WeightedStep[]>();
+        var weighed = new WeightedStep[log.Count][];
         for (var fold = 0; fold < Folds; fold++)
         {
-            var judged = log.Where((episode, index) => index % Folds == fold && !episode.IsAnecdotal);
-            foreach (var alike in judged.GroupBy(episode => episode.Trajectory.Context))
+            var judged = Enumerable.Range(0, log.Count).Where(index => index % Folds == fold && !log[index].IsAnecdotal);
+            foreach (var alike in judged.GroupBy(index => log[index].Trajectory.Context))
             {
                 cancellation.ThrowIfCancellationRequested();
                 var mdp = learner.Estimate(Model(fold, cancellation), alike.Key);
                 var policy = target(mdp);
                 var values = policy.Values(mdp, (step, pair) => mdp[step].Reward(pair));
-                weighed.AddRange(alike.Select(episode => Weigh(episode, policy, mdp, values)));
+                foreach (var index in alike)
+                {
+                    weighed[index] = Weigh(log[index], policy, mdp, values);
+                }
             }
         }
 
-        return weighed;
+        return [.. log.Zip(weighed).Where(pair => !pair.First.IsAnecdotal)];
     }
 
     private Snapshot Model(int fold, CancellationToken cancellation) =>

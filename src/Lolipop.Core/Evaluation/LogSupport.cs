@@ -7,16 +7,17 @@ internal sealed class LogSupport
 {
     private const double Z = 1.959964;
 
-    private readonly IReadOnlyList<WeightedStep[]> _episodes;
     private readonly Moments _weights;
     private readonly double _lowest;
     private readonly double _highest;
 
     public LogSupport(IReadOnlyList<WeightedStep[]> episodes, ReturnRange returns)
     {
-        (_episodes, _lowest, _highest) = (episodes, returns.Low, returns.High);
-        _weights = _episodes.Aggregate(default(Moments), (sofar, steps) => sofar.With(steps[^1].Weight));
+        (Episodes, _lowest, _highest) = (episodes, returns.Low, returns.High);
+        _weights = Episodes.Aggregate(default(Moments), (sofar, steps) => sofar.With(steps[^1].Weight));
     }
+
+    public IReadOnlyList<WeightedStep[]> Episodes { get; }
 
     /// <summary>The share of the policy's behaviour that the log shows. It is 1 on average when the log could show all of it.</summary>
     public double MeanWeight => _weights.Mean;
@@ -29,6 +30,9 @@ internal sealed class LogSupport
 
     /// <summary>Whether the weights exceed 1 by far more than chance explains, which true probabilities can't cause.</summary>
     public bool IsExcessive => MeanWeight - 1 > (2 * Z * WeightError) + 1e-9;
+
+    /// <summary>About the widest that an interval can be with these weights, as a share of the return range, and at most 1.</summary>
+    public double Vagueness => Math.Min(1, Math.Max(0, 1 - MeanWeight) + (Z / Math.Sqrt(EffectiveSampleSize)));
 
     /// <summary>The weight of an episode that the policy itself would produce.</summary>
     private double TypicalWeight => _weights.SumOfSquares / _weights.Sum;
@@ -48,7 +52,7 @@ internal sealed class LogSupport
     }
 
     private PointEstimate WithUnseenAt(double unseen) =>
-        PointEstimate.MeanOf(_episodes.Select(steps => unseen + (steps[^1].Weight * (steps.Sum(step => step.Reward) - unseen))));
+        PointEstimate.MeanOf(Episodes.Select(steps => unseen + (steps[^1].Weight * (steps.Sum(step => step.Reward) - unseen))));
 
     /// <summary>
     /// A normal bound, widened as Wilson's is by the pull of one typical episode at the extreme. Without that, a few

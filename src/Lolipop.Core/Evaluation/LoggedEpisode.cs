@@ -8,6 +8,11 @@ namespace Lolipop.Core.Evaluation;
 /// <param name="Probabilities">The chance of each step's action given the episode so far, or NaN where it isn't known.</param>
 internal sealed record LoggedEpisode(string Id, Trajectory Trajectory, double[] Probabilities)
 {
+    /// <summary>Whether it got the baseline, in the holdout or in shadow mode.</summary>
+    public bool GotBaseline { get; init; }
+
+    public bool IsImported => Trajectory.ModelVersion < 0;
+
     /// <summary>Whether it was imported without any probability, so that nothing is known of how its actions were chosen.</summary>
-    public bool IsAnecdotal => Trajectory.ModelVersion < 0 && Probabilities.All(double.IsNaN);
+    public bool IsAnecdotal => IsImported && Probabilities.All(double.IsNaN);
 }

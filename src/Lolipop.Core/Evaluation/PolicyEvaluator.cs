@@ -32,13 +32,14 @@ internal sealed class PolicyEvaluator
 
     public PolicyValue Evaluate(TargetPolicy target, string method = DoublyRobust, CancellationToken cancellation = default)
     {
-        var episodes = _folds.Weigh(target, cancellation);
-        var support = new LogSupport(episodes, _returns);
-        var (logged, anecdotes) = (_log.Average(episode => (double?)episode.Trajectory.Return), _log.Count - episodes.Count);
-        var size = support.EffectiveSampleSize;
-        if (size == 0)
+        var (support, part) = Strata.Choose(_folds.Weigh(target, cancellation), _returns);
+        var (episodes, anecdotes) = (support.Episodes, _log.Count(episode => episode.IsAnecdotal));
+        var unanswered = new PolicyValue(
+            Value: null, _returns.Low, _returns.High, Method: None, Support: None, episodes.Count, anecdotes, support.EffectiveSampleSize,
+            _log.Average(episode => (double?)episode.Trajectory.Return), Estimates: null, [WhyNoEvidence(episodes.Count)]);
+        if (support.EffectiveSampleSize == 0)
         {
-            return new(null, _returns.Low, _returns.High, None, None, episodes.Count, anecdotes, 0, logged, null, [WhyNoEvidence(episodes.Count)]);
+            return unanswered;
         }
 
         var estimates = new PolicyEstimates(
@@ -51,12 +52,25 @@ internal sealed class PolicyEvaluator
             SelfNormalized => estimates.SelfNormalized,
             _ => estimates.DoublyRobust,
         };
-        var extent = support.IsPartial ? "partial" : "full";
-        return new(Math.Clamp(value, low, high), low, high, method, extent, episodes.Count, anecdotes, size, logged, estimates, [.. Warn(support, anecdotes)]);
+        return unanswered with
+        {
+            Value = Math.Clamp(value, low, high),
+            Low = low,
+            High = high,
+            Method = method,
+            Support = support.IsPartial ? "partial" : "full",
+            Estimates = estimates,
+            Warnings = [.. Warn(support, part, anecdotes)],
+        };
     }
 
-    private static IEnumerable<string> Warn(LogSupport support, int anecdotes)
+    private static IEnumerable<string> Warn(LogSupport support, string? part, int anecdotes)
     {
+        if (part is not null)
+        {
+            yield return $"Only {part} were weighed, since they support this policy better than the whole log.";
+        }
+
         if (support.IsPartial)
         {
             yield return $"The log has support for only about {Wording.Number(Math.Round(100 * support.MeanWeight, 1))}% of what this policy " +

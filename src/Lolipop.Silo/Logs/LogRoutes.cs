@@ -17,5 +17,6 @@ internal static class LogRoutes
         app.MapExport();
     }
 
-    public static LoggedEpisode ToLogged(this Episode episode) => new(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities());
+    public static LoggedEpisode ToLogged(this Episode episode) =>
+        new(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities()) { GotBaseline = episode.Serving is { IsBaseline: true } };
 }

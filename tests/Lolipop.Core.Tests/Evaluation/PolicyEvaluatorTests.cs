@@ -44,6 +44,23 @@ public sealed class PolicyEvaluatorTests
     }
 
     [Fact]
+    public void A_policy_is_judged_on_the_part_of_the_log_that_supports_it()
+    {
+        // The learner always takes a, and one episode in ten is held out for the baseline b.
+        var log = Enumerable.Range(0, 4000).Select(n => Pull("x", n % 10 == 0 ? 1 : 0, n / 10 % 2, 1)).Select(episode => episode with
+        {
+            Trajectory = episode.Trajectory with { ModelVersion = 1 },
+            GotBaseline = episode.Trajectory.Steps[0].Action == 1,
+        });
+
+        var value = Evaluate(Bandit, log, "\"b\"");
+
+        Assert.Equal(("full", 400), (value.Support, value.Episodes));
+        Assert.Equal((0.45, 0.55), (Math.Round(value.Low, 2), Math.Round(value.High, 2)));
+        Assert.Contains("got the baseline", value.Warnings.Single());
+    }
+
+    [Fact]
     public void A_reward_too_rare_to_have_been_seen_is_still_in_the_interval()
     {
         var value = Evaluate(Bandit, Enumerable.Range(0, 1000).Select(n => Pull("x", n % 10 == 0 ? 1 : 0, 0, n % 10 == 0 ? 0.1 : 0.9)), "\"b\"");

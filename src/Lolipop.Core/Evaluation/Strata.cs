@@ -1,0 +1,36 @@
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Core.Evaluation;
+
+/// <summary>
+/// Chooses which episodes to judge a policy on. Where an episode came from, when it ran and whether the holdout's draw chose it
+/// don't depend on how it went, so each such part of a log is a fair sample. One that supports the policy says more than a whole
+/// that doesn't. The choice looks at weights only, never at rewards.
+/// </summary>
+internal static class Strata
+{
+    /// <summary>The support of the most telling part, and that part's name, which is null for the whole log.</summary>
+    public static (LogSupport Support, string? Part) Choose(IReadOnlyList<(LoggedEpisode Episode, WeightedStep[] Steps)> log, ReturnRange returns)
+    {
+        (LogSupport Support, string? Part) Of(string? part, IEnumerable<(LoggedEpisode Episode, WeightedStep[] Steps)> episodes) =>
+            (new LogSupport([.. episodes.Select(weighed => weighed.Steps)], returns), part);
+
+        var whole = Of(null, log);
+        if (!whole.Support.IsPartial)
+        {
+            return whole;
+        }
+
+        var decided = log.Where(weighed => weighed.Episode is { IsImported: false, GotBaseline: false }).ToList();
+        (LogSupport Support, string? Part)[] parts =
+        [
+            whole,
+            Of("the imported episodes", log.Where(weighed => weighed.Episode.IsImported)),
+            Of("the episodes that got the baseline", log.Where(weighed => weighed.Episode.GotBaseline)),
+            Of("the episodes that the learner decided", decided),
+            Of("the latest half of the episodes that the learner decided", decided.TakeLast(decided.Count / 2)),
+            Of("the latest eighth of the episodes that the learner decided", decided.TakeLast(decided.Count / 8)),
+        ];
+        return parts.MinBy(part => part.Support.Vagueness);
+    }
+}
