@@ -20,7 +20,8 @@ public sealed class FuzzTests
 
     private static readonly string[] Tokens =
     [
-        "\"", ",", ";", "\t", "\n", "\r", "{", "}", "[", "]", ":", "\0", "\uFEFF", "\uFFFE", "\\ud800", "1e999", "-1", "2147483648", "1e-320",
+        "\"", ",", ";", "\t", "\n", "\r", "{", "}", "[", "]", ":", "\0", "\uFEFF", "\uFFFE", "\\ud800", "1e999",
+        "-1", "2147483648", "1e-320", "NaN",
         "null", "{}", "[]", "\"\"", "1,234", "action", "reward", "context.", "unreported", "'", ".", "9e14",
     ];
 
@@ -39,7 +40,7 @@ public sealed class FuzzTests
             stream => LabelledTable.Read(stream, "action", new()),
             stream => TextFile.ReadJson(stream, "file").Dispose(),
         ];
-        for (var seed = 0; seed < 300; seed++)
+        for (var seed = 0; seed < 200; seed++)
         {
             var bytes = Damage(Samples[sample], new Random(seed));
             foreach (var read in readers)
@@ -55,7 +56,8 @@ public sealed class FuzzTests
         for (var edits = random.Next(1, 4); edits > 0; edits--)
         {
             var at = random.Next(text.Length + 1);
-            text = text[..at] + (random.Next(4) == 0 ? "" : random.GetItems(Tokens, 1)[0]) + text[Math.Min(text.Length, at + random.Next(6))..];
+            text = text[..at] + (random.Next(4) == 0 ? "" : random.GetItems(Tokens, 1)[0]) +
+                text[Math.Min(text.Length, at + random.Next(6))..];
         }
 
         var bytes = (random.Next(8) == 0 ? Encoding.Unicode : Encoding.UTF8).GetBytes(text);

@@ -31,7 +31,8 @@ internal static class Shop
     public static string Describe(this LoggedEpisode episode, Problem problem)
     {
         var context = episode.Trajectory.Context;
-        var features = problem.Features.Select(feature => context.Number(feature)?.ToString(CultureInfo.InvariantCulture) ?? context.Category(feature));
+        var features = problem.Features.Select(
+            feature => context.Number(feature)?.ToString(CultureInfo.InvariantCulture) ?? context.Category(feature));
         var steps = episode.Trajectory.Steps.Zip(episode.Probabilities, (step, chance) =>
             FormattableString.Invariant($"{problem.States[step.State]}/{problem.Actions[step.Action]}/{step.Reward}@{chance}"));
         return $"{episode.Id} [{string.Join('|', features)}] {string.Join(' ', steps)}";

@@ -7,7 +7,8 @@ internal static class IntervalStudy
 {
     public static void Coverage()
     {
-        MarkdownTable.Header("World", "Log", "Fixed policies: worst coverage", "Mean width", "`best`: coverage", "Mean width", "Mean error");
+        MarkdownTable.Header(
+            "World", "Log", "Fixed policies: worst coverage", "Mean width", "`best`: coverage", "Mean width", "Mean error");
         foreach (var name in (string[])["lock", "riverswim", "winback", "dunning"])
         {
             var trial = new IntervalTrial(World.Named(name));
@@ -30,7 +31,8 @@ internal static class IntervalStudy
     public static void Width()
     {
         MarkdownTable.Header("Policy", "True value", "Mean estimate", "Mean width");
-        foreach (var policy in Run(new IntervalTrial(World.Named("dunning")), ownLog: false, episodes: 20_000, seeds: 20).GroupBy(v => v.Policy))
+        var verdicts = Run(new IntervalTrial(World.Named("dunning")), ownLog: false, episodes: 20_000, seeds: 20);
+        foreach (var policy in verdicts.GroupBy(verdict => verdict.Policy))
         {
             MarkdownTable.Row(
                 $"`{policy.Key}`",

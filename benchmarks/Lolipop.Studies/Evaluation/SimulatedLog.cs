@@ -14,14 +14,16 @@ internal static class SimulatedLog
         .. world.Trials(random).Take(episodes).Select(trial =>
         {
             var steps = trial.Play(UniformAgent.AnyPolicy(world.Problem, random), random);
-            return new LoggedEpisode("", new(trial.Context, steps), [.. steps.Select(step => 1.0 / world.Problem.Allowed[step.State].Length)]);
+            return new LoggedEpisode(
+                "", new(trial.Context, steps), [.. steps.Select(step => 1.0 / world.Problem.Allowed[step.State].Length)]);
         }),
     ];
 
     /// <summary>What a cold learner logs while it learns, when episodes come in batches of 100.</summary>
     public static List<LoggedEpisode> OfLearner(World world, Learner learner, int episodes, Random random)
     {
-        var (log, snapshot, covers) = (new List<LoggedEpisode>(), learner.Initial, new SituationCache<PolicyCover>(learner.Cover));
+        var (log, snapshot, covers) =
+            (new List<LoggedEpisode>(), learner.Initial, new SituationCache<PolicyCover>(learner.Cover));
         foreach (var trial in world.Trials(random).Take(episodes))
         {
             if (log.Count % 100 == 0 && learner.EpisodesUntilFit(snapshot, log.Count, own: 0) <= 0)

@@ -27,7 +27,8 @@ internal static class JobStudy
 
     public static void Error()
     {
-        MarkdownTable.Header("World", "Budget", "Error found", "× √budget", "`estimatedError`", "Covers it", "Covers the worst context");
+        MarkdownTable.Header(
+            "World", "Budget", "Error found", "× √budget", "`estimatedError`", "Covers it", "Covers the worst context");
         foreach (var (name, budget) in Worlds.SelectMany(_ => (int[])[1500, 6000, 24_000], (name, budget) => (name, budget)))
         {
             var runs = Run(name, budget, uniform: false, trial => (Found: trial.WorstErrors(), Estimated: trial.EstimatedError));
@@ -46,6 +47,7 @@ internal static class JobStudy
     private static List<T> Run<T>(string name, int budget, bool uniform, Func<JobTrial, T> measure)
     {
         var world = World.Named(name);
-        return [.. Enumerable.Range(1, Seeds).AsParallel().AsOrdered().Select(seed => measure(new JobTrial(world, budget, seed, uniform)))];
+        return [.. Enumerable.Range(1, Seeds).AsParallel().AsOrdered()
+            .Select(seed => measure(new JobTrial(world, budget, seed, uniform)))];
     }
 }

@@ -25,14 +25,17 @@ internal sealed class JobTrial
         EstimatedError = ExplorationResult.Of(learner, final, episodes).EstimatedError;
 
         // A world with few contexts is judged on all of them.
-        var contexts = world.Trials(new Random(int.MaxValue - seed)).Take(1000).Select(trial => trial.Context).Distinct().Take(ContextsJudged);
-        (_start, _contexts) = (world.Problem.Start, [.. contexts.Select(context => (world.Truth(context), learner.Estimate(final, context)))]);
+        var contexts = world.Trials(new Random(int.MaxValue - seed)).Take(1000).Select(trial => trial.Context)
+            .Distinct().Take(ContextsJudged);
+        (_start, _contexts) =
+            (world.Problem.Start, [.. contexts.Select(context => (world.Truth(context), learner.Estimate(final, context)))]);
     }
 
     public double EstimatedError { get; }
 
     /// <summary>The largest error found over policies and rewards, in each context.</summary>
-    public List<double> WorstErrors() => _contexts.ConvertAll(context => new WorstCase(context.Truth, context.Model, _start).Find());
+    public List<double> WorstErrors() =>
+        _contexts.ConvertAll(context => new WorstCase(context.Truth, context.Model, _start).Find());
 
     /// <summary>
     /// Over all contexts and rewards "be in this state at this step": the most true value that a plan loses, and the furthest
@@ -40,13 +43,16 @@ internal sealed class JobTrial
     /// </summary>
     public (double Loss, double Misstatement) WorstPlan()
     {
-        var plans = _contexts.SelectMany(context => Enumerable.Range(0, context.Truth.Horizon * context.Truth.States).Select(cell =>
-        {
-            var planned = WorstCase.Reaching(context.Model, cell);
-            var (real, stated) = (context.Truth.Occupancy(planned, _start)[cell], context.Model.Occupancy(planned, _start)[cell]);
-            return (Loss: context.Truth.Occupancy(WorstCase.Reaching(context.Truth, cell), _start)[cell] - real, Off: Math.Abs(stated - real));
-        })).ToList();
+        var cells = Enumerable.Range(0, _contexts[0].Truth.Horizon * _contexts[0].Truth.States);
+        var plans = _contexts.SelectMany(_ => cells, (context, cell) => Judge(context.Truth, context.Model, cell)).ToList();
         return (plans.Max(plan => plan.Loss), plans.Max(plan => plan.Off));
+    }
+
+    private (double Loss, double Off) Judge(Mdp truth, Mdp model, int cell)
+    {
+        var planned = WorstCase.Reaching(model, cell);
+        var (real, stated) = (truth.Occupancy(planned, _start)[cell], model.Occupancy(planned, _start)[cell]);
+        return (truth.Occupancy(WorstCase.Reaching(truth, cell), _start)[cell] - real, Math.Abs(stated - real));
     }
 
     private static (IReadOnlyList<Trajectory>, Snapshot) Explore(World world, Learner learner, int budget, int seed)

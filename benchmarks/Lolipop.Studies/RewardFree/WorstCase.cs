@@ -20,8 +20,10 @@ internal sealed class WorstCase(Mdp truth, Mdp model, double[] start)
 
     public double Find()
     {
-        var reaching = Enumerable.Range(0, Cells).SelectMany(cell => (Policy[])[Reaching(truth, cell), Reaching(model, cell)]).Distinct();
-        var promising = reaching.OrderByDescending(policy => Gaps(policy, 1).Chunk(States).Max(layer => layer.Sum(Math.Abs))).Take(Starts);
+        var reaching = Enumerable.Range(0, Cells)
+            .SelectMany(cell => (Policy[])[Reaching(truth, cell), Reaching(model, cell)]).Distinct();
+        var promising = reaching.OrderByDescending(policy => Gaps(policy, 1).Chunk(States).Max(layer => layer.Sum(Math.Abs)))
+            .Take(Starts);
         return promising.Max(policy => Math.Max(Climb(policy, 1), Climb(policy, -1)));
     }
 
@@ -38,9 +40,11 @@ internal sealed class WorstCase(Mdp truth, Mdp model, double[] start)
             double ErrorOf(Policy candidate) => Gaps(candidate, sign).Zip(rewards, (gap, reward) => gap * reward).Sum();
 
             error = ErrorOf(policy);
-            foreach (var (cell, action) in Enumerable.Range(0, Cells).SelectMany(cell => truth.Allowed[cell % States], (cell, action) => (cell, action)))
+            foreach (var (cell, action) in Enumerable.Range(0, Cells)
+                .SelectMany(cell => truth.Allowed[cell % States], (cell, action) => (cell, action)))
             {
-                var changed = Policy.From(truth.Horizon, States, (step, state) => (step * States) + state == cell ? action : policy[step, state]);
+                var changed = Policy.From(
+                    truth.Horizon, States, (step, state) => (step * States) + state == cell ? action : policy[step, state]);
                 if (action != policy.Table[cell] && ErrorOf(changed) is var larger && larger > error)
                 {
                     (policy, error) = (changed, larger);
@@ -54,7 +58,9 @@ internal sealed class WorstCase(Mdp truth, Mdp model, double[] start)
     private double[] Gaps(Policy policy, int sign) =>
         [.. truth.Occupancy(policy, start).Zip(model.Occupancy(policy, start), (real, estimated) => sign * (real - estimated))];
 
-    /// <summary>Rewards total at most 1 exactly when some potential, at most 1, falls by at least each reward on every transition.</summary>
+    /// <summary>
+    /// Rewards total at most 1 exactly when some potential, at most 1, falls by at least each reward on every transition.
+    /// </summary>
     private double[] WorstRewards(double[] gaps)
     {
         using var solver = Solver.CreateSolver("GLOP");
@@ -64,8 +70,10 @@ internal sealed class WorstCase(Mdp truth, Mdp model, double[] start)
             var (step, state) = Math.DivRem(cell, States);
             solver.Objective().SetCoefficient(rewards[cell], Math.Round(gaps[cell], 9));
             solver.Add(rewards[cell] <= potentials[cell]);
-            var edges = truth.Allowed[state].SelectMany(action => truth[step].Transitions[truth.Allowed.Pair(state, action)].ToArray());
-            foreach (var next in edges.Where(edge => edge.Probability > Impossible && step + 1 < truth.Horizon).Select(edge => edge.Next).Distinct())
+            var edges = truth.Allowed[state].SelectMany(
+                action => truth[step].Transitions[truth.Allowed.Pair(state, action)].ToArray());
+            foreach (var next in edges.Where(edge => edge.Probability > Impossible && step + 1 < truth.Horizon)
+                .Select(edge => edge.Next).Distinct())
             {
                 solver.Add(rewards[cell] + potentials[((step + 1) * States) + next] <= potentials[cell]);
             }

@@ -11,7 +11,8 @@ internal static class ImportCommand
     public static Command Create(Terminal terminal)
     {
         var name = new Argument<string>("learner") { Description = "The learner's name." };
-        var idPrefix = new Option<string>("--id-prefix") { Description = "Text put before every id, for files that each count from 1." };
+        var idPrefix =
+            new Option<string>("--id-prefix") { Description = "Text put before every id, for files that each count from 1." };
         var dryRun = new Option<bool>("--dry-run") { Description = "Check the file and change nothing." };
         var json = CommonOptions.Json();
         var command = new Command("import", "Teach a learner from a log. Importing a file twice counts it once.") { name };
@@ -21,7 +22,8 @@ internal static class ImportCommand
 
         command.SetAction(async (parsed, cancellation) =>
         {
-            var options = ForServer(log.Read(parsed)) with { IdPrefix = parsed.GetValue(idPrefix), DryRun = parsed.GetValue(dryRun) };
+            var options =
+                ForServer(log.Read(parsed)) with { IdPrefix = parsed.GetValue(idPrefix), DryRun = parsed.GetValue(dryRun) };
             var learner = connection.Client(parsed).GetLearner(parsed.GetRequiredValue(name));
             await using var file = await log.OpenAsync(parsed, cancellation);
             var result = await learner.ImportAsync(file, options, cancellation);
@@ -53,7 +55,9 @@ internal static class ImportCommand
 
     private static void Print(Terminal terminal, ImportResult result)
     {
-        terminal.WriteLine($"{(result.DryRun ? "Would import" : "Imported")} {result.Imported} of {result.Episodes} episodes, from {result.Rows} rows.");
+        terminal.WriteLine(
+            $"{(result.DryRun ? "Would import" : "Imported")} {result.Imported} of {result.Episodes} episodes, " +
+            $"from {result.Rows} rows.");
         Mention(result.Duplicates, "Episodes that the learner already had");
         Mention(result.SkippedRows, "Lines that are no rewarded decision");
         Mention(result.Episodes - result.EpisodesWithProbabilities, "Episodes that lack probabilities, which evaluation needs");

@@ -7,11 +7,16 @@ namespace Lolipop.Cli.Logs;
 /// <summary>The log's file, and the options that say how to read it, alike for <c>init</c> and <c>import</c>.</summary>
 internal sealed class LogOptionsBinder
 {
-    private readonly Argument<string> _file = new("file") { Description = "CSV, JSON Lines or DSJSON, plain or gzipped. - is standard input." };
+    private readonly Argument<string> _file =
+        new("file") { Description = "CSV, JSON Lines or DSJSON, plain or gzipped. - is standard input." };
 
     private readonly Dictionary<Role, Option<string>> _roles = Enum.GetValues<Role>().Zip(LogOptions.RoleNames).ToDictionary(
         role => role.First,
-        role => new Option<string>("--" + role.Second) { Description = $"The column that holds the {role.Second}.", HelpName = "COLUMN" });
+        role => new Option<string>($"--{role.Second}")
+        {
+            Description = $"The column that holds the {role.Second}.",
+            HelpName = "COLUMN",
+        });
 
     private readonly Option<string[]> _features = new("--feature")
     {

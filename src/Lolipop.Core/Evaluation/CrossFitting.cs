@@ -17,7 +17,9 @@ internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode>
 
     private readonly Snapshot?[] _models = new Snapshot?[Folds];
 
-    /// <summary>The steps of every episode that has probabilities, weighed for <paramref name="target"/>, in the log's order.</summary>
+    /// <summary>
+    /// The steps of every episode that has probabilities, weighed for <paramref name="target"/>, in the log's order.
+    /// </summary>
     public List<(LoggedEpisode Episode, WeightedStep[] Steps)> Weigh(TargetPolicy target, CancellationToken cancellation)
     {
         var weighed = new WeightedStep[log.Count][];
@@ -41,7 +43,8 @@ internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode>
     }
 
     private Snapshot Model(int fold, CancellationToken cancellation) =>
-        _models[fold] ??= learner.FitOnly([.. log.Where((_, index) => index % Folds != fold).Select(episode => episode.Trajectory)], cancellation);
+        _models[fold] ??= learner.FitOnly(
+            [.. log.Where((_, index) => index % Folds != fold).Select(episode => episode.Trajectory)], cancellation);
 
     private WeightedStep[] Weigh(LoggedEpisode episode, RandomizedPolicy policy, Mdp mdp, double[][] values)
     {
@@ -52,14 +55,16 @@ internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode>
             if (weight > 0 && !policy[h, state].ContainsAnyExcept(0))
             {
                 throw new InvalidInputException(
-                    $"policy has no allowed action for state {Wording.Quote(learner.Problem.States[state])} at step {h}, where it can lead. Give one.");
+                    $"policy has no allowed action for state {Wording.Quote(learner.Problem.States[state])} at step {h}, " +
+                    "where it can lead. Give one.");
             }
 
             // An action of unknown probability, such as one that overrode the served action, is no evidence for any policy.
             var probability = episode.Probabilities[h];
             weight = double.IsNaN(probability) ? 0 : Math.Min(LargestWeight, weight * policy[h, state][action] / probability);
             var pair = mdp.Allowed.Pair(state, action);
-            weighed[h] = new(weight, reward, values[h][state], mdp[h].Reward(pair) + mdp[h].Transitions.Expect(pair, values[h + 1]));
+            weighed[h] = new(
+                weight, reward, values[h][state], mdp[h].Reward(pair) + mdp[h].Transitions.Expect(pair, values[h + 1]));
         }
 
         return weighed;

@@ -23,7 +23,8 @@ internal static class Estimators
     /// </summary>
     public static PointEstimate SelfNormalized(IReadOnlyList<WeightedStep[]> episodes)
     {
-        static WeightedStep At(WeightedStep[] steps, int step) => step < steps.Length ? steps[step] : steps[^1] with { Reward = 0 };
+        static WeightedStep At(WeightedStep[] steps, int step) =>
+            step < steps.Length ? steps[step] : steps[^1] with { Reward = 0 };
 
         var value = 0.0;
         var influence = new double[episodes.Count];
@@ -49,7 +50,10 @@ internal static class Estimators
     }
 
     /// <summary>The doubly robust estimate: the mean of Σ wₕ₋₁·V(sₕ) + wₕ·(rₕ − Q(sₕ, aₕ)), where w₋₁ is 1.</summary>
-    public static PointEstimate DoublyRobust(IReadOnlyList<WeightedStep[]> episodes) => PointEstimate.MeanOf(episodes.Select(steps =>
+    public static PointEstimate DoublyRobust(IReadOnlyList<WeightedStep[]> episodes) =>
+        PointEstimate.MeanOf(episodes.Select(Corrected));
+
+    private static double Corrected(WeightedStep[] steps)
     {
         double total = 0, earlierWeight = 1;
         foreach (var step in steps)
@@ -59,5 +63,5 @@ internal static class Estimators
         }
 
         return total;
-    }));
+    }
 }

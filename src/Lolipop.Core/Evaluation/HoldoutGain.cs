@@ -8,7 +8,9 @@ internal readonly record struct HoldoutGain(double Value, double Low, double Hig
 {
     private const double ErrorRate = 0.05;
 
-    /// <summary>The size of gain, as a share of the return range, that the sequence detects soonest. Any value is valid.</summary>
+    /// <summary>
+    /// The size of gain, as a share of the return range, that the sequence detects soonest. Any value is valid.
+    /// </summary>
     private const double TypicalGain = 0.05;
 
     /// <summary>Compares two groups' returns, or gives null while either is empty.</summary>

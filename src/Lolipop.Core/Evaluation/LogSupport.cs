@@ -19,7 +19,9 @@ internal sealed class LogSupport
 
     public IReadOnlyList<WeightedStep[]> Episodes { get; }
 
-    /// <summary>The share of the policy's behaviour that the log shows. It is 1 on average when the log could show all of it.</summary>
+    /// <summary>
+    /// The share of the policy's behaviour that the log shows. It is 1 on average when the log could show all of it.
+    /// </summary>
     public double MeanWeight => _weights.Mean;
 
     /// <summary>How many unweighted episodes would say as much: (Σw)²/Σw².</summary>
@@ -31,13 +33,17 @@ internal sealed class LogSupport
     /// <summary>Whether the weights exceed 1 by far more than chance explains, which true probabilities can't cause.</summary>
     public bool IsExcessive => MeanWeight - 1 > (2 * Z * WeightError) + 1e-9;
 
-    /// <summary>About the widest that an interval can be with these weights, as a share of the return range, and at most 1.</summary>
+    /// <summary>
+    /// About the widest that an interval can be with these weights, as a share of the return range, and at most 1.
+    /// </summary>
     public double Vagueness => Math.Min(1, Math.Max(0, 1 - MeanWeight) + (Z / Math.Sqrt(EffectiveSampleSize)));
 
     /// <summary>The weight of an episode that the policy itself would produce.</summary>
     private double TypicalWeight => _weights.SumOfSquares / _weights.Sum;
 
-    /// <summary>The standard error of the mean weight under full support, where the variance of w is its typical value less 1.</summary>
+    /// <summary>
+    /// The standard error of the mean weight under full support, where the variance of w is its typical value less 1.
+    /// </summary>
     private double WeightError => Math.Sqrt(Math.Max(0, TypicalWeight - 1) / _weights.Count);
 
     /// <summary>

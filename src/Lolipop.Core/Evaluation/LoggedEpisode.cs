@@ -13,6 +13,8 @@ internal sealed record LoggedEpisode(string Id, Trajectory Trajectory, double[] 
 
     public bool IsImported => Trajectory.ModelVersion < 0;
 
-    /// <summary>Whether it was imported without any probability, so that nothing is known of how its actions were chosen.</summary>
+    /// <summary>
+    /// Whether it was imported without any probability, so that nothing is known of how its actions were chosen.
+    /// </summary>
     public bool IsAnecdotal => IsImported && Probabilities.All(double.IsNaN);
 }

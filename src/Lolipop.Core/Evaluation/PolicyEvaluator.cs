@@ -21,7 +21,8 @@ internal sealed class PolicyEvaluator
     public PolicyEvaluator(Learner learner, IEnumerable<LoggedEpisode> log)
     {
         _returns = learner.Problem.Returns;
-        _log = [.. log.Where(episode => episode.Trajectory.Steps is [_, ..] steps && !steps.Any(step => double.IsNaN(step.Reward)))];
+        _log =
+            [.. log.Where(episode => episode.Trajectory.Steps is [_, ..] steps && !steps.Any(step => double.IsNaN(step.Reward)))];
         _folds = new CrossFitting(learner, _log);
     }
 
@@ -35,8 +36,17 @@ internal sealed class PolicyEvaluator
         var (support, part) = Strata.Choose(_folds.Weigh(target, cancellation), _returns);
         var (episodes, anecdotes) = (support.Episodes, _log.Count(episode => episode.IsAnecdotal));
         var unanswered = new PolicyValue(
-            Value: null, _returns.Low, _returns.High, Method: None, Support: None, episodes.Count, anecdotes, support.EffectiveSampleSize,
-            _log.Average(episode => (double?)episode.Trajectory.Return), Estimates: null, [WhyNoEvidence(episodes.Count)]);
+            Value: null,
+            _returns.Low,
+            _returns.High,
+            Method: None,
+            Support: None,
+            episodes.Count,
+            anecdotes,
+            support.EffectiveSampleSize,
+            LoggedValue: _log.Average(episode => (double?)episode.Trajectory.Return),
+            Estimates: null,
+            Warnings: [WhyNoEvidence(episodes.Count)]);
         if (support.EffectiveSampleSize == 0)
         {
             return unanswered;
@@ -73,14 +83,16 @@ internal sealed class PolicyEvaluator
 
         if (support.IsPartial)
         {
-            yield return $"The log has support for only about {Wording.Number(Math.Round(100 * support.MeanWeight, 1))}% of what this policy " +
-                "does. The value guesses at the rest. The interval doesn't: it allows the rest any return in returnRange.";
+            var percent = Wording.Number(Math.Round(100 * support.MeanWeight, 1));
+            yield return $"The log has support for only about {percent}% of what this policy does. The value guesses at the " +
+                "rest. The interval doesn't: it allows the rest any return in returnRange.";
         }
 
         if (support.IsExcessive)
         {
-            yield return $"Importance weights average {Wording.Number(Math.Round(support.MeanWeight, 2))} instead of 1, so the logged " +
-                "probabilities look wrong. Each should be the chance of its own step's action, given the steps before it.";
+            var mean = Wording.Number(Math.Round(support.MeanWeight, 2));
+            yield return $"Importance weights average {mean} instead of 1, so the logged probabilities look wrong. " +
+                "Each should be the chance of its own step's action, given the steps before it.";
         }
 
         if (support.EffectiveSampleSize < FewEpisodes)
@@ -90,7 +102,8 @@ internal sealed class PolicyEvaluator
 
         if (anecdotes > 0)
         {
-            yield return $"{anecdotes} imported episodes have no probabilities. They inform the model, but aren't counted as evidence.";
+            yield return $"{anecdotes} imported episodes have no probabilities. They inform the model, " +
+                "but aren't counted as evidence.";
         }
     }
 
@@ -99,6 +112,7 @@ internal sealed class PolicyEvaluator
         (0, _) => "There are no finished episodes with rewards. Import a log, or run some episodes.",
         (_, 0) => "The log has no probabilities, so an action's effect can't be told from the reasons it was chosen. " +
             "Import a probability column, or let the learner run.",
-        _ => "The log has no support for this policy: no episode follows it to the end. Log episodes that sometimes take its actions.",
+        _ => "The log has no support for this policy: no episode follows it to the end. " +
+            "Log episodes that sometimes take its actions.",
     };
 }

@@ -4,7 +4,8 @@ namespace Lolipop.Core.Evaluation;
 internal sealed record IntervalEstimate(double Value, double Low, double High, double StandardError);
 
 /// <summary>Every estimator's answer.</summary>
-internal sealed record PolicyEstimates(IntervalEstimate ImportanceSampling, IntervalEstimate SelfNormalized, IntervalEstimate DoublyRobust);
+internal sealed record PolicyEstimates(
+    IntervalEstimate ImportanceSampling, IntervalEstimate SelfNormalized, IntervalEstimate DoublyRobust);
 
 /// <summary>What a log says of a policy's mean return.</summary>
 /// <param name="Value">The chosen method's estimate, or null when the log is no evidence.</param>

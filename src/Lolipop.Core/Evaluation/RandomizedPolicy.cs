@@ -22,21 +22,27 @@ internal sealed class RandomizedPolicy(int horizon, int states, int actions)
     public static RandomizedPolicy Uniform(int horizon, ActionSets allowed)
     {
         var uniform = new RandomizedPolicy(horizon, allowed.States, allowed.Actions);
-        uniform.ForEach((step, state) => Array.ForEach(allowed[state], action => uniform[step, state][action] = 1.0 / allowed[state].Length));
+        uniform.ForEach(
+            (step, state) => Array.ForEach(allowed[state], action => uniform[step, state][action] = 1.0 / allowed[state].Length));
         return uniform;
     }
 
-    /// <summary>Reads a policy in which a state may map to <c>{action: probability}</c>, or be left out where it can't occur.</summary>
+    /// <summary>
+    /// Reads a policy in which a state may map to <c>{action: probability}</c>, or be left out where it can't occur.
+    /// </summary>
     public static RandomizedPolicy Read(Problem problem, JsonField field)
     {
-        var steps = field.Kind == JsonValueKind.Array ? field.Items(int.MaxValue) : [.. Enumerable.Repeat(field, problem.Horizon)];
+        var steps = field.Kind == JsonValueKind.Array
+            ? field.Items(int.MaxValue)
+            : [.. Enumerable.Repeat(field, problem.Horizon)];
         if (steps.Count != problem.Horizon)
         {
             throw field.Refuse($"has {steps.Count} steps, but the horizon is {problem.Horizon}. Give one entry per step");
         }
 
         var policy = new RandomizedPolicy(problem.Horizon, problem.States.Count, problem.Actions.Count);
-        policy.ForEach((step, state) => policy[step, state][problem.Declared[state][0]] = problem.Declared[state].Length == 1 ? 1 : 0);
+        policy.ForEach(
+            (step, state) => policy[step, state][problem.Declared[state][0]] = problem.Declared[state].Length == 1 ? 1 : 0);
         foreach (var (step, entry) in steps.Index())
         {
             policy.ReadStep(problem, step, entry);

@@ -10,9 +10,11 @@ namespace Lolipop.Core.Evaluation;
 internal static class Strata
 {
     /// <summary>The support of the most telling part, and that part's name, which is null for the whole log.</summary>
-    public static (LogSupport Support, string? Part) Choose(IReadOnlyList<(LoggedEpisode Episode, WeightedStep[] Steps)> log, ReturnRange returns)
+    public static (LogSupport Support, string? Part) Choose(
+        IReadOnlyList<(LoggedEpisode Episode, WeightedStep[] Steps)> log, ReturnRange returns)
     {
-        (LogSupport Support, string? Part) Of(string? part, IEnumerable<(LoggedEpisode Episode, WeightedStep[] Steps)> episodes) =>
+        (LogSupport Support, string? Part) Of(
+            string? part, IEnumerable<(LoggedEpisode Episode, WeightedStep[] Steps)> episodes) =>
             (new LogSupport([.. episodes.Select(weighed => weighed.Steps)], returns), part);
 
         var whole = Of(null, log);

@@ -11,7 +11,8 @@ internal delegate RandomizedPolicy TargetPolicy(Mdp estimate);
 /// <summary>The policies that a user can ask about.</summary>
 internal static class TargetPolicies
 {
-    public static TargetPolicy Best { get; } = estimate => RandomizedPolicy.Of(Planner.Solve(estimate).Greedy, estimate.Allowed.Actions);
+    public static TargetPolicy Best { get; } = estimate =>
+        RandomizedPolicy.Of(Planner.Solve(estimate).Greedy, estimate.Allowed.Actions);
 
     public static TargetPolicy Fixed(RandomizedPolicy policy) => _ => policy;
 
@@ -22,7 +23,8 @@ internal static class TargetPolicies
         return (field.Kind == JsonValueKind.String ? field.Text() : null) switch
         {
             "best" => Best,
-            "uniform" when !problem.Actions.Contains("uniform") => Fixed(RandomizedPolicy.Uniform(problem.Horizon, problem.Allowed)),
+            "uniform" when !problem.Actions.Contains("uniform") =>
+                Fixed(RandomizedPolicy.Uniform(problem.Horizon, problem.Allowed)),
             "baseline" when !problem.Actions.Contains("baseline") => Fixed(RandomizedPolicy.Of(
                 spec.Baseline ?? throw field.Refuse("is 'baseline', but the spec has none. Add one, or give the policy itself"),
                 problem.Actions.Count)),

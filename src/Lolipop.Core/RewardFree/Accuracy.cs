@@ -7,7 +7,9 @@ namespace Lolipop.Core.RewardFree;
 /// <param name="Epsilon">The error asked for.</param>
 /// <param name="Delta">The chance of exceeding it that was allowed.</param>
 /// <param name="Enough">Whether the estimated error is within it.</param>
-/// <param name="EpisodesNeeded">The budget that would reach it if error falls as 1/√episodes, or null when the error is too large to say.</param>
+/// <param name="EpisodesNeeded">
+/// The budget that would reach it if error falls as 1/√episodes, or null when the error is too large to say.
+/// </param>
 /// <param name="PaperEpisodes">The paper's bound H⁷S⁴A³·log(|𝓜|/δ)/ε², with its unstated constant taken as 1.</param>
 internal sealed record Accuracy(double Epsilon, double Delta, bool Enough, double? EpisodesNeeded, double PaperEpisodes)
 {

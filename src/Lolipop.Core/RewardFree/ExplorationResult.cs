@@ -4,7 +4,9 @@ using Lolipop.Core.Serialization;
 
 namespace Lolipop.Core.RewardFree;
 
-/// <summary>What a finished job's episodes say about its final model. It is worked out once, and stored beside the model.</summary>
+/// <summary>
+/// What a finished job's episodes say about its final model. It is worked out once, and stored beside the model.
+/// </summary>
 internal sealed class ExplorationResult
 {
     private const byte Format = 1;
@@ -19,7 +21,9 @@ internal sealed class ExplorationResult
         (_problem, _visits, CommonContexts) = (problem, visits, commonContexts);
         int[] starts = [.. Enumerable.Range(0, problem.States.Count).Select(state => Visits(0, state))];
         Episodes = starts.Sum();
-        Start = problem.DefaultStart is null && Episodes > 0 ? [.. starts.Select(count => (double)count / Episodes)] : problem.Start;
+        Start = problem.DefaultStart is null && Episodes > 0
+            ? [.. starts.Select(count => (double)count / Episodes)]
+            : problem.Start;
     }
 
     public int Episodes { get; }
@@ -42,24 +46,20 @@ internal sealed class ExplorationResult
             visits[Cell(problem, step, taken.State) + taken.Action]++;
         }
 
-        var common = episodes.CountBy(episode => episode.Context).OrderByDescending(context => context.Value).Take(MostContextsKept);
+        var common = episodes.CountBy(episode => episode.Context)
+            .OrderByDescending(context => context.Value).Take(MostContextsKept);
         var result = new ExplorationResult(problem, visits, [.. common.Select(context => (context.Key, context.Value))]);
 
         var stride = 1 + (episodes.Count / MostEpisodesJudged);
         var judged = episodes.Where((_, index) => index % stride == 0).CountBy(episode => episode.Context).ToList();
-        var total = judged.Sum(context => context.Value * ValueError.Of(learner.Estimate(final, context.Key), result.Start, learner.Spec.Delta));
+        var total = judged.Sum(
+            context => context.Value * ValueError.Of(learner.Estimate(final, context.Key), result.Start, learner.Spec.Delta));
         result.EstimatedError = judged.Count > 0 ? total / judged.Sum(context => context.Value) : 1;
         return result;
     }
 
-    public static ExplorationResult FromBytes(ReadOnlyMemory<byte> bytes, Problem problem) => BinaryFormat.Decode(bytes, "job result", reader =>
-    {
-        reader.ExpectVersion(Format, "job result");
-        var visits = reader.ReadList(() => reader.ReadIndex(Specs.SpecLimits.Budget * 2));
-        BinaryFormat.Require(visits.Length == Cell(problem, problem.Horizon, 0));
-        var contexts = reader.ReadList(() => (Context.Read(reader), reader.ReadInt32()));
-        return new ExplorationResult(problem, visits, contexts) { EstimatedError = reader.ReadDouble() };
-    });
+    public static ExplorationResult FromBytes(ReadOnlyMemory<byte> bytes, Problem problem) =>
+        BinaryFormat.Decode(bytes, "job result", reader => Read(reader, problem));
 
     public byte[] ToBytes() => BinaryFormat.Encode(writer =>
     {
@@ -77,5 +77,15 @@ internal sealed class ExplorationResult
 
     public int Visits(int step, int state) => _problem.Declared[state].Sum(action => Visits(step, state, action));
 
-    private static int Cell(Problem problem, int step, int state) => ((step * problem.States.Count) + state) * problem.Actions.Count;
+    private static ExplorationResult Read(BinaryReader reader, Problem problem)
+    {
+        reader.ExpectVersion(Format, "job result");
+        var visits = reader.ReadList(() => reader.ReadIndex(Specs.SpecLimits.Budget * 2));
+        BinaryFormat.Require(visits.Length == Cell(problem, problem.Horizon, 0));
+        var contexts = reader.ReadList(() => (Context.Read(reader), reader.ReadInt32()));
+        return new ExplorationResult(problem, visits, contexts) { EstimatedError = reader.ReadDouble() };
+    }
+
+    private static int Cell(Problem problem, int step, int state) =>
+        ((step * problem.States.Count) + state) * problem.Actions.Count;
 }

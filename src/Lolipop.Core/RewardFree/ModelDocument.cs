@@ -20,7 +20,8 @@ internal sealed class ModelDocument(Learner learner, Snapshot final, Exploration
 
     private IEnumerable<int> States => Enumerable.Range(0, Problem.States.Count);
 
-    private IEnumerable<(int State, int Action)> Pairs => States.SelectMany(state => Problem.Allowed[state], (state, action) => (state, action));
+    private IEnumerable<(int State, int Action)> Pairs =>
+        States.SelectMany(state => Problem.Allowed[state], (state, action) => (state, action));
 
     /// <summary>Writes the document, with the transitions of one context or else of the commonest ones.</summary>
     public void Write(Context? only)
@@ -34,13 +35,15 @@ internal sealed class ModelDocument(Learner learner, Snapshot final, Exploration
         json.WriteNumber("episodes", result.Episodes);
         json.WriteNumber("estimatedError", result.EstimatedError);
         json.WritePropertyName("accuracy");
-        JsonSerializer.Serialize(json, Accuracy.Of(learner.Spec, result.Episodes, result.EstimatedError), JsonSerializerOptions.Web);
+        JsonSerializer.Serialize(
+            json, Accuracy.Of(learner.Spec, result.Episodes, result.EstimatedError), JsonSerializerOptions.Web);
         WriteByState("start", States.Where(state => result.Start[state] > 0).Select(state => (state, result.Start[state])));
         WriteList("visits", Steps, WriteVisits);
         WriteNeverReached();
 
         var fitting = Math.Max(1, EnoughRows / (learner.Spec.Layers * Problem.Allowed.Count));
-        WriteList("contexts", only is null ? result.CommonContexts.Take(fitting).Select(common => common.Context) : [only], WriteContext);
+        var contexts = only is null ? result.CommonContexts.Take(fitting).Select(common => common.Context) : [only];
+        WriteList("contexts", contexts, WriteContext);
         json.WriteBase64String("snapshot", SnapshotFormat.Write(final));
         json.WriteEndObject();
     }
@@ -51,7 +54,8 @@ internal sealed class ModelDocument(Learner learner, Snapshot final, Exploration
         foreach (var state in States.Where(state => result.Visits(step, state) > 0))
         {
             json.WriteStartObject(Problem.States[state]);
-            Array.ForEach(Problem.Declared[state], action => json.WriteNumber(Problem.Actions[action], result.Visits(step, state, action)));
+            Array.ForEach(
+                Problem.Declared[state], action => json.WriteNumber(Problem.Actions[action], result.Visits(step, state, action)));
             json.WriteEndObject();
         }
 
@@ -61,7 +65,8 @@ internal sealed class ModelDocument(Learner learner, Snapshot final, Exploration
     private void WriteNeverReached()
     {
         var reached = States.Where(state => Steps.Any(step => result.Visits(step, state) > 0)).ToHashSet();
-        var untried = Pairs.Where(pair => reached.Contains(pair.State) && Steps.All(step => result.Visits(step, pair.State, pair.Action) == 0));
+        var untried = Pairs.Where(
+            pair => reached.Contains(pair.State) && Steps.All(step => result.Visits(step, pair.State, pair.Action) == 0));
         json.WriteStartObject("neverReached");
         WriteList("states", States.Except(reached), state => json.WriteStringValue(Problem.States[state]));
         WriteList("actions", untried, pair =>
@@ -79,7 +84,8 @@ internal sealed class ModelDocument(Learner learner, Snapshot final, Exploration
         json.WritePropertyName("context");
         ContextJson.Write(json, Problem, context);
         json.WriteNumber("estimatedError", ValueError.Of(model, result.Start, learner.Spec.Delta));
-        var rows = Steps.Take(Math.Min(learner.Spec.Layers, Problem.Horizon - 1)).SelectMany(_ => Pairs, (step, pair) => (step, pair));
+        var rows = Steps.Take(Math.Min(learner.Spec.Layers, Problem.Horizon - 1))
+            .SelectMany(_ => Pairs, (step, pair) => (step, pair));
         WriteList("transitions", rows, row => WriteTransition(model[row.step], row.step, row.pair.State, row.pair.Action));
         json.WriteEndObject();
     }

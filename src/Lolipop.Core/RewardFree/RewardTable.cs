@@ -20,7 +20,8 @@ internal sealed class RewardTable(int actions)
         get
         {
             var (state, action) = Math.DivRem(pair, actions);
-            double At(int when) => Entry(when, state, action) + Entry(when, state, Any) + Entry(when, Any, action) + Entry(when, Any, Any);
+            double At(int when) =>
+                Entry(when, state, action) + Entry(when, state, Any) + Entry(when, Any, action) + Entry(when, Any, Any);
             return At(step) + At(Any);
         }
     }
@@ -52,7 +53,8 @@ internal sealed class RewardTable(int actions)
     }
 
     /// <summary>The plan that collects the most of it.</summary>
-    public Plan Maximise(Mdp mdp) => Planner.Solve(mdp, (step, pair, next) => this[step, pair] + mdp[step].Transitions.Expect(pair, next));
+    public Plan Maximise(Mdp mdp) =>
+        Planner.Solve(mdp, (step, pair, next) => this[step, pair] + mdp[step].Transitions.Expect(pair, next));
 
     /// <summary>The least of it that any policy can be expected to collect.</summary>
     public double Least(Mdp mdp, double[] start) =>

@@ -8,9 +8,9 @@ namespace Lolipop.Core.RewardFree;
 /// </summary>
 /// <remarks>
 /// No such error exceeds the total variation between a policy's true and estimated trajectories, which is at most √χ²/2.
-/// χ² adds up over steps, and a transition with k outcomes estimated from n observations adds (k − 1)/n on average. An outcome not
-/// yet seen has a chance of about 1/(n + 1), and adds to the error directly. Bad luck adds to each sum in proportion to its
-/// largest term. Backward induction finds the worst policy for each of the four.
+/// χ² adds up over steps, and a transition with k outcomes estimated from n observations adds (k − 1)/n on average.
+/// An outcome not yet seen has a chance of about 1/(n + 1), and adds to the error directly. Bad luck adds to each sum in
+/// proportion to its largest term. Backward induction finds the worst policy for each of the four.
 /// </remarks>
 internal static class ValueError
 {
@@ -22,7 +22,8 @@ internal static class ValueError
     {
         var margin = Math.Log(1 / delta) / 2;
         var typical = Math.Sqrt(Worst(model, start, (outcomes, unit, later) => (outcomes * unit) + later));
-        var luck = Math.Sqrt(margin * Worst(model, start, (outcomes, unit, later) => Math.Max(Math.Min(1, outcomes) * unit, later)));
+        var luck = Math.Sqrt(
+            margin * Worst(model, start, (outcomes, unit, later) => Math.Max(Math.Min(1, outcomes) * unit, later)));
         var unseen = Worst(model, start, (_, unit, later) => unit + later);
         var unseenLuck = margin * Worst(model, start, (_, unit, later) => Math.Max(unit, later));
         return Math.Min(1, ((typical + luck) / 2) + unseen + unseenLuck);
@@ -47,6 +48,8 @@ internal static class ValueError
     private static double Worst(Mdp model, double[] start, Cost cost) => Planner.Solve(model, (step, pair, next) =>
     {
         var (kernel, evidence) = (model[step].Transitions, model[step].Evidence(pair).Transitions);
-        return step == model.Horizon - 1 ? 0 : cost(FreeOutcomes(kernel[pair], evidence), 1 / (evidence + 1), kernel.Expect(pair, next));
+        return step == model.Horizon - 1
+            ? 0
+            : cost(FreeOutcomes(kernel[pair], evidence), 1 / (evidence + 1), kernel.Expect(pair, next));
     }).Value(start);
 }

@@ -54,22 +54,27 @@ internal sealed class LogSurvey
         { Filled: 0 } => "It is empty.",
         { Doubt: { } doubt } => doubt,
         _ when _changing.Contains(column) => "It changes within an episode, so it may not be known at the start.",
-        { IsNumeric: false, Values.Count: > 20 and var values, Filled: var filled } when values * 2 >= Math.Min(filled, ColumnProfile.MaxValues) =>
+        { IsNumeric: false, Values.Count: > 20 and var values, Filled: var filled }
+            when values * 2 >= Math.Min(filled, ColumnProfile.MaxValues) =>
             "It has too many different values, like an id or a time.",
         _ => null,
     };
 
-    /// <summary>A role's values in order, without a lone misspelling of a common one, which an import reads as that one.</summary>
+    /// <summary>
+    /// A role's values in order, without a lone misspelling of a common one, which an import reads as that one.
+    /// </summary>
     public List<string> Names(Role role)
     {
         var counts = Columns[role] < 0 ? [] : _profiles[Columns[role]].Values.ToList();
         if (counts.Count == ColumnProfile.MaxValues)
         {
-            throw TableReader.Invalid($"{Wording.Quote(Columns.NameOf(role))} has thousands of different values. Is it the right column?");
+            throw TableReader.Invalid(
+                $"{Wording.Quote(Columns.NameOf(role))} has thousands of different values. Is it the right column?");
         }
 
         var common = counts.Where(name => name.Value > 4).Select(name => CellText.Spelling(name.Key)).ToHashSet();
-        var names = counts.Where(name => name.Value > 1 || !common.Contains(CellText.Spelling(name.Key))).Select(name => name.Key);
+        var names = counts.Where(name => name.Value > 1 || !common.Contains(CellText.Spelling(name.Key)))
+            .Select(name => name.Key);
         return [.. names.OrderBy(name => name.All(char.IsAsciiDigit) ? name.PadLeft(20, '0') : name, StringComparer.Ordinal)];
     }
 
@@ -92,7 +97,8 @@ internal sealed class LogSurvey
 
         if (_rowOfEpisode.TryGetValue(id, out var other))
         {
-            _changing.UnionWith(Enumerable.Range(0, _profiles.Count).Where(at => row[at] is not null && other[at] is not null && row[at] != other[at]));
+            _changing.UnionWith(Enumerable.Range(0, _profiles.Count)
+                .Where(at => row[at] is not null && other[at] is not null && row[at] != other[at]));
         }
         else if (_rowOfEpisode.Count < EpisodesCompared)
         {

@@ -12,7 +12,9 @@ internal sealed record SpecDraft(JsonObject Spec, IReadOnlyList<string> Notes)
 {
     private const string OnlyState = "start";
 
-    /// <summary>Reads a seekable stream twice: for its names and types, and then as an import would, for its starts and returns.</summary>
+    /// <summary>
+    /// Reads a seekable stream twice: for its names and types, and then as an import would, for its starts and returns.
+    /// </summary>
     public static SpecDraft Of(Stream stream, LogOptions options, CancellationToken cancellation = default)
     {
         var survey = new LogSurvey(stream, options);
@@ -32,7 +34,9 @@ internal sealed record SpecDraft(JsonObject Spec, IReadOnlyList<string> Notes)
         using var log = CheckedLog.Read(stream, problem, options, cancellation);
         var (starts, lowest, highest) = Summarise(log, problem);
         spec["start"] = StartOf(starts, problem);
-        spec["returnRange"] = lowest >= 0 && highest <= 1 ? new JsonArray(0, 1) : new JsonArray(0 - RoundUp(-lowest), RoundUp(highest));
+        spec["returnRange"] = lowest >= 0 && highest <= 1
+            ? new JsonArray(0, 1)
+            : new JsonArray(0 - RoundUp(-lowest), RoundUp(highest));
         notes.Add($"Read {log.Episodes} episodes, with returns from {Wording.Number(lowest)} to {Wording.Number(highest)}. " +
             "Widen returnRange if others are possible, and remove any feature that isn't known when an episode starts.");
         if (log.EpisodesWithProbabilities == 0)
@@ -51,8 +55,8 @@ internal sealed record SpecDraft(JsonObject Spec, IReadOnlyList<string> Notes)
         foreach (var column in survey.Columns.Unused)
         {
             var (header, renamed) = (survey[column].Name, survey.Columns.Renamed(column));
-            var name = renamed
-                ?? (header.StartsWith(LogColumns.ContextPrefix, StringComparison.Ordinal) ? header[LogColumns.ContextPrefix.Length..] : header);
+            var isNested = header.StartsWith(LogColumns.ContextPrefix, StringComparison.Ordinal);
+            var name = renamed ?? (isNested ? header[LogColumns.ContextPrefix.Length..] : header);
             var objection = renamed is not null ? null
                 : features.Count == SpecLimits.Features ? $"A spec has at most {SpecLimits.Features} features."
                 : survey.Objection(column);
@@ -88,5 +92,6 @@ internal sealed record SpecDraft(JsonObject Spec, IReadOnlyList<string> Notes)
     /// <summary>The least of 0, and of 1, 2 and 5 times a power of ten, that is at least <paramref name="value"/>.</summary>
     private static double RoundUp(double value) => value <= 0
         ? 0
-        : ((int[])[1, 2, 5, 10]).Select(digit => digit * Math.Pow(10, Math.Floor(Math.Log10(value)))).First(round => round >= value);
+        : ((int[])[1, 2, 5, 10]).Select(digit => digit * Math.Pow(10, Math.Floor(Math.Log10(value))))
+            .First(round => round >= value);
 }

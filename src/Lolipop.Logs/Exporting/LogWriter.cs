@@ -33,7 +33,8 @@ internal abstract class LogWriter(Problem problem, IBufferWriter<byte> output)
         {
             object reward = double.IsNaN(step.Reward) ? RowParser.Unreported : step.Reward;
             object? probability = double.IsNaN(episode.Probabilities[number]) ? null : episode.Probabilities[number];
-            WriteRow([episode.Id, (double)number, problem.States[step.State], problem.Actions[step.Action], reward, probability, .. features]);
+            WriteRow([episode.Id, (double)number, problem.States[step.State], problem.Actions[step.Action], reward,
+                probability, .. features]);
         }
     }
 
@@ -51,7 +52,8 @@ internal abstract class LogWriter(Problem problem, IBufferWriter<byte> output)
     {
         protected override void WriteRow(IReadOnlyList<object?> cells)
         {
-            var texts = cells.Select(cell => cell is string text ? CellText.ToCell(text) : Convert.ToString(cell, CultureInfo.InvariantCulture));
+            var texts = cells.Select(
+                cell => cell is string text ? CellText.ToCell(text) : Convert.ToString(cell, CultureInfo.InvariantCulture));
             Encoding.UTF8.GetBytes(string.Join(',', texts) + "\r\n", Output);
         }
     }

@@ -61,7 +61,8 @@ internal sealed class CheckedLog : IDisposable
     public IEnumerable<LoggedEpisode> ReadEpisodes() => _episodes.Read().Select(record =>
     {
         var (id, rows) = LogRow.FromBytes(record.Value);
-        return new LoggedEpisode(id, new(rows[0].Context, [.. rows.Select(row => row.Step)]), [.. rows.Select(row => row.Probability)]);
+        return new LoggedEpisode(
+            id, new(rows[0].Context, [.. rows.Select(row => row.Step)]), [.. rows.Select(row => row.Probability)]);
     });
 
     public void Dispose() => _episodes.Dispose();
@@ -77,7 +78,8 @@ internal sealed class CheckedLog : IDisposable
         {
             if (row[column] is { Length: > 0 } cell)
             {
-                hash += Draw.Mix(columns[column], table.Numbers.TryRead(cell, out var number) ? BitConverter.DoubleToUInt64Bits(number) : Of(cell));
+                var value = table.Numbers.TryRead(cell, out var number) ? BitConverter.DoubleToUInt64Bits(number) : Of(cell);
+                hash += Draw.Mix(columns[column], value);
             }
         }
 
@@ -115,7 +117,8 @@ internal sealed class CheckedLog : IDisposable
         SkippedRows = table.SkippedRows;
         if (Rows == 0)
         {
-            throw TableReader.Invalid(SkippedRows > 0 ? "The log has no rewarded decisions." : "The file has a header but no rows.");
+            throw TableReader.Invalid(
+                SkippedRows > 0 ? "The log has no rewarded decisions." : "The file has a header but no rows.");
         }
 
         IgnoredColumns = [.. parser.Columns.Unused.Select(column => table.Columns[column])];
@@ -154,7 +157,8 @@ internal sealed class CheckedLog : IDisposable
             rows.Add(id ?? $"{hash:x16}", LogRow.ToBytes("", [parsed]));
             if (rows.Bytes > MostSortedBytes)
             {
-                throw TableReader.Invalid("The log needs over 8 GiB to sort. Split it into several files, keeping each episode in one.");
+                throw TableReader.Invalid(
+                    "The log needs over 8 GiB to sort. Split it into several files, keeping each episode in one.");
             }
         }
     }
@@ -172,7 +176,9 @@ internal sealed class CheckedLog : IDisposable
         }
     }
 
-    /// <summary>Rows without ids are an episode each, named after the file's content, so the same file gives the same ids.</summary>
+    /// <summary>
+    /// Rows without ids are an episode each, named after the file's content, so the same file gives the same ids.
+    /// </summary>
     private void Assemble(SpillingSorter rows, RowParser parser, EpisodeAssembler assembler)
     {
         var hasIds = _firstWithoutId is null;

@@ -22,8 +22,11 @@ internal sealed class EpisodeAssembler(Problem problem, int firstNumber, Faults 
         }
         else if (other with { Line = row.Line } != row)
         {
-            var (which, fix) = row.Number < 0 ? ("another row", "Number its steps in a step column") : ($"step {row.Number}", "Remove one");
-            Refuse(Math.Max(row.Line, other.Line), id, $"has {which} on line {Math.Min(row.Line, other.Line)} too. {fix}, or correct the id.");
+            var (which, fix) = row.Number < 0
+                ? ("another row", "Number its steps in a step column")
+                : ($"step {row.Number}", "Remove one");
+            Refuse(Math.Max(row.Line, other.Line), id,
+                $"has {which} on line {Math.Min(row.Line, other.Line)} too. {fix}, or correct the id.");
         }
     }
 
@@ -34,7 +37,8 @@ internal sealed class EpisodeAssembler(Problem problem, int firstNumber, Faults 
         var line = _steps[rows.Length - 1]!.Value.Line;
         if (Array.IndexOf(_steps, null, 0, rows.Length) is var gap and >= 0)
         {
-            Refuse(line, id, $"lacks step {gap + firstNumber}. This file counts steps from {firstNumber}, and an episode needs them all.");
+            Refuse(line, id,
+                $"lacks step {gap + firstNumber}. This file counts steps from {firstNumber}, and an episode needs them all.");
         }
         else if (rows.Length > problem.Horizon)
         {
@@ -49,7 +53,8 @@ internal sealed class EpisodeAssembler(Problem problem, int firstNumber, Faults 
         var total = rows.Sum(row => row.Step.Reward);
         if (!_faulty && !double.IsNaN(total) && !problem.Returns.Contains(total))
         {
-            Refuse(line, id, $"returns {Wording.Number(total)}, which is outside returnRange {problem.Returns}. Correct it, or widen the range.");
+            var range = $"returnRange {problem.Returns}";
+            Refuse(line, id, $"returns {Wording.Number(total)}, which is outside {range}. Correct it, or widen the range.");
         }
 
         var finished = _faulty ? null : rows;

@@ -6,7 +6,9 @@ namespace Lolipop.Logs.Importing;
 /// <summary>Which column of a log holds each role and each feature. A position is -1 where none does.</summary>
 internal sealed class LogColumns
 {
-    /// <summary>Sets a feature's column apart from a role of the same name. JSON's <c>context</c> object reads this way too.</summary>
+    /// <summary>
+    /// Sets a feature's column apart from a role of the same name. JSON's <c>context</c> object reads this way too.
+    /// </summary>
     public const string ContextPrefix = "context.";
 
     private readonly TableReader _table;
@@ -17,12 +19,14 @@ internal sealed class LogColumns
     {
         (_table, _options, Known) = (table, options, table.Columns.Count);
         var mapped = options.Features.Values.Select(table.Find).ToHashSet();
-        _roles = [.. Enum.GetValues<Role>().Select(role => table.Find(options.ColumnOf(role))).Select(at => mapped.Contains(at) ? -1 : at)];
+        _roles = [.. Enum.GetValues<Role>().Select(role => table.Find(options.ColumnOf(role)))
+            .Select(at => mapped.Contains(at) ? -1 : at)];
 
         // A column that has one feature's very name isn't also another feature's in a different spelling.
         var names = features.ToHashSet();
         int Unclaimed(string name) =>
-            table.Find(name) is var at and >= 0 && !_roles.Contains(at) && (table.Columns[at] == name || !names.Contains(table.Columns[at]))
+            table.Find(name) is var at and >= 0 && !_roles.Contains(at)
+                && (table.Columns[at] == name || !names.Contains(table.Columns[at]))
                 ? at
                 : -1;
 
@@ -42,7 +46,8 @@ internal sealed class LogColumns
     public string? Renamed(int column) => _options.Features.FirstOrDefault(feature => _table.Find(feature.Value) == column).Key;
 
     /// <summary>The positions of the named columns that hold no role or feature.</summary>
-    public IEnumerable<int> Unused => Enumerable.Range(0, Known).Except([.. _roles, .. Features]).Where(at => _table.Columns[at].Length > 0);
+    public IEnumerable<int> Unused =>
+        Enumerable.Range(0, Known).Except([.. _roles, .. Features]).Where(at => _table.Columns[at].Length > 0);
 
     /// <summary>A role's column as a message should name it.</summary>
     public string NameOf(Role role) => Wording.Shorten(this[role] < 0 ? _options.ColumnOf(role) : _table.Columns[this[role]]);
@@ -55,7 +60,8 @@ internal sealed class LogColumns
             if (this[role] < 0)
             {
                 var name = LogOptions.RoleNames[(int)role];
-                throw TableReader.Invalid($"{_table.NoColumn(_options.ColumnOf(role))} Say which holds the {name} with the {name} option.");
+                throw TableReader.Invalid(
+                    $"{_table.NoColumn(_options.ColumnOf(role))} Say which holds the {name} with the {name} option.");
             }
         }
 

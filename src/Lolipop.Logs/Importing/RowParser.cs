@@ -31,7 +31,8 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
         var id = Escaped(options.IdPrefix + cell);
         return id.Length <= LongestId
             ? id
-            : throw Fault(Role.Episode, $"makes an id of {id.Length} characters, and the limit is {LongestId}. Shorten or hash it.");
+            : throw Fault(
+                Role.Episode, $"makes an id of {id.Length} characters, and the limit is {LongestId}. Shorten or hash it.");
     }
 
     /// <summary>The id of an episode that has none of its own, from its file's content and its rank there.</summary>
@@ -71,7 +72,8 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
     {
         var number and >= 0 when double.IsInteger(number) && number <= problem.Horizon => (int)number,
         var number => throw Fault(
-            Role.Step, $"is {Wording.Number(number)}, but the horizon is {problem.Horizon}. Number each episode's steps from 0 or 1."),
+            Role.Step,
+            $"is {Wording.Number(number)}, but the horizon is {problem.Horizon}. Number each episode's steps from 0 or 1."),
     };
 
     private double ReadReward(TableRow row)
@@ -91,7 +93,8 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
         {
             var probability and > 0 and <= 1 => probability,
             var other => throw Fault(
-                Role.Probability, $"is {Wording.Number(other)}, but it must be above 0 and at most 1. Leave it empty if it isn't known."),
+                Role.Probability,
+                $"is {Wording.Number(other)}, but it must be above 0 and at most 1. Leave it empty if it isn't known."),
         };
 
     private double ReadNumber(TableRow row, Role role) =>

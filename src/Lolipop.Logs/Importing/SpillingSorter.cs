@@ -1,6 +1,8 @@
 namespace Lolipop.Logs.Importing;
 
-/// <summary>Groups more records by key than fit in memory: sorted runs go to temporary files, which are merged on reading.</summary>
+/// <summary>
+/// Groups more records by key than fit in memory: sorted runs go to temporary files, which are merged on reading.
+/// </summary>
 internal sealed class SpillingSorter(int memoryBytes = SpillingSorter.DefaultMemoryBytes) : IDisposable
 {
     public const int DefaultMemoryBytes = 24 << 20;

@@ -8,7 +8,9 @@ internal static class CellText
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;|\t\"\r\n\uFEFF");
 
-    /// <summary>A cell without quotes loses what a person can't see: padding, no-break spaces and how accents are composed.</summary>
+    /// <summary>
+    /// A cell without quotes loses what a person can't see: padding, no-break spaces and how accents are composed.
+    /// </summary>
     public static string? FromBare(ReadOnlySpan<char> cell) => FromQuoted(Tidy(cell));
 
     /// <summary>A quoted cell is kept as it is, but for the apostrophe that guards it from a spreadsheet.</summary>
@@ -29,7 +31,8 @@ internal static class CellText
 
     /// <summary>What is left of a name when case, width, spaces and punctuation between words are set aside.</summary>
     public static string Key(string name) =>
-        string.Concat(Normalized(name, NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '.')))
+        string.Concat(
+            Normalized(name, NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '.')))
             .ToUpperInvariant();
 
     /// <summary>What is left of a typed value when case, width, padding and a closing full stop or ".0" are set aside.</summary>

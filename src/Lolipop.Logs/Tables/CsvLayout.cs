@@ -10,12 +10,14 @@ internal sealed record CsvLayout(char Separator, TableRow Header, NumberReader N
     private const int SampleRows = 1000;
 
     /// <summary>The comma is last, so that it loses ties: it also turns up in text and in numbers.</summary>
-    private static readonly (string Name, char Mark)[] Separators = [("tab", '\t'), ("semicolon", ';'), ("pipe", '|'), ("comma", ',')];
+    private static readonly (string Name, char Mark)[] Separators =
+        [("tab", '\t'), ("semicolon", ';'), ("pipe", '|'), ("comma", ',')];
 
     public static CsvLayout Recognise(string preview, TableOptions options)
     {
         var known = options.KnownColumn is null ? null : CellText.Key(options.KnownColumn);
-        bool NamesKnownColumn(TableRow row) => row.Cells.Length > 1 && row.Cells.Any(cell => cell is not null && CellText.Key(cell) == known);
+        bool NamesKnownColumn(TableRow row) =>
+            row.Cells.Length > 1 && row.Cells.Any(cell => cell is not null && CellText.Key(cell) == known);
 
         var (separator, rows) = Candidates(options.Separator)
             .Select(mark => (Mark: mark, Rows: Sample(preview, mark)))
@@ -24,7 +26,8 @@ internal sealed record CsvLayout(char Separator, TableRow Header, NumberReader N
         if (width == 0)
         {
             throw TableReader.Invalid(
-                $"No columns were found in {Wording.Quote(preview.TrimStart())}. Separate them with commas, semicolons, tabs or pipes.");
+                $"No columns were found in {Wording.Quote(preview.TrimStart())}. Separate them with commas, semicolons, " +
+                "tabs or pipes.");
         }
 
         // Rows of data may hold the known name as a value, so the header can't be lower than the first full row but one.
@@ -38,7 +41,9 @@ internal sealed record CsvLayout(char Separator, TableRow Header, NumberReader N
     private static IEnumerable<char> Candidates(string? wanted)
     {
         var marks = Separators.Where(s => wanted is null || wanted == s.Name || wanted == s.Mark.ToString()).Select(s => s.Mark);
-        return marks.Any() ? marks : throw TableReader.Invalid($"separator is {Wording.Quote(wanted!)}. Use comma, semicolon, tab or pipe.");
+        return marks.Any()
+            ? marks
+            : throw TableReader.Invalid($"separator is {Wording.Quote(wanted!)}. Use comma, semicolon, tab or pipe.");
     }
 
     private static List<TableRow> Sample(string preview, char separator)
@@ -48,9 +53,12 @@ internal sealed record CsvLayout(char Separator, TableRow Header, NumberReader N
     }
 
     private static (int Rows, int Width) CommonestWidth(List<TableRow> rows) =>
-        rows.Where(row => row.Cells.Length > 1).CountBy(row => row.Cells.Length).Select(w => (w.Value, w.Key)).DefaultIfEmpty().Max();
+        rows.Where(row => row.Cells.Length > 1).CountBy(row => row.Cells.Length)
+            .Select(w => (w.Value, w.Key)).DefaultIfEmpty().Max();
 
-    /// <summary>A title leaves most columns blank. A header may leave the first, as pandas and R do for their row numbers.</summary>
+    /// <summary>
+    /// A title leaves most columns blank. A header may leave the first, as pandas and R do for their row numbers.
+    /// </summary>
     private static bool NamesEveryColumn(TableRow row, List<TableRow> rows, int width) =>
         row.Cells.Length >= width && Enumerable.Range(1, row.Cells.Length - 1)
             .All(column => row[column] is not null || rows.All(other => other[column] is null));

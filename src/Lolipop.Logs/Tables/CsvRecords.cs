@@ -45,7 +45,8 @@ internal sealed class CsvRecords(DecodedText text, char separator)
                 _position += cell.Length - afterQuote.Length;
                 if (!ReadQuoted(DecodedText.MaxLineLength - length) || !(cell = UpToSeparator()).IsWhiteSpace())
                 {
-                    return TableRow.Faulty(start, $"the quotes in cell {_cells.Count + 1} don't pair up. Write a quote inside quotes as two.");
+                    return TableRow.Faulty(
+                        start, $"the quotes in cell {_cells.Count + 1} don't pair up. Write a quote inside quotes as two.");
                 }
 
                 length += _quoted.Length;
@@ -55,7 +56,8 @@ internal sealed class CsvRecords(DecodedText text, char separator)
             _position += cell.Length + 1;
             if (_cells.Count > TableReader.MaxColumns)
             {
-                return TableRow.Faulty(start, $"it has over {TableReader.MaxColumns} cells. Remove the columns that aren't needed.");
+                return TableRow.Faulty(
+                    start, $"it has over {TableReader.MaxColumns} cells. Remove the columns that aren't needed.");
             }
         }
 

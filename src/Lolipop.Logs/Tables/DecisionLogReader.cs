@@ -42,7 +42,8 @@ internal sealed class DecisionLogReader(DecodedText text) : JsonLinesReader(text
     /// <summary><c>_labelIndex</c> counts from 0; <c>_label_Action</c> and the ranking <c>a</c> count from 1.</summary>
     private static string ChosenAction(JsonElement record, JsonElement actions)
     {
-        var index = Number(record, "_labelIndex") ?? (Number(record, "_label_Action") ?? Number(Item(Member(record, "a"), 0), null)) - 1;
+        var index = Number(record, "_labelIndex")
+            ?? (Number(record, "_label_Action") ?? Number(Item(Member(record, "a"), 0), null)) - 1;
         if (index is not (>= 0 and < int.MaxValue) || !double.IsInteger(index.Value))
         {
             throw new FormatException("it doesn't say which action was chosen. It needs _labelIndex, _label_Action or a.");
@@ -68,7 +69,9 @@ internal sealed class DecisionLogReader(DecodedText text) : JsonLinesReader(text
         }
     }
 
-    /// <summary>Objects are namespaces, names that start with an underscore aren't features, and "a=b": 1 means that a is b.</summary>
+    /// <summary>
+    /// Objects are namespaces, names that start with an underscore aren't features, and "a=b": 1 means that a is b.
+    /// </summary>
     private static IEnumerable<(string Name, string? Cell)> Features(string name, JsonElement value) => value.ValueKind switch
     {
         JsonValueKind.Undefined or JsonValueKind.Null => [],
@@ -92,6 +95,7 @@ internal sealed class DecisionLogReader(DecodedText text) : JsonLinesReader(text
     {
         { ValueKind: JsonValueKind.Undefined or JsonValueKind.Null } => null,
         { ValueKind: JsonValueKind.Number } value => value.GetDouble(),
-        var other => throw new FormatException($"{name ?? "an item of a or p"} is {Wording.Quote(other.GetRawText())}, not a number."),
+        var other =>
+            throw new FormatException($"{name ?? "an item of a or p"} is {Wording.Quote(other.GetRawText())}, not a number."),
     };
 }

@@ -5,7 +5,9 @@ using Lolipop.Logs.Text;
 
 namespace Lolipop.Logs.Tables;
 
-/// <summary>Reads one JSON object a line. The members of nested objects are columns with names like <c>context.plan</c>.</summary>
+/// <summary>
+/// Reads one JSON object a line. The members of nested objects are columns with names like <c>context.plan</c>.
+/// </summary>
 internal partial class JsonLinesReader(DecodedText text, TableOptions options) : TableReader(text)
 {
     private readonly List<string> _columns = [];
@@ -62,8 +64,9 @@ internal partial class JsonLinesReader(DecodedText text, TableOptions options) :
     };
 
     /// <summary>Python writes a missing value as a bare NaN, which isn't JSON.</summary>
-    private static string WithoutNaN(string line) =>
-        line.Contains("NaN", StringComparison.Ordinal) ? TextOrNaN().Replace(line, match => match.Value == "NaN" ? "null" : match.Value) : line;
+    private static string WithoutNaN(string line) => line.Contains("NaN", StringComparison.Ordinal)
+        ? TextOrNaN().Replace(line, match => match.Value == "NaN" ? "null" : match.Value)
+        : line;
 
     [GeneratedRegex("""
         "(?>[^"\\]+|\\.?)*"?|NaN

@@ -45,14 +45,16 @@ internal sealed record LabelledTable(IReadOnlyList<FeatureColumn> Features, IRea
     private static string[] ReadLabels(string name, int column, List<TableRow> rows, NumberReader numbers)
     {
         var labels = rows.Select(row => numbers.Canonical(row[column]) ?? row[column]?.Trim()
-            ?? throw TableReader.Invalid($"Line {row.Line}: {Wording.Quote(name)} is empty. Fill it in, or remove the row.")).ToArray();
+            ?? throw TableReader.Invalid(
+                $"Line {row.Line}: {Wording.Quote(name)} is empty. Fill it in, or remove the row.")).ToArray();
         foreach (var spellings in labels.CountBy(label => label).GroupBy(label => CellText.Spelling(label.Key)))
         {
             if (spellings.OrderBy(label => label.Value).ToList() is [{ Value: 1 } stray, .., { Value: > 4 } usual])
             {
+                var line = rows[Array.IndexOf(labels, stray.Key)].Line;
                 throw TableReader.Invalid(
-                    $"Line {rows[Array.IndexOf(labels, stray.Key)].Line}: {Wording.Quote(name)} is {Wording.Quote(stray.Key)} here and " +
-                    $"{Wording.Quote(usual.Key)} elsewhere. Spell them alike, or give them clearly different names.");
+                    $"Line {line}: {Wording.Quote(name)} is {Wording.Quote(stray.Key)} here and {Wording.Quote(usual.Key)} " +
+                    "elsewhere. Spell them alike, or give them clearly different names.");
             }
         }
 

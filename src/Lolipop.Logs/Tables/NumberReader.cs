@@ -59,14 +59,14 @@ internal sealed partial class NumberReader
 
     /// <summary>Whether a cell is a number whose value depends on which mark is the decimal one.</summary>
     public bool IsAmbiguous(string cell) =>
-        !_stated && (_mark is null ? cell.Contains(',', StringComparison.Ordinal) : _mark == ',' && cell.Contains('.', StringComparison.Ordinal))
-        && EitherWay().IsMatch(cell);
+        !_stated && _mark != '.' && cell.Contains(_mark == ',' ? '.' : ',') && EitherWay().IsMatch(cell);
 
     /// <summary>Says why <see cref="TryRead"/> refused a cell, as the rest of a sentence about its column.</summary>
     public string Complaint(string? cell) => cell switch
     {
         null => "is empty, but needs a number.",
-        _ when IsAmbiguous(cell) => $"is {Wording.Quote(cell)}, which may have thousands or decimals. Give the decimal option: point or comma.",
+        _ when IsAmbiguous(cell) =>
+            $"is {Wording.Quote(cell)}, which may have thousands or decimals. Give the decimal option: point or comma.",
         _ => $"is {Wording.Quote(cell)}, which isn't a finite number.",
     };
 

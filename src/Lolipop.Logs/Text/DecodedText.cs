@@ -3,7 +3,9 @@ using Lolipop.Core.Input;
 
 namespace Lolipop.Logs.Text;
 
-/// <summary>Text that knows which line it is on, whatever its line endings, and stops at the first byte it can't decode.</summary>
+/// <summary>
+/// Text that knows which line it is on, whatever its line endings, and stops at the first byte it can't decode.
+/// </summary>
 internal sealed class DecodedText : IDisposable
 {
     /// <summary>The most characters in a line, or in a row that spans lines.</summary>
@@ -47,7 +49,8 @@ internal sealed class DecodedText : IDisposable
     {
         // One character past the ending must be in view, to tell CR from CRLF.
         int length;
-        while (((length = Unread.IndexOfAny('\r', '\n')) < 0 || length == Unread.Length - 1) && Unread.Length <= MaxLineLength && Fill())
+        while (((length = Unread.IndexOfAny('\r', '\n')) < 0 || length == Unread.Length - 1)
+            && Unread.Length <= MaxLineLength && Fill())
         {
         }
 

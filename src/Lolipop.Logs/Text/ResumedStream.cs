@@ -1,6 +1,8 @@
 namespace Lolipop.Logs.Text;
 
-/// <summary>A stream whose first bytes were already taken to see what it holds. It notes how much was read, and how it ended.</summary>
+/// <summary>
+/// A stream whose first bytes were already taken to see what it holds. It notes how much was read, and how it ended.
+/// </summary>
 internal sealed class ResumedStream(ReadOnlyMemory<byte> taken, Stream rest, bool ownsRest) : ForwardStream(rest, ownsRest)
 {
     public long BytesRead { get; private set; }

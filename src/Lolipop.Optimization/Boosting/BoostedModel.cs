@@ -11,7 +11,8 @@ internal sealed class BoostedModel(LogisticModel logistic, Forest[] forests) : I
 {
     private const byte Format = 1;
 
-    private readonly Dictionary<Cell, Forest> _byCell = forests.DistinctBy(forest => forest.Cell).ToDictionary(forest => forest.Cell);
+    private readonly Dictionary<Cell, Forest> _byCell = forests.DistinctBy(forest => forest.Cell)
+        .ToDictionary(forest => forest.Cell);
 
     public string Description => "boosted";
 

@@ -21,7 +21,8 @@ internal sealed class BoostedOracle : IWarmStartingOracle
         var logistic = (LogisticModel)_logistic.Fit(data, (previous as BoostedModel)?.Logistic, cancellation);
         var cells = logistic.Cells.ToDictionary(cell => cell.Cell);
         var forests = Tally.Of(data)
-            .Where(tally => logistic.Encoder.Columns > 1 && tally.Results.Length > 1 && tally.Sightings.Length >= ForestFit.FewestRows)
+            .Where(tally =>
+                logistic.Encoder.Columns > 1 && tally.Results.Length > 1 && tally.Sightings.Length >= ForestFit.FewestRows)
             .Select(tally => new ForestFit(data, tally, logistic.Encoder, cells[tally.Cell]).Run(cancellation));
         return new BoostedModel(logistic, [.. forests.Where(forest => forest.Trees.Length > 0)]);
     }

@@ -7,7 +7,9 @@ namespace Lolipop.Optimization.Boosting;
 /// <summary>The trees that correct one cell's class scores: round by round, one for each output.</summary>
 internal sealed record Forest(Cell Cell, Tree[] Trees)
 {
-    /// <summary>Only differences between scores matter, so two classes need one output. The outputs are the last classes.</summary>
+    /// <summary>
+    /// Only differences between scores matter, so two classes need one output. The outputs are the last classes.
+    /// </summary>
     public static int Outputs(int classes) => classes == 2 ? 1 : classes;
 
     public static Forest Read(BinaryReader reader, Problem problem, int columns) =>

@@ -50,7 +50,8 @@ internal sealed class ForestFit
             encoder.Encode(data.Contexts[latest[row].Context], columns);
             for (var k = 0; k < _classes; k++)
             {
-                _logisticScores[(row * _classes) + k] = TensorPrimitives.Dot<double>(logistic.Weights.AsSpan(k * _columns, _columns), columns);
+                _logisticScores[(row * _classes) + k] = TensorPrimitives.Dot<double>(
+                    logistic.Weights.AsSpan(k * _columns, _columns), columns);
             }
         }
     }
@@ -60,9 +61,14 @@ internal sealed class ForestFit
         using var booster = new LightGbmBooster(_features, _columns, Forest.Outputs(_classes));
         var first = Differentiate();
         var (best, bestRound) = (first, 0);
-        for (var round = 1; round <= Math.Min(MostRounds, bestRound + Patience) && booster.Grow(_gradients, _hessians, _treeScores); round++)
+        for (var round = 1; round <= Math.Min(MostRounds, bestRound + Patience); round++)
         {
             cancellation.ThrowIfCancellationRequested();
+            if (!booster.Grow(_gradients, _hessians, _treeScores))
+            {
+                break;
+            }
+
             if (Differentiate() is var likelihood && likelihood > best)
             {
                 (best, bestRound) = (likelihood, round);
@@ -102,7 +108,8 @@ internal sealed class ForestFit
             {
                 var (k, at) = (_classes - outputs + output, (output * _rows.Length) + row);
                 var posterior = classes.AsSpan().Contains(k) ? chances[k] / likelihood : 0;
-                (_gradients[at], _hessians[at]) = ((float)(weight * (chances[k] - posterior)), (float)(weight * chances[k] * (1 - chances[k])));
+                _gradients[at] = (float)(weight * (chances[k] - posterior));
+                _hessians[at] = (float)(weight * chances[k] * (1 - chances[k]));
             }
         }
 

@@ -43,8 +43,9 @@ internal sealed partial class LightGbmBooster : IDisposable
         if (!NativeLibrary.TryLoad(library, typeof(LightGbmBooster).Assembly, null, out _))
         {
             throw new InvalidInputException(
-                $"oracle is 'boosted', but LightGBM's native library can't be loaded on {RuntimeInformation.RuntimeIdentifier}. It needs an " +
-                "x64 processor and OpenMP (libgomp1 on Debian and Ubuntu, libomp on macOS). Install that, or use the oracle 'auto'.");
+                $"oracle is 'boosted', but LightGBM's native library won't load on {RuntimeInformation.RuntimeIdentifier}. " +
+                "It needs an x64 processor and OpenMP (libgomp1 on Debian and Ubuntu, libomp on macOS). " +
+                "Install that, or use the oracle 'auto'.");
         }
     }
 
@@ -95,7 +96,8 @@ internal sealed partial class LightGbmBooster : IDisposable
     private static partial int LGBM_BoosterCreate(nint dataset, string settings, out nint booster);
 
     [LibraryImport(Library)]
-    private static partial int LGBM_BoosterUpdateOneIterCustom(nint booster, [In] float[] gradients, [In] float[] hessians, out int finished);
+    private static partial int LGBM_BoosterUpdateOneIterCustom(
+        nint booster, [In] float[] gradients, [In] float[] hessians, out int finished);
 
     [LibraryImport(Library)]
     private static partial int LGBM_BoosterGetPredict(nint booster, int dataset, out long length, [Out] double[] scores);

@@ -3,7 +3,9 @@ using Lolipop.Core.Serialization;
 
 namespace Lolipop.Optimization.Boosting;
 
-/// <summary>A regression tree, evaluated and stored without native code. A child below 0 is the complement of a leaf's index.</summary>
+/// <summary>
+/// A regression tree, evaluated and stored without native code. A child below 0 is the complement of a leaf's index.
+/// </summary>
 internal sealed class Tree(Tree.Split[] splits, float[] leaves)
 {
     /// <summary>Reads the trees of a LightGBM model in its text format, fitted on numeric features with none missing.</summary>
@@ -53,13 +55,17 @@ internal sealed class Tree(Tree.Split[] splits, float[] leaves)
 
     private static Tree Parse(string text)
     {
-        var fields = text.Split('\n').Select(line => line.Split('=')).Where(pair => pair.Length == 2).ToDictionary(p => p[0], p => p[1]);
+        var fields = text.Split('\n').Select(line => line.Split('=')).Where(pair => pair.Length == 2)
+            .ToDictionary(p => p[0], p => p[1]);
         T[] Values<T>(string name)
             where T : IParsable<T> =>
-            [.. fields[name].Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(item => T.Parse(item, CultureInfo.InvariantCulture))];
+            [.. fields[name].Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(item => T.Parse(item, CultureInfo.InvariantCulture))];
 
-        var (thresholds, lefts, rights) = (Values<double>("threshold"), Values<sbyte>("left_child"), Values<sbyte>("right_child"));
-        var splits = Values<int>("split_feature").Select((feature, node) => new Split(feature, thresholds[node], lefts[node], rights[node]));
+        var (thresholds, lefts, rights) =
+            (Values<double>("threshold"), Values<sbyte>("left_child"), Values<sbyte>("right_child"));
+        var splits = Values<int>("split_feature")
+            .Select((feature, node) => new Split(feature, thresholds[node], lefts[node], rights[node]));
         return new([.. splits], Values<float>("leaf_value"));
     }
 

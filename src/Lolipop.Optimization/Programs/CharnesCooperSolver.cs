@@ -55,6 +55,7 @@ internal sealed class CharnesCooperSolver : ICoverSolver
             }
         }
 
-        return new Route(target, TensorPrimitives.Dot(program.Start, reach), TensorPrimitives.Dot(program.Start, regret), actions);
+        return new Route(
+            target, TensorPrimitives.Dot(program.Start, reach), TensorPrimitives.Dot(program.Start, regret), actions);
     }
 }

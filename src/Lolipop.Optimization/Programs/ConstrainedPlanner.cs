@@ -33,10 +33,12 @@ internal static class ConstrainedPlanner
             throw FirstConflict(mdp, start, limits);
         }
 
-        // The real system may go where the model says the policy never does. There it acts on rewards less costs at their shadow prices.
-        var prices = limits.Zip(constraints, (limit, row) => (limit.Costs, Price: Math.Abs(row.DualValue()) * rewards.Scale / limit.Costs.Scale)).ToList();
-        var elsewhere = Planner.Solve(mdp, (step, pair, next) =>
-            rewards[step, pair] - prices.Sum(cost => cost.Price * cost.Costs[step, pair]) + mdp[step].Transitions.Expect(pair, next));
+        // The real system may go where the model says that the policy never does.
+        // There it acts on the rewards less the costs at their shadow prices.
+        double[] prices = [.. limits.Zip(constraints, (limit, row) => Math.Abs(row.DualValue()) / limit.Costs.Scale)];
+        double Net(int step, int pair) =>
+            rewards[step, pair] - (rewards.Scale * limits.Zip(prices, (limit, price) => price * limit.Costs[step, pair]).Sum());
+        var elsewhere = Planner.Solve(mdp, (step, pair, next) => Net(step, pair) + mdp[step].Transitions.Expect(pair, next));
 
         var policy = PolicyOf(program.Solution(), mdp.Allowed, elsewhere.Greedy);
         double Total(RewardTable table) => TensorPrimitives.Dot(start, policy.Values(mdp, (step, pair) => table[step, pair])[0]);
@@ -101,6 +103,6 @@ internal static class ConstrainedPlanner
 
     private static InvalidInputException Infeasible(CostLimit limit, double least, string condition) => new(
         "infeasible",
-        $"The constraint {Wording.Quote(limit.Name)} can't be met{condition}: atMost is {Wording.Number(limit.AtMost)}, but the least " +
-        $"possible expected cost is {Wording.Number(least)}. Raise atMost.");
+        $"The constraint {Wording.Quote(limit.Name)} can't be met{condition}: atMost is {Wording.Number(limit.AtMost)}, " +
+        $"but the least possible expected cost is {Wording.Number(least)}. Raise atMost.");
 }

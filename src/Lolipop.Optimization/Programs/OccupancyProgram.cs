@@ -11,10 +11,12 @@ namespace Lolipop.Optimization.Programs;
 /// </summary>
 internal sealed class OccupancyProgram : IDisposable
 {
-    private const int TimeLimitSeconds = 120;
+    private const int TimeLimitSeconds = 60;
 
-    /// <summary>No mass exceeds 1. Saying so loosely keeps rounding from making the program unbounded, and adds no vertex.</summary>
-    private const double Unreachable = 2;
+    /// <summary>
+    /// No mass exceeds 1. Saying so loosely keeps rounding from making the program unbounded, and adds no vertex.
+    /// </summary>
+    private const double MassBound = 2;
 
     private readonly Solver _solver = Solver.CreateSolver("GLOP");
     private readonly List<(int Step, int Pair, Variable Mass)> _variables = [];
@@ -26,7 +28,7 @@ internal sealed class OccupancyProgram : IDisposable
     {
         (_allowed, _steps) = (allowed, kernels.Length + 1);
         _solver.SetTimeLimit(TimeLimitSeconds * 1000);
-        Scale = _solver.MakeNumVar(0, Unreachable, "");
+        Scale = _solver.MakeNumVar(0, MassBound, "");
 
         var balances = new Constraint?[allowed.States];
         foreach (var (state, probability) in start.Index().Where(first => first.Item > 0))
@@ -47,7 +49,8 @@ internal sealed class OccupancyProgram : IDisposable
     public Constraint Constrain(Func<int, int, double> coefficient, double low, double high)
     {
         var constraint = _solver.MakeConstraint(low, high);
-        _variables.ForEach(variable => constraint.SetCoefficient(variable.Mass, Significant(coefficient(variable.Step, variable.Pair))));
+        _variables.ForEach(
+            variable => constraint.SetCoefficient(variable.Mass, Significant(coefficient(variable.Step, variable.Pair))));
         return constraint;
     }
 
@@ -55,19 +58,20 @@ internal sealed class OccupancyProgram : IDisposable
     public double? Maximise(Func<int, int, double> coefficient)
     {
         var objective = _solver.Objective();
-        _variables.ForEach(variable => objective.SetCoefficient(variable.Mass, Significant(coefficient(variable.Step, variable.Pair))));
+        _variables.ForEach(
+            variable => objective.SetCoefficient(variable.Mass, Significant(coefficient(variable.Step, variable.Pair))));
         objective.SetMaximization();
 
-        using var parameters = new MPSolverParameters();
-        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.PRIMAL_TOLERANCE, 1e-11);
-        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.DUAL_TOLERANCE, 1e-11);
-        return _solver.Solve(parameters) switch
+        // Tight tolerances find the best route to a rarely reached state, but a badly scaled program may not attain them.
+        var status = Solve(tolerance: 1e-11);
+        status = status == Solver.ResultStatus.OPTIMAL ? status : Solve(tolerance: 1e-8);
+        return status switch
         {
             Solver.ResultStatus.OPTIMAL => objective.Value(),
             Solver.ResultStatus.INFEASIBLE => null,
-            var status => throw new InvalidInputException(
+            _ => throw new InvalidInputException(
                 InvalidInputException.OverLimit,
-                $"The linear program of {_variables.Count} variables wasn't solved to precision within {TimeLimitSeconds} s ({status}). " +
+                $"A linear program of {_variables.Count} variables was too hard to solve ({status}). " +
                 "Use fewer steps, states or constraints."),
         };
     }
@@ -82,8 +86,18 @@ internal sealed class OccupancyProgram : IDisposable
 
     public void Dispose() => _solver.Dispose();
 
-    /// <summary>Coefficients are on a scale of 1. Far smaller ones change no answer, but ruin the solver's conditioning.</summary>
+    /// <summary>
+    /// Coefficients are on a scale of 1. Far smaller ones change no answer, but ruin the solver's conditioning.
+    /// </summary>
     private static double Significant(double coefficient) => Math.Abs(coefficient) < 1e-12 ? 0 : coefficient;
+
+    private Solver.ResultStatus Solve(double tolerance)
+    {
+        using var parameters = new MPSolverParameters();
+        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.PRIMAL_TOLERANCE, tolerance);
+        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.DUAL_TOLERANCE, tolerance);
+        return _solver.Solve(parameters);
+    }
 
     /// <summary>The equation that what leaves a state equals what arrives.</summary>
     private Constraint Balance(Constraint?[] balances, int state) => balances[state] ??= _solver.MakeConstraint(0, 0);
@@ -95,7 +109,7 @@ internal sealed class OccupancyProgram : IDisposable
         {
             foreach (var pair in _allowed[state].Select(action => _allowed.Pair(state, action)))
             {
-                var mass = _solver.MakeNumVar(0, Unreachable, "");
+                var mass = _solver.MakeNumVar(0, MassBound, "");
                 _variables.Add((step, pair, mass));
                 balance!.SetCoefficient(mass, 1);
                 foreach (var edge in kernel is null ? [] : kernel[pair])

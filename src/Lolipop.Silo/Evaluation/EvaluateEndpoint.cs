@@ -22,7 +22,8 @@ internal static class EvaluateEndpoint
     public static void MapEvaluate(this IEndpointRouteBuilder app) => app.Learners().MapPost("/{name}/evaluate", EvaluateAsync)
         .For(Allow.Reader).Reads<EvaluateRequest>().WithSummary("Estimate a policy's mean return from the learner's episodes");
 
-    private static async Task<PolicyValue> EvaluateAsync(Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu, BulkGate gate)
+    private static async Task<PolicyValue> EvaluateAsync(
+        Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu, BulkGate gate)
     {
         var (id, aborted) = (caller.Learner(name), request.HttpContext.RequestAborted);
         var spec = await data.GetSpecAsync(id);
@@ -40,7 +41,8 @@ internal static class EvaluateEndpoint
     }
 
     /// <summary>The episodes that a fit would read, oldest first.</summary>
-    private static async Task<List<LoggedEpisode>> ReadLatestAsync(LearnerData data, LearnerId id, int most, CancellationToken cancellation)
+    private static async Task<List<LoggedEpisode>> ReadLatestAsync(
+        LearnerData data, LearnerId id, int most, CancellationToken cancellation)
     {
         var latest = new PriorityQueue<LoggedEpisode, DateTimeOffset>();
         await foreach (var episode in data.ReadClosedAsync(id, usableOnly: true, cancellation))

@@ -3,7 +3,9 @@ using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Silo.Logs;
 
-/// <summary>Limits how many imports, exports and evaluations a tenant runs at once on a silo, since each holds much memory or disk.</summary>
+/// <summary>
+/// Limits how many imports, exports and evaluations a tenant runs at once on a silo, since each holds much memory or disk.
+/// </summary>
 internal sealed class BulkGate : IDisposable
 {
     private const int Running = 2;
@@ -16,7 +18,8 @@ internal sealed class BulkGate : IDisposable
     public async Task<IDisposable> EnterAsync(string tenant, CancellationToken cancellation) =>
         await _limiter.AcquireAsync(tenant, cancellationToken: cancellation) is { IsAcquired: true } turn
             ? turn
-            : throw Refuse.Busy("overloaded", $"{Waiting} imports, exports or evaluations are already waiting. Let some finish first.");
+            : throw Refuse.Busy(
+                "overloaded", $"{Waiting} imports, exports or evaluations are already waiting. Let some finish first.");
 
     public void Dispose() => _limiter.Dispose();
 }

@@ -18,9 +18,11 @@ internal static class ExportEndpoint
     private const int FlushBytes = 1 << 16;
 
     public static void MapExport(this IEndpointRouteBuilder app) => app.Learners().MapGet("/{name}/export", ExportAsync)
-        .For(Allow.Reader).Produces<Stream>(StatusCodes.Status200OK, Csv, JsonLines).WithSummary("Export finished episodes, oldest first");
+        .For(Allow.Reader).Produces<Stream>(StatusCodes.Status200OK, Csv, JsonLines)
+        .WithSummary("Export finished episodes, oldest first");
 
-    private static async Task ExportAsync(Caller caller, string name, string? format, HttpResponse response, LearnerData data, BulkGate gate)
+    private static async Task ExportAsync(
+        Caller caller, string name, string? format, HttpResponse response, LearnerData data, BulkGate gate)
     {
         var (learner, aborted) = (caller.Learner(name), response.HttpContext.RequestAborted);
         if (format is not (null or "csv" or "jsonl"))

@@ -23,7 +23,8 @@ internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, Sha
     private const int EpisodesAtOnce = 4000;
 
     public static void Map(IEndpointRouteBuilder app) => app.Learners()
-        .MapPost("/{name}/import", (Caller caller, string name, [AsParameters] ImportQuery query, HttpRequest request, ImportEndpoint endpoint) =>
+        .MapPost("/{name}/import",
+            (Caller caller, string name, [AsParameters] ImportQuery query, HttpRequest request, ImportEndpoint endpoint) =>
             endpoint.ImportAsync(caller, caller.Learner(name), query, request))
         .For(Allow.Owner).Accepts<Stream>("*/*").WithSummary("Import a CSV, JSON Lines or DSJSON log, plain or gzipped");
 
@@ -36,7 +37,8 @@ internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, Sha
 
         if (request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
         {
-            throw Refuse.With(415, "unsupported_media_type", "The body is a form. Send the file itself, as curl --data-binary @FILE does.");
+            throw Refuse.With(
+                415, "unsupported_media_type", "The body is a form. Send the file itself, as curl --data-binary @FILE does.");
         }
 
         if (request.HttpContext.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size)
@@ -66,7 +68,8 @@ internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, Sha
         }
 
         return new ImportReply(
-            log.Rows, log.Episodes, fresh, log.Episodes - fresh, log.SkippedRows, log.EpisodesWithProbabilities, log.IgnoredColumns, log.MissingFeatures, query.DryRun);
+            log.Rows, log.Episodes, fresh, log.Episodes - fresh, log.SkippedRows, log.EpisodesWithProbabilities,
+            log.IgnoredColumns, log.MissingFeatures, query.DryRun);
     }
 
     /// <summary>Returns how many of the episodes are new.</summary>
@@ -84,7 +87,8 @@ internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, Sha
                 throw Refuse.Conflict(
                     "episode_conflict",
                     $"The learner already has an episode {Wording.Quote(chunk[conflict].Id)} with other content, so " +
-                    $"{(checkOnly ? "nothing was imported" : "the import stopped part-way")}. If this log's ids are its own, give an idPrefix.");
+                    $"{(checkOnly ? "nothing was imported" : "the import stopped part-way")}. If this log's ids are its own, " +
+                    "give an idPrefix.");
             }
 
             fresh += results.Count(result => result == ImportResult.New);

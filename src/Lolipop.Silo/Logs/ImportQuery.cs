@@ -23,14 +23,16 @@ internal sealed record ImportQuery(
 {
     private const int LongestPrefix = 100;
 
-    private static readonly string[] Names = [.. LogOptions.RoleNames, "feature", "idPrefix", "encoding", "separator", "decimal", "dryRun"];
+    private static readonly string[] Names =
+        [.. LogOptions.RoleNames, "feature", "idPrefix", "encoding", "separator", "decimal", "dryRun"];
 
     public LogOptions ToOptions(HttpRequest request)
     {
         // An import can't be undone, so a misspelt dryRun mustn't be ignored.
         if (request.Query.Keys.Except(Names, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
         {
-            throw Refuse.Invalid($"The query has the unknown parameter {Wording.Quote(unknown)}. {Wording.Suggest(unknown, Names)}");
+            throw Refuse.Invalid(
+                $"The query has the unknown parameter {Wording.Quote(unknown)}. {Wording.Suggest(unknown, Names)}");
         }
 
         if (IdPrefix is { Length: > LongestPrefix } || IdPrefix?.Any(char.IsControl) == true)
@@ -49,7 +51,8 @@ internal sealed record ImportQuery(
 
     /// <summary>Clients declare ASCII by habit, even for UTF-8 text.</summary>
     private static string? DeclaredCharset(HttpRequest request) =>
-        request.GetTypedHeaders().ContentType?.Charset.Value?.Trim('"') is { } charset && !charset.EndsWith("ascii", StringComparison.OrdinalIgnoreCase)
+        request.GetTypedHeaders().ContentType?.Charset.Value?.Trim('"') is { } charset
+            && !charset.EndsWith("ascii", StringComparison.OrdinalIgnoreCase)
             ? charset
             : null;
 }

@@ -18,5 +18,8 @@ internal static class LogRoutes
     }
 
     public static LoggedEpisode ToLogged(this Episode episode) =>
-        new(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities()) { GotBaseline = episode.Serving is { IsBaseline: true } };
+        new(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities())
+        {
+            GotBaseline = episode.Serving is { IsBaseline: true },
+        };
 }

@@ -21,15 +21,18 @@ internal static class PlanEndpoints
 {
     public static void MapPlans(this IEndpointRouteBuilder app)
     {
-        app.Jobs().MapGet("/{name}/model", GetModelAsync).For(Allow.Reader).Produces<JsonElement>().WithSummary("Download a finished job's model");
-        app.Jobs().MapPost("/{name}/plan", PlanAsync).For(Allow.Reader).Reads<PlanBody>().WithSummary("Plan for any reward, within any budgets");
+        app.Jobs().MapGet("/{name}/model", GetModelAsync).For(Allow.Reader).Produces<JsonElement>()
+            .WithSummary("Download a finished job's model");
+        app.Jobs().MapPost("/{name}/plan", PlanAsync).For(Allow.Reader).Reads<PlanBody>()
+            .WithSummary("Plan for any reward, within any budgets");
     }
 
     private static async Task<IResult> GetModelAsync(Caller caller, string name, string? context, LearnerData data, Cpu cpu)
     {
         var ((learner, snapshot), result) = await data.GetJobResultAsync(caller.Job(name));
         var only = context is null ? null : ContextJson.Read(learner.Problem, ParseContext(context));
-        var document = await cpu.Queries.RunAsync(caller.Tenant, () => RawJson.Of(json => new ModelDocument(learner, snapshot, result, json).Write(only)));
+        var document = await cpu.Queries.RunAsync(
+            caller.Tenant, () => RawJson.Of(json => new ModelDocument(learner, snapshot, result, json).Write(only)));
         return TypedResults.Bytes(document.Utf8, "application/json");
     }
 
@@ -37,7 +40,8 @@ internal static class PlanEndpoints
     {
         var (model, result) = await data.GetJobResultAsync(caller.Job(name));
         var body = await request.ReadJsonAsync(ApiJson.Default.JsonElement, JsonBody.LargeLimit);
-        return await cpu.Queries.RunAsync(caller.Tenant, () => Plan(model, result, PlanRequest.Read(model.Learner.Problem, body)));
+        return await cpu.Queries.RunAsync(
+            caller.Tenant, () => Plan(model, result, PlanRequest.Read(model.Learner.Problem, body)));
     }
 
     private static PlanReply Plan(Model model, ExplorationResult result, PlanRequest request)
@@ -53,7 +57,8 @@ internal static class PlanEndpoints
         }
 
         var plan = ConstrainedPlanner.Solve(mdp, start, request.Rewards, request.Constraints);
-        var costs = request.Constraints.Zip(plan.ExpectedCosts, (limit, cost) => new ConstraintCost(limit.Name, cost, limit.AtMost));
+        var costs = request.Constraints.Zip(
+            plan.ExpectedCosts, (limit, cost) => new ConstraintCost(limit.Name, cost, limit.AtMost));
         return new PlanReply(RawJson.Of(json => plan.Policy.Write(json, problem)), plan.Value, error, [.. costs]);
     }
 
@@ -71,7 +76,8 @@ internal static class PlanEndpoints
 }
 
 /// <summary>Describes, for OpenAPI, the body that <see cref="PlanRequest"/> reads.</summary>
-internal sealed record PlanBody(PlanTerm[] Rewards, JsonElement? Context = null, string? State = null, PlanConstraint[]? Constraints = null);
+internal sealed record PlanBody(
+    PlanTerm[] Rewards, JsonElement? Context = null, string? State = null, PlanConstraint[]? Constraints = null);
 
 internal sealed record PlanTerm(double Reward, string? State = null, string? Action = null, int? Step = null);
 

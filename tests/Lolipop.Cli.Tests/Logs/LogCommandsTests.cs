@@ -10,13 +10,15 @@ public sealed class LogCommandsTests(SharedServer server) : ToolTest(server)
     public async Task A_spreadsheets_export_becomes_a_spec_and_is_imported_once()
     {
         var (log, spec) = (Scratch.PathTo("log.csv"), Scratch.PathTo("spec.json"));
-        await File.WriteAllTextAsync(log, "Offers in May\r\n\r\nOffer;Paid;City;Note\r\ncafé;0,5;Köln;\r\ntea;1;Bonn;\r\n", Encoding.Latin1);
+        await File.WriteAllTextAsync(
+            log, "Offers in May\r\n\r\nOffer;Paid;City;Note\r\ncafé;0,5;Köln;\r\ntea;1;Bonn;\r\n", Encoding.Latin1);
 
         var draft = (await RunAsync($"init {Options}", log)).Succeeded();
         await File.WriteAllTextAsync(spec, draft.Out);
         await OutputOfAsync("learners create offers", spec);
 
-        Assert.Equal("""{"town":"category"}""", string.Concat(draft.Json.GetProperty("features").GetRawText().Where(c => !char.IsWhiteSpace(c))));
+        Assert.Equal("""{"town":"category"}""",
+            string.Concat(draft.Json.GetProperty("features").GetRawText().Where(c => !char.IsWhiteSpace(c))));
         Assert.Contains("Left out 'Note'", draft.Error);
         Assert.StartsWith("Would import 2 of 2", await OutputOfAsync($"import offers --dry-run {Options}", log));
         Assert.Matches("(?s)^Imported 2 of 2.*Ignored columns: Note", await OutputOfAsync($"import offers {Options}", log));

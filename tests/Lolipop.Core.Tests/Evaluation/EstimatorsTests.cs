@@ -4,7 +4,9 @@ namespace Lolipop.Core.Tests.Evaluation;
 
 public sealed class EstimatorsTests
 {
-    /// <summary>One episode follows the policy for two steps, one leaves it at the second, and one follows it and ends early.</summary>
+    /// <summary>
+    /// One episode follows the policy for two steps, one leaves it at the second, and one follows it and ends early.
+    /// </summary>
     private static readonly WeightedStep[][] Log =
     [
         [new(Weight: 2, Reward: 0.1, StateValue: 0.5, ActionValue: 0.5), new(4, 0.6, 0.4, 0.4)],

@@ -20,7 +20,8 @@ public sealed class HoldoutGainTests
     [Fact]
     public void The_interval_follows_the_average_gain_of_a_learner_that_improves()
     {
-        var misled = Enumerable.Range(0, 200).Count(seed => Watch(seed, episode => 0.7 - (0.5 / (1 + (episode / 500.0))), 0.4, 0.2)
+        var misled = Enumerable.Range(0, 200)
+            .Count(seed => Watch(seed, episode => 0.7 - (0.5 / (1 + (episode / 500.0))), 0.4, 0.2)
             .Any(look => look.Truth < look.Gain.Low || look.Truth > look.Gain.High));
 
         Assert.InRange(misled, 0, 10);
@@ -41,7 +42,8 @@ public sealed class HoldoutGainTests
     public void There_is_no_gain_until_both_groups_have_an_episode() =>
         Assert.Null(HoldoutGain.Between(new Moments(5, 2, 2), default, 1));
 
-    private static IEnumerable<(HoldoutGain Gain, double Truth)> Watch(int seed, Func<int, double> rate, double baseline, double share)
+    private static IEnumerable<(HoldoutGain Gain, double Truth)> Watch(
+        int seed, Func<int, double> rate, double baseline, double share)
     {
         var random = new Random(seed);
         Moments learner = default, holdout = default, rates = default;

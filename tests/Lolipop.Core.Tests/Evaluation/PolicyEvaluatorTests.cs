@@ -10,7 +10,8 @@ namespace Lolipop.Core.Tests.Evaluation;
 public sealed class PolicyEvaluatorTests
 {
     private static readonly Learner Bandit = LearnerOf("""
-        {"horizon": 1, "states": ["s"], "actions": ["a", "b"], "features": {"group": "category"}, "returnRange": [0, 1], "oracle": "tabular"}
+        {"horizon": 1, "states": ["s"], "actions": ["a", "b"], "features": {"group": "category"}, "returnRange": [0, 1],
+         "oracle": "tabular"}
         """);
 
     [Fact]
@@ -47,7 +48,8 @@ public sealed class PolicyEvaluatorTests
     public void A_policy_is_judged_on_the_part_of_the_log_that_supports_it()
     {
         // The learner always takes a, and one episode in ten is held out for the baseline b.
-        var log = Enumerable.Range(0, 4000).Select(n => Pull("x", n % 10 == 0 ? 1 : 0, n / 10 % 2, 1)).Select(episode => episode with
+        var pulls = Enumerable.Range(0, 4000).Select(n => Pull("x", n % 10 == 0 ? 1 : 0, n / 10 % 2, 1));
+        var log = pulls.Select(episode => episode with
         {
             Trajectory = episode.Trajectory with { ModelVersion = 1 },
             GotBaseline = episode.Trajectory.Steps[0].Action == 1,
@@ -63,7 +65,8 @@ public sealed class PolicyEvaluatorTests
     [Fact]
     public void A_reward_too_rare_to_have_been_seen_is_still_in_the_interval()
     {
-        var value = Evaluate(Bandit, Enumerable.Range(0, 1000).Select(n => Pull("x", n % 10 == 0 ? 1 : 0, 0, n % 10 == 0 ? 0.1 : 0.9)), "\"b\"");
+        var value = Evaluate(
+            Bandit, Enumerable.Range(0, 1000).Select(n => Pull("x", n % 10 == 0 ? 1 : 0, 0, n % 10 == 0 ? 0.1 : 0.9)), "\"b\"");
 
         Assert.Equal(100, value.EffectiveSampleSize, 9);
         Assert.InRange(value.High, 3.0 / 100, 5.0 / 100);
@@ -72,7 +75,8 @@ public sealed class PolicyEvaluatorTests
     [Fact]
     public void A_vanishing_probability_gives_the_whole_range_and_no_NaN()
     {
-        var value = Evaluate(Bandit, Enumerable.Range(0, 100).Select(n => Pull("x", 0, n % 2, n == 0 ? double.Epsilon : 1)), "\"a\"");
+        var value = Evaluate(
+            Bandit, Enumerable.Range(0, 100).Select(n => Pull("x", 0, n % 2, n == 0 ? double.Epsilon : 1)), "\"a\"");
 
         Assert.Equal((0, 1), (value.Low, value.High));
         Assert.DoesNotContain("null", JsonSerializer.Serialize(value));
@@ -81,20 +85,24 @@ public sealed class PolicyEvaluatorTests
     [Fact]
     public void Probabilities_that_cannot_be_true_and_episodes_without_any_are_pointed_out()
     {
-        var value = Evaluate(Bandit, Enumerable.Range(0, 1000).Select(n => Pull("x", 0, 1, n < 900 ? 0.25 : double.NaN)), "\"a\"");
+        var value = Evaluate(
+            Bandit, Enumerable.Range(0, 1000).Select(n => Pull("x", 0, 1, n < 900 ? 0.25 : double.NaN)), "\"a\"");
 
         Assert.Equal((900, 100), (value.Episodes, value.EpisodesWithoutProbabilities));
-        Assert.Collection(value.Warnings, first => Assert.Contains("average 4", first), second => Assert.Contains("100 imported", second));
+        Assert.Collection(
+            value.Warnings, first => Assert.Contains("average 4", first), second => Assert.Contains("100 imported", second));
     }
 
     [Fact]
     public void A_policy_may_leave_out_only_the_states_that_it_never_meets()
     {
-        var learner = LearnerOf("""{"horizon": 2, "states": ["s", "t"], "actions": ["a", "b"], "start": "s", "returnRange": [0, 1]}""");
+        var learner = LearnerOf(
+            """{"horizon": 2, "states": ["s", "t"], "actions": ["a", "b"], "start": "s", "returnRange": [0, 1]}""");
         var log = Enumerable.Repeat(new LoggedEpisode("", new(Context.Empty, [new(0, 0, 0), new(1, 1, 0.5)]), [1, 1]), 100);
 
         Assert.Equal(0.5, Evaluate(learner, log, """[{"s": "a"}, {"t": "b"}]""").Value!.Value, 9);
-        Assert.Contains("state 't' at step 1", Assert.Throws<InvalidInputException>(() => Evaluate(learner, log, """{"s": "a"}""")).Message);
+        Assert.Contains(
+            "state 't' at step 1", Assert.Throws<InvalidInputException>(() => Evaluate(learner, log, """{"s": "a"}""")).Message);
     }
 
     private static Learner LearnerOf(string spec) => new(SpecReader.ReadLearner(JsonElement.Parse(spec)), Toolkit.Managed);
@@ -103,5 +111,6 @@ public sealed class PolicyEvaluatorTests
         new("", new(new Context([], [group]), [new(0, action, reward)]), [probability]);
 
     private static PolicyValue Evaluate(Learner learner, IEnumerable<LoggedEpisode> log, string policy) =>
-        new PolicyEvaluator(learner, log).Evaluate(TargetPolicies.Read(learner.Spec, new JsonField(JsonElement.Parse(policy), "policy")));
+        new PolicyEvaluator(learner, log)
+            .Evaluate(TargetPolicies.Read(learner.Spec, new JsonField(JsonElement.Parse(policy), "policy")));
 }

@@ -12,7 +12,8 @@ public sealed class SpecDraftTests
             $"{id},1,{(id % 4 == 0 ? "old" : "new")},{(id == 0 ? "MAIL" : "mail")},-3,{id}.5,p{id % 3},t{id},1,,{(id == 7 ? "x" : "1")}\n" +
             $"{id},2,warm,call,{id},{id}.5,p{id % 3},t{id},2,,1\n");
 
-        var draft = SpecDraft.Of(Bytes.Of("episode,step,state,action,reward,age,plan,time,calls,blank,size\n" + string.Concat(rows)), new());
+        var draft = SpecDraft.Of(
+            Bytes.Of("episode,step,state,action,reward,age,plan,time,calls,blank,size\n" + string.Concat(rows)), new());
 
         var expected = JsonNode.Parse("""
             {"horizon": 2, "states": ["new", "old", "warm"], "actions": ["call", "mail"], "start": {"new": 0.75, "old": 0.25},

@@ -9,7 +9,8 @@ namespace Lolipop.Logs.Tests.Exporting;
 public sealed class LogWriterTests
 {
     private static readonly string[] Pieces =
-        ["=SUM(A1)", "+", "-", "@", "'", "\"", " ", ",", ";", "|", "\t", "\r", "\n", "<script>", "🙂", "e\u0301", "\u00A0", "NA", "1,5", "007", "%"];
+        ["=SUM(A1)", "+", "-", "@", "'", "\"", " ", ",", ";", "|", "\t", "\r", "\n", "<script>", "🙂", "e\u0301",
+            "\u00A0", "NA", "1,5", "007", "%"];
 
     private static readonly double[] Numbers = [0, -0.5, 1.234, 1e-30, 1.7e12, 1e300, 0.1 + 0.2, double.NaN];
 
@@ -30,7 +31,8 @@ public sealed class LogWriterTests
 
             var imported = Shop.Import(Export(episodes, csv), Awkward);
 
-            Assert.Equal(episodes.Select(episode => episode.Describe(Awkward)), imported.Select(episode => episode.Describe(Awkward)));
+            Assert.Equal(
+                episodes.Select(episode => episode.Describe(Awkward)), imported.Select(episode => episode.Describe(Awkward)));
         }
     }
 

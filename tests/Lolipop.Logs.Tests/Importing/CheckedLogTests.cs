@@ -10,7 +10,8 @@ public sealed class CheckedLogTests
     [Theory]
     [InlineData(Header + "b,0,new,mail,0,0.5,9.5,pro\nb,1,warm,call,1,1,9.5,pro\na,0,new,call,-0.25,,,")]
     [InlineData(Header + "b,2,warm,call,1,1,,\nb,1,,mail,0,0.5,9.5,pro\na,1,new,call,-0.25,NA,n/a,\nb,2,warm,call,1,1,,")]
-    [InlineData("Plan;Unit Price;Reward;ACTION;State;Step;Episode;Probability\npro;9,5;0; Mail ;new;0,0;b;0,5\n;;1;call.;warm;1;b;1\n;;-0,25;call;new;0;a;")]
+    [InlineData("Plan;Unit Price;Reward;ACTION;State;Step;Episode;Probability\n" +
+        "pro;9,5;0; Mail ;new;0,0;b;0,5\n;;1;call.;warm;1;b;1\n;;-0,25;call;new;0;a;")]
     [InlineData("""
         {"episode": "b", "step": 1, "state": "warm", "action": "call", "reward": true, "probability": 1}
         {"episode": "b", "step": 0, "action": "mail", "reward": 0, "probability": "0.5", "context": {"plan": "pro", "unit_price": 9.5}}
@@ -41,7 +42,8 @@ public sealed class CheckedLogTests
     [Fact]
     public void Rows_without_ids_get_the_same_ids_from_the_same_log_and_other_ids_from_another()
     {
-        static List<string> Ids(string text) => [.. Shop.Import(text, Shop.OneStep).Select(episode => episode.Describe(Shop.OneStep)).Order()];
+        static List<string> Ids(string text) =>
+            [.. Shop.Import(text, Shop.OneStep).Select(episode => episode.Describe(Shop.OneStep)).Order()];
 
         var ids = Ids("action,reward,day\n1,0.5,mon\n1,0.5,mon\n2,1,mon");
 
@@ -53,13 +55,16 @@ public sealed class CheckedLogTests
     [Fact]
     public void A_shuffled_log_too_large_for_its_memory_gives_the_same_episodes()
     {
-        var rows = Enumerable.Range(0, 3000).SelectMany(id => new[] { $"{id},0,new,mail,0,1,{id},x", $"{id},1,warm,call,1,1,{id},x" }).ToArray();
+        var rows = Enumerable.Range(0, 3000)
+            .SelectMany(id => new[] { $"{id},0,new,mail,0,1,{id},x", $"{id},1,warm,call,1,1,{id},x" }).ToArray();
         var expected = Shop.Import(Header + string.Join('\n', rows), Shop.TwoSteps);
         new Random(1).Shuffle(rows);
 
         var spilled = Shop.Import(Header + string.Join('\n', rows), Shop.TwoSteps, new() { SortMemoryBytes = 50_000 });
 
-        Assert.Equal(expected.Select(episode => episode.Describe(Shop.TwoSteps)).Order(), spilled.Select(episode => episode.Describe(Shop.TwoSteps)).Order());
+        Assert.Equal(
+            expected.Select(episode => episode.Describe(Shop.TwoSteps)).Order(),
+            spilled.Select(episode => episode.Describe(Shop.TwoSteps)).Order());
     }
 
     [Theory]
@@ -82,7 +87,8 @@ public sealed class CheckedLogTests
     [InlineData("a,0,new,x,0,1,,\nb,0,new,mail,y,1,,", "2 faults")]
     public void A_bad_row_is_named_with_its_cause(string row, string expected)
     {
-        var error = Assert.Throws<InvalidInputException>(() => Shop.Import(Header + "ok,0,new,mail,0.5,1,,\n" + row, Shop.TwoSteps));
+        var error = Assert.Throws<InvalidInputException>(
+            () => Shop.Import(Header + "ok,0,new,mail,0.5,1,,\n" + row, Shop.TwoSteps));
 
         Assert.Equal("invalid_log", error.Code);
         Assert.Contains(expected, error.Message);
@@ -95,7 +101,8 @@ public sealed class CheckedLogTests
     [InlineData("episode,action,reward\n", "", "no rows")]
     public void A_fault_of_the_whole_file_is_said_briefly(string header, string row, string expected)
     {
-        var error = Assert.Throws<InvalidInputException>(() => Shop.Import(header + string.Concat(Enumerable.Repeat(row, 5000)), Shop.TwoSteps));
+        var error = Assert.Throws<InvalidInputException>(
+            () => Shop.Import(header + string.Concat(Enumerable.Repeat(row, 5000)), Shop.TwoSteps));
 
         Assert.Contains(expected, error.Message);
         Assert.InRange(error.Message.Split('\n').Length, 1, 21);

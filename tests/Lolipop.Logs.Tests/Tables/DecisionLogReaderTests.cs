@@ -6,7 +6,9 @@ namespace Lolipop.Logs.Tests.Tables;
 
 public sealed class DecisionLogReaderTests
 {
-    /// <summary>Written for these tests, in the shape that Personalizer logs: ranked ids, tagged actions and nested features.</summary>
+    /// <summary>
+    /// Written for these tests, in the shape that Personalizer logs: ranked ids, tagged actions and nested features.
+    /// </summary>
     internal static readonly string Personalizer = string.Join(
         '\n',
         """{"_label_cost":-0.8,"_label_probability":0.9,"_label_Action":2,"_labelIndex":1,"EventId":"e1","a":[2,1],"p":[0.9,0.1],""" +
@@ -23,7 +25,9 @@ public sealed class DecisionLogReaderTests
         using var log = CheckedLog.Read(Bytes.Of(Personalizer), problem, new());
 
         Assert.Equal(["FromUrl.sky", "FromUrl.age"], problem.FeatureNames);
-        Assert.Equal(["e1 [rain|41] start/soup/0.8@0.9", "e3 [sun|] start/tea/0@0.25"], log.ReadEpisodes().Select(episode => episode.Describe(problem)));
+        Assert.Equal(
+            ["e1 [rain|41] start/soup/0.8@0.9", "e3 [sun|] start/tea/0@0.25"],
+            log.ReadEpisodes().Select(episode => episode.Describe(problem)));
         Assert.Equal(2, log.SkippedRows);
     }
 

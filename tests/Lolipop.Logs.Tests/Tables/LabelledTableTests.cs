@@ -44,7 +44,8 @@ public sealed class LabelledTableTests
     [InlineData("1.234", "2", "comma", "1234")]
     [InlineData("1,234", "2", "point", "1234")]
     [InlineData("NA", "2", null, null)]
-    public void The_decimal_mark_comes_from_the_other_cells_or_the_option(string cell, string other, string? mark, string? expected) =>
+    public void The_decimal_mark_comes_from_the_other_cells_or_the_option(
+        string cell, string other, string? mark, string? expected) =>
         Assert.Equal(expected, Read($"x;label\n{cell};a\n{other};b", new() { Decimal = mark }).Features[0].Cells[0]);
 
     [Theory]
@@ -53,8 +54,8 @@ public sealed class LabelledTableTests
     [InlineData("x,y\n1,2", "no column 'label'. The columns are 'x', 'y'")]
     [InlineData("x;label\n1,234;a\n2;b", "Line 2: 'x' holds numbers but is '1,234', which may have thousands or decimals")]
     [InlineData("x,label\nkg,a\n1,a\n2,a\n3,a\n4,a", "Line 2: 'x' holds numbers but is 'kg'")]
-    [InlineData("x,y,label\n1,2,a\n1,2,a\n1,2", "Line 4: its cells number 2")]
-    [InlineData("x,label\n1,a\n1,a\n1,5,a", "Line 4: its cells number 3")]
+    [InlineData("x,y,label\n1,2,a\n1,2,a\n1,2", "Line 4: its width is 2")]
+    [InlineData("x,label\n1,a\n1,a\n1,5,a", "Line 4: its width is 3")]
     [InlineData("x,label\n1,a\n\"2,a\n3,a", "Line 3: the quotes in cell 1 don't pair up")]
     [InlineData("x,label\n1,a\n2,", "Line 3: 'label' is empty")]
     [InlineData("x,x,label\n1,2,a", "Columns 1 and 2 are both named 'x'")]

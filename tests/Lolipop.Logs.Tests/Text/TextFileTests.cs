@@ -79,7 +79,8 @@ public sealed class TextFileTests
         using var json = TextFile.ReadJson(new MemoryStream(Encoding.Unicode.GetBytes("\uFEFF{ // note\r\n\"a\": 1, }")), "spec");
 
         Assert.Equal(1, json.RootElement.GetProperty("a").GetInt32());
-        Assert.Contains("at line 2", Assert.Throws<InvalidInputException>(() => TextFile.ReadJson(Bytes.Of("{\n'a'"), "spec")).Message);
+        Assert.Contains(
+            "at line 2", Assert.Throws<InvalidInputException>(() => TextFile.ReadJson(Bytes.Of("{\n'a'"), "spec")).Message);
     }
 
     private static List<string> Read(byte[] bytes, string? encoding = null)

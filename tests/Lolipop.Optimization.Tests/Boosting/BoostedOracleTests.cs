@@ -21,7 +21,8 @@ public sealed class BoostedOracleTests
         double Error(Snapshot snapshot) => Log(500, Checkerboard, seed: 2).Select(episode => episode.Context).Average(context =>
         {
             var layer = Boosted.Estimate(snapshot, context)[0];
-            return Math.Abs(layer.Transitions.Expect(0, [0, 1]) - Checkerboard(context)) + Math.Abs(layer.Reward(1) - Checkerboard(context));
+            return Math.Abs(layer.Transitions.Expect(0, [0, 1]) - Checkerboard(context)) +
+                Math.Abs(layer.Reward(1) - Checkerboard(context));
         }) / 2;
 
         Assert.InRange(Error(trees), 0, 0.1);
@@ -34,7 +35,8 @@ public sealed class BoostedOracleTests
     {
         var snapshot = Boosted.FitOnly(Log(3000, _ => 0.3));
 
-        Assert.All(Corners, context => Assert.Equal(0.3, Boosted.Estimate(snapshot, context)[0].Transitions.Expect(0, [0, 1]), 0.04));
+        Assert.All(
+            Corners, context => Assert.Equal(0.3, Boosted.Estimate(snapshot, context)[0].Transitions.Expect(0, [0, 1]), 0.04));
     }
 
     [Fact]
@@ -45,7 +47,8 @@ public sealed class BoostedOracleTests
 
         Assert.Equal(bytes, SnapshotFormat.Write(Boosted.FitOnly(Log(1000, Checkerboard))));
         Assert.All(Corners, context =>
-            Assert.Equal(Boosted.Estimate(snapshot, context)[0].Reward(1), Boosted.Estimate(Boosted.Load(bytes), context)[0].Reward(1)));
+            Assert.Equal(
+                Boosted.Estimate(snapshot, context)[0].Reward(1), Boosted.Estimate(Boosted.Load(bytes), context)[0].Reward(1)));
     }
 
     [Theory]
@@ -56,7 +59,8 @@ public sealed class BoostedOracleTests
     [InlineData(500, double.NaN)]
     public void It_fits_no_data_and_constant_huge_or_absent_features(int episodes, double scale)
     {
-        var log = Log(episodes, Checkerboard).ConvertAll(episode => episode with { Context = At(episode.Context.NumberAt(0) * scale, 1) });
+        var log = Log(episodes, Checkerboard)
+            .ConvertAll(episode => episode with { Context = At(episode.Context.NumberAt(0) * scale, 1) });
 
         Assert.InRange(Boosted.Estimate(Boosted.FitOnly(log), Corners[0])[0].Reward(1), 0, 1);
     }
@@ -64,9 +68,11 @@ public sealed class BoostedOracleTests
     [Fact]
     public void Damaged_trees_are_refused_or_still_give_a_score()
     {
-        const string Model = "tree\nTree=0\nsplit_feature=1 0\nthreshold=0.5 2\nleft_child=-1 -2\nright_child=1 -3\nleaf_value=1 2 3\n";
+        const string Model =
+            "tree\nTree=0\nsplit_feature=1 0\nthreshold=0.5 2\nleft_child=-1 -2\nright_child=1 -3\nleaf_value=1 2 3\n";
         var bytes = Core.Serialization.BinaryFormat.Encode(Tree.ParseAll(Model).Single().Write);
-        double Score(byte[] stored) => Core.Serialization.BinaryFormat.Decode(stored, "tree", reader => Tree.Read(reader, 2)).Score([3, 1]);
+        double Score(byte[] stored) =>
+            Core.Serialization.BinaryFormat.Decode(stored, "tree", reader => Tree.Read(reader, 2)).Score([3, 1]);
 
         Assert.Equal(3, Score(bytes));
         var random = new Random(1);
@@ -80,7 +86,8 @@ public sealed class BoostedOracleTests
 
     [Fact]
     public void A_missing_native_library_is_explained() =>
-        Assert.Contains("libgomp1", Assert.Throws<InvalidInputException>(() => LightGbmBooster.RequireLibrary("lib_absent")).Message);
+        Assert.Contains(
+            "libgomp1", Assert.Throws<InvalidInputException>(() => LightGbmBooster.RequireLibrary("lib_absent")).Message);
 
     private static Learner LearnerWith(string oracle) => new(
         SpecReader.ReadLearner(JsonElement.Parse($$"""
@@ -97,7 +104,8 @@ public sealed class BoostedOracleTests
     private static List<Trajectory> Log(int episodes, Func<Context, double> chance, int seed = 1)
     {
         var random = new Random(seed);
-        return [.. Enumerable.Range(0, episodes).Select(_ => At((2 * random.NextDouble()) - 1, (2 * random.NextDouble()) - 1)).Select(context =>
+        var contexts = Enumerable.Range(0, episodes).Select(_ => At((2 * random.NextDouble()) - 1, (2 * random.NextDouble()) - 1));
+        return [.. contexts.Select(context =>
             new Trajectory(context, random.NextDouble() < chance(context)
                 ? [new(0, 0, 0), new(1, 0, random.NextDouble() < chance(context) ? 1 : 0)]
                 : [.. Enumerable.Repeat(new Step(0, 0, 0), random.Next(1, 3))]))];

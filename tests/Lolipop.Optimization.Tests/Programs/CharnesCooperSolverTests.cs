@@ -63,7 +63,8 @@ public sealed class CharnesCooperSolverTests
     {
         // From state 0, action 0 reaches state 1 with chance 0.9 at no regret, and action 1 for sure at a regret of 0.5.
         var allowed = ActionSets.All(2, 2);
-        var first = SmallMdps.Layer(allowed, (_, action) => action == 0 ? [new(Outcome.Ended, 0.5, 0.1), new(1, 0.5, 0.9)] : [new(1, 0, 1)]);
+        var first = SmallMdps.Layer(
+            allowed, (_, action) => action == 0 ? [new(Outcome.Ended, 0.5, 0.1), new(1, 0.5, 0.9)] : [new(1, 0, 1)]);
         var program = ProgramFor(new Mdp(allowed, [first, new Forecast(allowed)]), [1, 0], layer: 1, eta: 1000);
 
         // No constraint joins the printed program's blocks, so each takes its own optimum.

@@ -19,7 +19,8 @@ public sealed class ConstrainedPlannerTests
     public void A_budget_buys_the_best_value_for_money_in_any_units(double unit)
     {
         // Action 1 adds 0.4 for a cost of 1, and action 2 adds 0.6 for 2, so a budget of 0.25 goes on action 1.
-        var plan = ConstrainedPlanner.Solve(OneChoice, [1], ByAction(0.2 * unit, 0.6 * unit, 0.8 * unit), [new("c", ByAction(0, unit, 2 * unit), 0.25 * unit)]);
+        var plan = ConstrainedPlanner.Solve(
+            OneChoice, [1], ByAction(0.2 * unit, 0.6 * unit, 0.8 * unit), [new("c", ByAction(0, unit, 2 * unit), 0.25 * unit)]);
 
         Assert.Equal([0.75, 0.25, 0], plan.Policy[0, 0].ToArray().Select(chance => Math.Round(chance, 9)));
         Assert.Equal(0.3, plan.Value / unit, 9);
@@ -32,9 +33,12 @@ public sealed class ConstrainedPlannerTests
         for (var seed = 0; seed < 50; seed++)
         {
             var random = new Random(seed);
-            var (mdp, rewards, costs) = (SmallMdps.Random(random, states: 2, actions: 2, horizon: 3), RandomTable(random), RandomTable(random));
-            double Total(Policy policy, RewardTable table) => SmallMdps.Total(mdp, policy, [0.5, 0.5], 3, (h, s, a) => table[h, (2 * s) + a]);
-            var points = SmallMdps.Policies(2, 2, 3).Select(policy => (Value: Total(policy, rewards), Cost: Total(policy, costs))).ToList();
+            var (mdp, rewards, costs) =
+                (SmallMdps.Random(random, states: 2, actions: 2, horizon: 3), RandomTable(random), RandomTable(random));
+            double Total(Policy policy, RewardTable table) =>
+                SmallMdps.Total(mdp, policy, [0.5, 0.5], 3, (h, s, a) => table[h, (2 * s) + a]);
+            var points = SmallMdps.Policies(2, 2, 3)
+                .Select(policy => (Value: Total(policy, rewards), Cost: Total(policy, costs))).ToList();
             var budget = double.Lerp(points.Min(point => point.Cost), points.Max(point => point.Cost), (seed % 5) / 4.0);
 
             var best = points.Where(cheap => cheap.Cost <= budget).Max(cheap => points.Max(dear => dear.Cost <= budget
@@ -57,9 +61,10 @@ public sealed class ConstrainedPlannerTests
         var plan = ConstrainedPlanner.Solve(world.Truth(context), problem.Start, rewards, [new("emails", costs, 0.3)]);
 
         var trial = world.TrialOf(context, problem.DefaultStart!.Value);
-        var episodes = Enumerable.Range(0, 20_000)
-            .Select(_ => trial.Play(Policy.From(4, 5, (step, state) => random.Choose<double>(plan.Policy[step, state], p => p)), random)).ToList();
-        double Mean(RewardTable table) => episodes.Average(steps => steps.Select((step, h) => table[h, (4 * step.State) + step.Action]).Sum());
+        Policy Draw() => Policy.From(4, 5, (step, state) => random.Choose<double>(plan.Policy[step, state], chance => chance));
+        var episodes = Enumerable.Range(0, 20_000).Select(_ => trial.Play(Draw(), random)).ToList();
+        double Mean(RewardTable table) =>
+            episodes.Average(steps => steps.Select((step, h) => table[h, (4 * step.State) + step.Action]).Sum());
 
         Assert.Equal(0.3, plan.ExpectedCosts[0], 9);
         Assert.Equal(0.3, Mean(costs), 0.02);
@@ -71,7 +76,8 @@ public sealed class ConstrainedPlannerTests
     {
         CostLimit[] limits = [new("loose", ByAction(1, 1, 1), 1e300), new("staff", ByAction(3, 2, 5), 1.5)];
 
-        var error = Assert.Throws<InvalidInputException>(() => ConstrainedPlanner.Solve(OneChoice, [1], ByAction(1, 0, 0), limits));
+        var error = Assert.Throws<InvalidInputException>(
+            () => ConstrainedPlanner.Solve(OneChoice, [1], ByAction(1, 0, 0), limits));
 
         Assert.Equal("infeasible", error.Code);
         Assert.Contains("'staff' can't be met: atMost is 1.5, but the least possible expected cost is 2.", error.Message);
@@ -80,17 +86,21 @@ public sealed class ConstrainedPlannerTests
     [Fact]
     public void Constraints_that_conflict_name_the_later_one_and_its_least_cost_under_the_earlier()
     {
-        CostLimit[] limits = [new("money", ByAction(1, 0, 1), 0.3), new("time", ByAction(0, 1, 1), 0.5), new("loose", ByAction(1, 1, 1), 1e300)];
+        CostLimit[] limits =
+            [new("money", ByAction(1, 0, 1), 0.3), new("time", ByAction(0, 1, 1), 0.5), new("loose", ByAction(1, 1, 1), 1e300)];
 
-        var error = Assert.Throws<InvalidInputException>(() => ConstrainedPlanner.Solve(OneChoice, [1], ByAction(1, 0, 0), limits));
+        var error = Assert.Throws<InvalidInputException>(
+            () => ConstrainedPlanner.Solve(OneChoice, [1], ByAction(1, 0, 0), limits));
 
         Assert.Contains("'time' can't be met while the constraints before it hold", error.Message);
         Assert.Contains("cost is 0.7.", error.Message);
     }
 
     private static RewardTable ByAction(params double[] amounts) =>
-        amounts.Index().Aggregate(new RewardTable(amounts.Length), (table, amount) => table.Add(Any, Any, amount.Index, amount.Item));
+        amounts.Index()
+            .Aggregate(new RewardTable(amounts.Length), (table, amount) => table.Add(Any, Any, amount.Index, amount.Item));
 
     private static RewardTable RandomTable(Random random) =>
-        Enumerable.Range(0, 12).Aggregate(new RewardTable(2), (table, cell) => table.Add(cell / 4, cell / 2 % 2, cell % 2, random.NextDouble() - 0.3));
+        Enumerable.Range(0, 12).Aggregate(
+            new RewardTable(2), (table, cell) => table.Add(cell / 4, cell / 2 % 2, cell % 2, random.NextDouble() - 0.3));
 }

@@ -35,13 +35,13 @@ public sealed class QuickStudyTests
     }
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Intervals_cover_the_truth_on_uniform_logs_and_on_a_learners_own(bool ownLog)
+    [InlineData("winback", false)]
+    [InlineData("lock", true)]
+    public void Intervals_cover_the_truth_on_uniform_logs_and_on_a_learners_own(string world, bool ownLog)
     {
-        var verdicts = IntervalStudy.Run(new IntervalTrial(World.Named("winback")), ownLog, episodes: 1000, seeds: 15);
+        var verdicts = IntervalStudy.Run(new IntervalTrial(World.Named(world)), ownLog, episodes: 2000, seeds: 10);
 
         Assert.InRange(IntervalStudy.CoveredShare(verdicts), 0.9, 1);
-        Assert.InRange(verdicts.Where(verdict => verdict.Policy == "best").Average(verdict => verdict.Width), 0, 0.7);
+        Assert.InRange(verdicts.Where(verdict => verdict.Policy == "best").Average(verdict => verdict.Width), 0, 0.4);
     }
 }

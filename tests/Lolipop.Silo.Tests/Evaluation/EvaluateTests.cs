@@ -18,7 +18,8 @@ public sealed class EvaluateTests(TestServer server)
         var (enhanced, standard) = (await EvaluateAsync(learner, "EMM"), await EvaluateAsync(learner, "SMM"));
 
         Assert.Equal((653, 0.6735), (enhanced.Whole("episodes"), Math.Round(enhanced.Number("loggedValue"), 4)));
-        Assert.Equal([(0.6515, 0.049), (0.7293, 0.052)], new[] { enhanced, standard }.Select(reply => reply["estimates"]!["importanceSampling"]!)
+        Assert.Equal([(0.6515, 0.049), (0.7293, 0.052)],
+            new[] { enhanced, standard }.Select(reply => reply["estimates"]!["importanceSampling"]!)
             .Select(estimate => (Math.Round(estimate.Number("value"), 4), Math.Round(estimate.Number("standardError"), 3))));
     }
 
@@ -26,7 +27,8 @@ public sealed class EvaluateTests(TestServer server)
     public async Task The_Open_Bandit_log_imports_as_it_is_and_gives_its_known_answers()
     {
         var learner = await DraftAndImportAsync(
-            "obd-bts-men.csv", new() { [Role.Action] = "item_id", [Role.Reward] = "click", [Role.Probability] = "propensity_score" });
+            "obd-bts-men.csv",
+            new() { [Role.Action] = "item_id", [Role.Reward] = "click", [Role.Probability] = "propensity_score" });
 
         var uniform = await EvaluateAsync(learner, "uniform");
 
@@ -42,7 +44,8 @@ public sealed class EvaluateTests(TestServer server)
         await learner.PullAsync(batches: 1, size: 400, action => action == "a" ? 0.2 : 0.7);
 
         var (best, baseline) = (await EvaluateAsync(learner, "best"), await EvaluateAsync(learner, "baseline"));
-        var mixed = await learner.PostAsync("/evaluate", new { policy = new { s = new { a = 0.5, b = 0.5 } }, method = "selfNormalized" }).Ok();
+        var mixed = await learner.PostAsync("/evaluate",
+            new { policy = new { s = new { a = 0.5, b = 0.5 } }, method = "selfNormalized" }).Ok();
 
         Assert.Equal((0.7, 0.2), (Math.Round(best.Number("value"), 2), Math.Round(baseline.Number("value"), 2)));
         Assert.Equal(("doublyRobust", "selfNormalized"), (best.Text("method"), mixed.Text("method")));
@@ -74,13 +77,15 @@ public sealed class EvaluateTests(TestServer server)
     public async Task A_mistaken_request_is_named(string body, string words) =>
         await (await server.NewLearnerAsync(Specs.Bandit())).PostAsync("/evaluate", body).Refused(400, "invalid_request", words);
 
-    private static Task<JsonNode> EvaluateAsync(Api learner, string policy) => learner.PostAsync("/evaluate", new { policy }).Ok();
+    private static Task<JsonNode> EvaluateAsync(Api learner, string policy) =>
+        learner.PostAsync("/evaluate", new { policy }).Ok();
 
     private async Task<Api> DraftAndImportAsync(string file, Dictionary<Role, string?> roles)
     {
         var bytes = await File.ReadAllBytesAsync(Path.Combine(Repository.PublicData, "logs", file));
         var learner = await server.NewLearnerAsync(SpecDraft.Of(new MemoryStream(bytes), new() { Roles = roles }).Spec);
-        await learner.PostAsync("/import?" + string.Join('&', roles.Select(role => $"{role.Key}={role.Value}")), new ByteArrayContent(bytes)).Ok();
+        var query = string.Join('&', roles.Select(role => $"{role.Key}={role.Value}"));
+        await learner.PostAsync($"/import?{query}", new ByteArrayContent(bytes)).Ok();
         return learner;
     }
 }

@@ -20,9 +20,11 @@ public sealed class ImportExportTests(TestServer server)
     {
         var learner = await server.NewLearnerAsync(Specs.Retries());
 
-        var (trial, first, second) = (await learner.ImportAsync(Log, "?dryRun=true").Ok(), await learner.ImportAsync(Log).Ok(), await learner.ImportAsync(Log).Ok());
+        var trial = await learner.ImportAsync(Log, "?dryRun=true").Ok();
+        var (first, second) = (await learner.ImportAsync(Log).Ok(), await learner.ImportAsync(Log).Ok());
 
-        Assert.Equal([(2, 0), (2, 0), (0, 2)], new[] { trial, first, second }.Select(reply => (reply.Whole("imported"), reply.Whole("duplicates"))));
+        Assert.Equal([(2, 0), (2, 0), (0, 2)],
+            new[] { trial, first, second }.Select(reply => (reply.Whole("imported"), reply.Whole("duplicates"))));
         Assert.Equal("""["note"]""", first["ignoredColumns"]!.ToJsonString());
         Assert.Equal(2, await learner.CountAsync("imported"));
         Assert.Equal(0.25, (await learner.GetAsync("/episodes/b").Ok()).Items("steps")[1].Number("probability"));
@@ -35,7 +37,8 @@ public sealed class ImportExportTests(TestServer server)
         var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))
         {
-            gzip.Write(Encoding.Unicode.GetBytes("Item;Won\r\n" + string.Concat(Enumerable.Repeat("a;0,25\r\nb;0,75\r\n", 3000))));
+            gzip.Write(
+                Encoding.Unicode.GetBytes("Item;Won\r\n" + string.Concat(Enumerable.Repeat("a;0,25\r\nb;0,75\r\n", 3000))));
         }
 
         await learner.PostAsync("/import?action=item&reward=won", new ByteArrayContent(packed.ToArray())).Ok();
@@ -77,7 +80,8 @@ public sealed class ImportExportTests(TestServer server)
         var bytes = Encoding.Latin1.GetBytes("episode,action,reward,plan\na,wait,0,Zoë");
 
         await learner.PostAsync("/import", new ByteArrayContent(bytes)).Refused(400, "unreadable_file", "Line 2", "encoding");
-        await learner.PostAsync("/import", new ByteArrayContent(bytes) { Headers = { ContentType = new MediaTypeHeaderValue("text/csv", "windows-1252") } }).Ok();
+        var declared = new MediaTypeHeaderValue("text/csv", "windows-1252");
+        await learner.PostAsync("/import", new ByteArrayContent(bytes) { Headers = { ContentType = declared } }).Ok();
 
         Assert.Equal("Zoë", (await learner.GetAsync("/episodes/a").Ok())["context"]!.Text("plan"));
     }
