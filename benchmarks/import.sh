@@ -27,6 +27,7 @@ echo "| Rows | Check only | Peak memory | Import | Peak memory |"
 echo "|---|---|---|---|---|"
 for rows in 100000 1000000; do
   write_log "$rows" >"$work/log.csv"
+  : >"$work/out"
   "$work/bin/lolipop" serve --urls http://127.0.0.1:0 --data "$work/data-$rows" >"$work/out" 2>&1 &
   server=$!
   until url=$(grep -o -m 1 'http://127.0.0.1:[1-9][0-9]*' "$work/out"); do kill -0 "$server"; sleep 0.5; done
