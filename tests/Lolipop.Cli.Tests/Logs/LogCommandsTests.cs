@@ -1,4 +1,5 @@
 using System.Text;
+using Lolipop.Testing.Processes;
 
 namespace Lolipop.Cli.Tests.Logs;
 

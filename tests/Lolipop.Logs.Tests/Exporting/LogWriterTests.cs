@@ -51,7 +51,7 @@ public sealed class LogWriterTests
     {
         string? Text() => random.Next(5) == 0 ? null : string.Concat(random.GetItems(Pieces, random.Next(1, 4)));
 
-        var context = new Context(random.GetItems(Numbers, 1), [Text(), Text(), Text(), Text()]);
+        var context = new Context(random.GetItems(Numbers, 1), [.. Enumerable.Range(0, 4).Select(_ => Text()?.Normalize())]);
         Step[] steps = [.. Enumerable.Range(0, random.Next(1, 3)).Select(_ =>
             new Step(random.Next(2), random.Next(3), random.Next(9) == 0 ? double.NaN : random.NextDouble() - 0.5))];
         var id = string.Concat($"{Text()}{number}".Where(c => !char.IsControl(c)));
