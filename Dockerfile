@@ -1,7 +1,7 @@
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY . .
-RUN dotnet publish src/Lolipop.Cli --output /app
+RUN dotnet publish src/Lolipop.Cli --use-current-runtime --no-self-contained --output /app
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 # The boosted oracle's native library needs OpenMP.
