@@ -54,6 +54,7 @@ public sealed class EmbeddedCrashTests
         var counts = status["episodes"]!;
         Assert.Equal(
             (Budget, Budget, Budget, 0), (completed, (int)counts["started"]!, (int)counts["completed"]!, (int)counts["open"]!));
+        Assert.Empty(caller.Bugs);
         Assert.Equal(4, (int)status["oracleCalls"]!);
         var plan = await caller.PostAsync(
             $"{Job}/plan", new { context = new { plan = "pro" }, rewards = new[] { new { state = "warm", reward = 1 } } });

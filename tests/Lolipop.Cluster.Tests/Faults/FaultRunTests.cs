@@ -20,7 +20,7 @@ public sealed class FaultRunTests(ITestOutputHelper output)
         await cluster.StartAsync(silos: 2);
         var key = await cluster.Silos[0].CreateTenantAsync("acme");
         var caller = new RetryingCaller(() => cluster.Silos, key);
-        var injector = new FaultInjector(cluster, new RetryingCaller(() => cluster.Silos, key));
+        var injector = new FaultInjector(cluster, caller);
         await caller.SendAsync(HttpMethod.Put, FaultInjector.Probe, Traffic.Spec);
         await using var traffic = await Traffic.StartAsync(caller, seed);
 
@@ -34,10 +34,10 @@ public sealed class FaultRunTests(ITestOutputHelper output)
         }
 
         await traffic.PlayAsync(20);
+        Report(injector.Recoveries);
         await traffic.VerifyAsync(caller);
         output.WriteLine(
             $"Seed {seed}: {faults} faults, {traffic.Episodes} episodes, {caller.Retries} retries, none lost or doubled.");
-        Report(injector.Recoveries);
     }
 
     private static int Setting(string name, int fallback) =>

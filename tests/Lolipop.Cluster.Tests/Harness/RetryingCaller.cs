@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json.Nodes;
 using Lolipop.Testing;
@@ -20,11 +21,16 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
 
     public int Retries => retries;
 
+    /// <summary>
+    /// The requests that got 500. They are repeated too, so that a long run still reaches its verdict on the data.
+    /// </summary>
+    public ConcurrentQueue<string> Bugs { get; } = [];
+
     public Task<JsonNode> GetAsync(string path) => SendAsync(HttpMethod.Get, path, null);
 
     public Task<JsonNode> PostAsync(string path, object body) => SendAsync(HttpMethod.Post, path, body);
 
-    /// <exception cref="RefusedException">A server gave a final answer other than success. A 500 is one.</exception>
+    /// <exception cref="RefusedException">A server gave a final answer other than success.</exception>
     public async Task<JsonNode> SendAsync(HttpMethod method, string path, object? body)
     {
         JsonNode? answer = null;
@@ -37,12 +43,16 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
         {
             using var patience = new CancellationTokenSource(Patience);
             var known = servers();
+            var server = known[Interlocked.Increment(ref turn) % known.Count];
             try
             {
-                using var reply = await known[Interlocked.Increment(ref turn) % known.Count].SendAsync(
-                    method, path, key, body, patience.Token);
+                using var reply = await server.SendAsync(method, path, key, body, patience.Token);
                 var text = await reply.Content.ReadAsStringAsync();
-                if (reply.StatusCode is not (HttpStatusCode.ServiceUnavailable or HttpStatusCode.TooManyRequests))
+                if (reply.StatusCode is HttpStatusCode.InternalServerError)
+                {
+                    Bugs.Enqueue($"{method} {path} got 500:\n{await LoggedCauseAsync(server)}");
+                }
+                else if (reply.StatusCode is not (HttpStatusCode.ServiceUnavailable or HttpStatusCode.TooManyRequests))
                 {
                     var json = reply.IsSuccessStatusCode
                         ? JsonNode.Parse(text)!
@@ -63,6 +73,14 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
             Interlocked.Increment(ref retries);
             return null;
         }
+    }
+
+    private static async Task<string> LoggedCauseAsync(ServerProcess server)
+    {
+        // The log is written in the background.
+        var process = server.Process;
+        await Task.Delay(TimeSpan.FromSeconds(1));
+        return string.Join('\n', process.Output.Split('\n').Where(line => line.Contains("failed unexpectedly")).TakeLast(1));
     }
 
     private static bool HasItemToRepeat(JsonNode reply) =>

@@ -90,6 +90,7 @@ internal sealed class Traffic : IAsyncDisposable
                 && (int)status["modelVersion"]! > 0,
             () => $"Expected {expected} and a model, but found {status}");
         Assert.Equal(closed.Average(episode => episode.Steps.Sum(step => step.Reward)), (double)status["meanReturn"]!, 1e-9);
+        Assert.True(caller.Bugs.IsEmpty, $"The data is sound, but {string.Join('\n', caller.Bugs)}");
     }
 
     public async ValueTask DisposeAsync() => await StopAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
