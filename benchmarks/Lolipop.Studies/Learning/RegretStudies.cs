@@ -40,7 +40,7 @@ internal static class RegretStudies
         MarkdownTable.Header(["World", .. kinds.Select(kind => kind.Name)]);
         foreach (var world in World.BuiltIn.Except(Playing.Peers.Select(peer => peer.World)))
         {
-            MarkdownTable.Row([world, .. kinds.Select(kind => Playing.On(world).Play(kind).Regret.Show())]);
+            MarkdownTable.Row([world, .. kinds.Select(kind => Playing.On(world, seeds: 5).Play(kind).Regret.Show())]);
         }
     }
 
@@ -72,7 +72,7 @@ internal static class RegretStudies
         {
             MarkdownTable.Row([world, .. variants
                 .Select(variant =>
-                    (Playing.On(world, options: variant.Options) with { Calibration = variant.Calibration })
+                    (Playing.On(world, seeds: 6, options: variant.Options) with { Calibration = variant.Calibration })
                         .Play(AgentKind.Lolipop))
                 .Select(summary => $"{summary.Regret.Mean:N1} ({summary.WorstRegret:N0})")]);
         }

@@ -14,8 +14,7 @@ internal sealed record Situation(Context Context, int? Start, int[] Excluded)
     private const int MostStatesForOwnCover = 64;
 
     /// <summary>A hash that is the same in every process.</summary>
-    public ulong Hash { get; } =
-        Excluded.Aggregate(Draw.Mix(Context.Hash, (ulong)(Start ?? -1)), (hash, action) => Draw.Mix(hash, (ulong)action));
+    public ulong Hash { get; } = HashOf(Context, Start, Excluded);
 
     /// <summary>The situation of a request. Without a <paramref name="state"/>, it is that of the spec's <c>start</c>.</summary>
     public static Situation Of(Problem problem, Context context, int? state = null, IEnumerable<int>? excluded = null)
@@ -38,4 +37,15 @@ internal sealed record Situation(Context Context, int? Start, int[] Excluded)
             && Excluded.AsSpan().SequenceEqual(other.Excluded);
 
     public override int GetHashCode() => (int)Hash;
+
+    private static ulong HashOf(Context context, int? start, int[] excluded)
+    {
+        var hash = Draw.Mix(context.Hash, (ulong)(start ?? -1));
+        foreach (var action in excluded)
+        {
+            hash = Draw.Mix(hash, (ulong)action);
+        }
+
+        return hash;
+    }
 }

@@ -13,10 +13,10 @@ internal static class RewardLevels
     public static double[] Of(ReadOnlySpan<Observation> observations)
     {
         Span<double> distinct = stackalloc double[MostExact];
-        var count = 0;
+        var (count, last) = (0, double.NaN);
         foreach (var observation in observations)
         {
-            if (!double.IsNaN(observation.Reward) && !distinct[..count].Contains(observation.Reward))
+            if (observation.Reward != last && !double.IsNaN(last = observation.Reward) && !distinct[..count].Contains(last))
             {
                 if (count == MostExact)
                 {

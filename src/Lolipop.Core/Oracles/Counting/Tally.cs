@@ -10,14 +10,15 @@ namespace Lolipop.Core.Oracles.Counting;
 internal sealed class Tally
 {
     private readonly double[] _levels;
-    private readonly Dictionary<int, int> _patternIndices = [];
+    private readonly int[] _patternNumbers;
     private readonly List<Result> _seen = [];
     private readonly List<double> _totals = [];
     private readonly List<Sighting> _sightings;
 
-    private Tally(Cell cell, ReadOnlySpan<Observation> observations)
+    private Tally(Cell cell, ReadOnlySpan<Observation> observations, int states)
     {
         (Cell, _levels, _sightings) = (cell, RewardLevels.Of(observations), new List<Sighting>(observations.Length));
+        _patternNumbers = new int[(states - Observation.Unseen) * (_levels.Length + 1)];
         foreach (var observation in observations)
         {
             var (level, above) = double.IsNaN(observation.Reward) ? (-1, 0) : RewardLevels.Locate(_levels, observation.Reward);
@@ -52,7 +53,8 @@ internal sealed class Tally
     public Evidence Evidence { get; }
 
     public static Tally[] Of(TrainingSet data) =>
-        [.. data.VisitedCells().Select(cell => new Tally(cell, data.At(cell.Layer, cell.State, cell.Action)))];
+        [.. data.VisitedCells()
+            .Select(cell => new Tally(cell, data.At(cell.Layer, cell.State, cell.Action), data.Problem.States.Count))];
 
     /// <summary>
     /// Turns counts of patterns into expected counts of results, sharing partial sightings as the complete ones are shared.
@@ -127,17 +129,17 @@ internal sealed class Tally
 
     private void Add(Observation observation, int level, double weight)
     {
-        var key = (observation.Next * (_levels.Length + 1)) + level;
-        ref var pattern = ref CollectionsMarshal.GetValueRefOrAddDefault(_patternIndices, key, out var known);
-        if (!known)
+        // Patterns are numbered from 1, so that 0 is one that hasn't been seen.
+        ref var number = ref _patternNumbers[((observation.Next - Observation.Unseen) * (_levels.Length + 1)) + level + 1];
+        if (number == 0)
         {
-            pattern = _seen.Count;
             _seen.Add(new Result(observation.Next, level < 0 ? double.NaN : _levels[level]));
             _totals.Add(0);
+            number = _seen.Count;
         }
 
-        _totals[pattern] += weight;
-        _sightings.Add(new Sighting(observation.Context, pattern, weight));
+        CollectionsMarshal.AsSpan(_totals)[number - 1] += weight;
+        _sightings.Add(new Sighting(observation.Context, number - 1, weight));
     }
 }
 

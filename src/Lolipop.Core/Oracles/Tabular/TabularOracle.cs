@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Lolipop.Core.Oracles.Counting;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
@@ -23,7 +22,7 @@ internal sealed class TabularOracle : IOfflineOracle
         var rowOfContext = Array.ConvertAll(keys, key => Math.Max(-1, Array.BinarySearch(rowKeys, key)));
 
         var tallies = Tally.Of(data);
-        var rows = tallies.ToDictionary(tally => tally, tally => CountRows(tally, rowOfContext, cancellation));
+        var rows = tallies.ToDictionary(tally => tally, tally => CountRows(tally, rowOfContext, rowKeys.Length, cancellation));
         var families = tallies.ToDictionary(tally => tally, tally => Array.ConvertAll(rows[tally], row => row.Counts));
         var pooling = Pooling.Estimate(tallies.Select(tally => families[tally]));
         var oneRow = rowKeys.Length == 1;
@@ -34,19 +33,22 @@ internal sealed class TabularOracle : IOfflineOracle
 
     public IModel Load(BinaryReader reader, Problem problem) => TabularModel.Read(reader, problem);
 
-    private static RowCounts[] CountRows(Tally tally, int[] rowOfContext, CancellationToken cancellation)
+    private static RowCounts[] CountRows(Tally tally, int[] rowOfContext, int rows, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        var patternCounts = new Dictionary<int, double[]>();
+
+        // The contexts that have no row of their own, row -1, are counted first.
+        var patternCounts = new double[]?[rows + 1];
         foreach (var sighting in tally.Sightings)
         {
-            ref var counts = ref CollectionsMarshal.GetValueRefOrAddDefault(patternCounts, rowOfContext[sighting.Context], out _);
-            (counts ??= new double[tally.Patterns.Length])[sighting.Pattern] += sighting.Weight;
+            var counts = patternCounts[rowOfContext[sighting.Context] + 1] ??= new double[tally.Patterns.Length];
+            counts[sighting.Pattern] += sighting.Weight;
         }
 
         var overall = Pooling.Normalise(tally.Counts);
-        return [.. patternCounts.OrderBy(row => row.Key)
-            .Select(row => new RowCounts(row.Key, tally.Attribute(row.Value, overall), tally.EvidenceOf(row.Value)))];
+        return [.. patternCounts.Index()
+            .Where(row => row.Item is not null)
+            .Select(row => new RowCounts(row.Index - 1, tally.Attribute(row.Item!, overall), tally.EvidenceOf(row.Item!)))];
     }
 
     private static TabularCell Unconditional(PooledCell cell) =>
