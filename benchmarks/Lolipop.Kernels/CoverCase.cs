@@ -3,7 +3,9 @@ using Lolipop.Core.Planning;
 
 namespace Lolipop.Kernels;
 
-/// <summary>The costliest cover of an MDP: that of its last layer, which needs the trusted transitions of all the others.</summary>
+/// <summary>
+/// The costliest cover of an MDP: that of its last layer, which needs the trusted transitions of all the others.
+/// </summary>
 internal sealed class CoverCase(Mdp mdp, double[] start)
 {
     private const double Eta = 1000;

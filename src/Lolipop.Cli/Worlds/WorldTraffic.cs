@@ -9,7 +9,9 @@ internal readonly record struct Score(int Episodes, double Served, double Best)
     public static Score operator +(Score a, Score b) => new(a.Episodes + b.Episodes, a.Served + b.Served, a.Best + b.Best);
 }
 
-/// <summary>Plays a world's episodes through the SDK, as a real service would. The server sees only contexts and outcomes.</summary>
+/// <summary>
+/// Plays a world's episodes through the SDK, as a real service would. The server sees only contexts and outcomes.
+/// </summary>
 internal sealed class WorldTraffic(World world, LearnerClient learner, Random random)
 {
     /// <summary>The model that made the latest decision.</summary>
