@@ -34,7 +34,7 @@ internal static class RealDataStudies
     {
         var world = World.Load(Path.Combine(data, "icu-sepsis.json.gz"));
         MarkdownTable.Header("Seed", "True return of the best policy", "Mean return while learning", "Seconds");
-        foreach (var seed in Enumerable.Range(1, Seeds))
+        Parallel.For(1, 3, seed =>
         {
             var agent = new LolipopAgent(Playing.On(world, Playing.Episodes, 1).CreateLearner(seed));
             var run = Simulator.Play(world, agent, Playing.Episodes, seed);
@@ -44,6 +44,6 @@ internal static class RealDataStudies
                 $"{world.Truth(Context.Empty).Value(best, world.Problem.Start):F3}",
                 $"{run.MeanReward:F3}",
                 $"{run.Seconds:F0}");
-        }
+        });
     }
 }

@@ -1,5 +1,5 @@
 using System.Buffers;
-using System.Numerics;
+using System.Runtime.Intrinsics;
 using Lolipop.Core.Planning;
 
 namespace Lolipop.Core.Covers;
@@ -7,6 +7,7 @@ namespace Lolipop.Core.Covers;
 /// <summary>
 /// Dinkelbach iteration. Given a ratio ρ that some policy attains, one backward induction maximises reach − ρ·η·regret,
 /// which gives a better ratio unless ρ is the best. Targets share the transitions, so each takes one lane of a vector.
+/// Where the processor's vectors are narrower than eight numbers, .NET uses several.
 /// </summary>
 internal sealed class DinkelbachSolver : ICoverSolver
 {
@@ -16,7 +17,7 @@ internal sealed class DinkelbachSolver : ICoverSolver
 
     public string Name => SpecName;
 
-    private static int Lanes => Vector<double>.Count;
+    private static int Lanes => Vector512<double>.Count;
 
     public Route[] Solve(CoverProgram program, int[] targets)
     {
@@ -37,7 +38,7 @@ internal sealed class DinkelbachSolver : ICoverSolver
                 firstRatios[lane] = greedyReach[block[lane]] / program.Allowed.Count;
             }
 
-            var best = Iterate(program, cells, new Vector<double>(firstRatios));
+            var best = Iterate(program, cells, Vector512.Create<double>(firstRatios));
             for (var lane = 0; lane < block.Length; lane++)
             {
                 var actions = new ushort[program.Layer * states];
@@ -55,7 +56,7 @@ internal sealed class DinkelbachSolver : ICoverSolver
     }
 
     // The ratio rises in every round and there are finitely many policies, so the loop ends; a few rounds are typical.
-    private static Cell Iterate(CoverProgram program, Cell[] cells, Vector<double> ratio)
+    private static Cell Iterate(CoverProgram program, Cell[] cells, Vector512<double> ratio)
     {
         while (true)
         {
@@ -71,17 +72,17 @@ internal sealed class DinkelbachSolver : ICoverSolver
                 total.Regret += cells[state].Regret * program.Start[state];
             }
 
-            var attained = total.Reach / (new Vector<double>(program.Allowed.Count) + (total.Regret * program.Eta));
-            if (program.Eta == 0 || !Vector.GreaterThanAny(attained, ratio * (1 + Tolerance)))
+            var attained = total.Reach / (Vector512.Create((double)program.Allowed.Count) + (total.Regret * program.Eta));
+            if (program.Eta == 0 || !Vector512.GreaterThanAny(attained, ratio * (1 + Tolerance)))
             {
                 return total;
             }
 
-            ratio = Vector.Max(ratio, attained);
+            ratio = Vector512.Max(ratio, attained);
         }
     }
 
-    private static void BackUp(CoverProgram program, int step, Vector<double> price, Cell[] cells)
+    private static void BackUp(CoverProgram program, int step, Vector512<double> price, Cell[] cells)
     {
         var (allowed, kernel) = (program.Allowed, program.Trusted[step]);
         var gaps = program.Plan.Gaps(step);
@@ -89,15 +90,15 @@ internal sealed class DinkelbachSolver : ICoverSolver
         var next = cells.AsSpan((step + 1) * allowed.States, allowed.States);
         for (var state = 0; state < allowed.States; state++)
         {
-            var (best, bestScore) = (default(Cell), new Vector<double>(double.NegativeInfinity));
+            var (best, bestScore) = (default(Cell), Vector512.Create(double.NegativeInfinity));
             foreach (var action in allowed[state])
             {
                 var pair = allowed.Pair(state, action);
-                var (reach, regret) = (Vector<double>.Zero, new Vector<double>(gaps[pair]));
+                var (reach, regret) = (Vector512<double>.Zero, Vector512.Create(gaps[pair]));
                 foreach (ref readonly var edge in kernel[pair])
                 {
                     ref readonly var after = ref next[edge.Next];
-                    var probability = new Vector<double>(edge.Probability);
+                    var probability = Vector512.Create(edge.Probability);
                     reach += probability * after.Reach;
                     regret += probability * after.Regret;
                 }
@@ -105,12 +106,12 @@ internal sealed class DinkelbachSolver : ICoverSolver
                 // The greedy action wins ties, so a route leaves the greedy policy only where that helps.
                 var score = reach - (price * regret);
                 var better = action == greedy[state]
-                    ? Vector.GreaterThanOrEqual(score, bestScore)
-                    : Vector.GreaterThan(score, bestScore);
-                bestScore = Vector.ConditionalSelect(better, score, bestScore);
-                best.Reach = Vector.ConditionalSelect(better, reach, best.Reach);
-                best.Regret = Vector.ConditionalSelect(better, regret, best.Regret);
-                best.Action = Vector.ConditionalSelect(better, new Vector<long>(action), best.Action);
+                    ? Vector512.GreaterThanOrEqual(score, bestScore)
+                    : Vector512.GreaterThan(score, bestScore);
+                bestScore = Vector512.ConditionalSelect(better, score, bestScore);
+                best.Reach = Vector512.ConditionalSelect(better, reach, best.Reach);
+                best.Regret = Vector512.ConditionalSelect(better, regret, best.Regret);
+                best.Action = Vector512.ConditionalSelect(better.AsInt64(), Vector512.Create((long)action), best.Action);
             }
 
             cells[(step * allowed.States) + state] = best;
@@ -120,8 +121,8 @@ internal sealed class DinkelbachSolver : ICoverSolver
     /// <summary>From one step and state, for each target in a block: the action to take and what follows from it.</summary>
     private struct Cell
     {
-        public Vector<double> Reach;
-        public Vector<double> Regret;
-        public Vector<long> Action;
+        public Vector512<double> Reach;
+        public Vector512<double> Regret;
+        public Vector512<long> Action;
     }
 }

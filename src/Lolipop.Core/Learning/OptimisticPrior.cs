@@ -9,6 +9,12 @@ namespace Lolipop.Core.Learning;
 /// </summary>
 internal sealed class OptimisticPrior
 {
+    /// <summary>
+    /// A large problem always has some barely tried pair, and would be rationed for ever. So there, only the pairs that this
+    /// share of episodes meet count.
+    /// </summary>
+    private const double NoticeableOccupancy = 0.03;
+
     private readonly Mdp _mdp;
     private readonly Calibration _calibration;
     private readonly double _margin;
@@ -54,7 +60,7 @@ internal sealed class OptimisticPrior
     public double EvidenceGrowth(double[] start, double growth)
     {
         var (allowed, occupancy) = (_mdp.Allowed, _mdp.Occupancy(Plan.Greedy, start));
-        var (episodes, most) = (0.0, 0.0);
+        var (episodes, most, least) = (0.0, 0.0, allowed.IsLarge ? NoticeableOccupancy : 0);
         for (var cell = 0; cell < occupancy.Length; cell++)
         {
             var (step, state) = Math.DivRem(cell, allowed.States);
@@ -64,7 +70,7 @@ internal sealed class OptimisticPrior
             }
 
             var evidence = _mdp[step].Evidence(allowed.Pair(state, Plan.Greedy.Table[cell])).Rewards;
-            most = Math.Max(most, occupancy[cell] / (evidence + 1));
+            most = occupancy[cell] < least ? most : Math.Max(most, occupancy[cell] / (evidence + 1));
         }
 
         return growth * episodes * most;

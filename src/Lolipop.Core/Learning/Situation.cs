@@ -10,9 +10,6 @@ namespace Lolipop.Core.Learning;
 /// <param name="Excluded">The actions that must not be served at any step, ascending.</param>
 internal sealed record Situation(Context Context, int? Start, int[] Excluded)
 {
-    /// <summary>Above this many states, a cover for each first state costs too much, and they share one.</summary>
-    private const int MostStatesForOwnCover = 64;
-
     /// <summary>A hash that is the same in every process.</summary>
     public ulong Hash { get; } = HashOf(Context, Start, Excluded);
 
@@ -26,7 +23,8 @@ internal sealed record Situation(Context Context, int? Start, int[] Excluded)
                 $"exclude leaves no action in state {Wording.Quote(problem.States[empty])}. Leave at least one in every state.");
         }
 
-        var shares = problem.States.Count > MostStatesForOwnCover && state is { } given && problem.Start[given] > 0;
+        // In a large problem a cover for each first state costs too much, so they share one.
+        var shares = problem.Allowed.IsLarge && state is { } given && problem.Start[given] > 0;
         return new Situation(context, state is null || shares ? problem.DefaultStart : state, without);
     }
 

@@ -11,6 +11,7 @@ internal sealed class Plan
     private readonly double[] _values;
     private readonly double[] _gaps;
     private readonly ulong _salt;
+    private ushort[]?[]? _turns;
 
     public Plan(ActionSets allowed, double[] values, double[] gaps, ulong salt)
     {
@@ -40,7 +41,8 @@ internal sealed class Plan
     /// <summary>
     /// A fresh table of an optimal policy that takes, wherever actions tie, the one <paramref name="turn"/> after greedy's.
     /// </summary>
-    public ushort[] GreedyTable(int turn) => HasTies && turn != 0 ? Choose(turn, out _) : Greedy.Table.ToArray();
+    public ushort[] GreedyTable(int turn) =>
+        [.. HasTies && turn != 0 ? (_turns ??= new ushort[_allowed.Actions][])[turn] ??= Choose(turn, out _) : Greedy.Table];
 
     private ushort[] Choose(int turn, out bool tied)
     {

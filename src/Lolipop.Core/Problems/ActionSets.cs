@@ -20,6 +20,9 @@ internal sealed class ActionSets
 
     public int Actions { get; }
 
+    /// <summary>Whether there are so many states that each is met by few episodes, and work for each one adds up.</summary>
+    public bool IsLarge => States > 64;
+
     /// <summary>The number of allowed pairs: the paper's SA.</summary>
     public int Count => Pairs.Length;
 
