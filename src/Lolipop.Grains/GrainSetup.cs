@@ -8,6 +8,7 @@ using Lolipop.Grains.Telemetry;
 using Lolipop.Grains.Tenants;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Configuration;
+using Orleans.Serialization;
 using Orleans.Storage;
 
 namespace Lolipop.Grains;
@@ -35,6 +36,8 @@ internal static class GrainSetup
 
         // Any name in a URL activates a grain, so idle ones go soon. Those that are costly to load ask to stay.
         silo.Configure<GrainCollectionOptions>(options => options.CollectionAge = TimeSpan.FromMinutes(2));
+        // Orleans times placement out with Polly, yet by default can't send Polly's exceptions to another silo.
+        silo.Configure<ExceptionSerializationOptions>(options => options.SupportedNamespacePrefixes.Add(nameof(Polly)));
         silo.Services
             .AddMetrics()
             .AddSingleton(settings)

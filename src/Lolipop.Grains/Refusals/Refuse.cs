@@ -48,5 +48,6 @@ internal static class Refuse
     public static bool IsTransient(Exception exception) =>
         exception is StorageUnavailableException or StaleWriterException or OrleansException or TimeoutException
             or OperationCanceledException or ObjectDisposedException or Orleans.Storage.InconsistentStateException
+            or Polly.ExecutionRejectedException
         || (exception is AggregateException { InnerException: { } inner } && IsTransient(inner));
 }

@@ -41,7 +41,7 @@ internal sealed class FaultInjector(SiloCluster cluster, RetryingCaller prober)
         {
             case FaultKind.Kill:
                 await TimeRecoveryAsync(fault, victim.Process.KillAsync);
-                await victim.StartAsync();
+                await SiloCluster.SuperviseAsync(victim);
                 break;
             case FaultKind.PauseUntilDeclaredDead:
                 await TimeRecoveryAsync(fault, () => victim.Process.SignalAsync("STOP"));
@@ -50,13 +50,13 @@ internal sealed class FaultInjector(SiloCluster cluster, RetryingCaller prober)
                 // It wakes with requests in hand and stale activations, and must end itself without doing harm.
                 await victim.Process.SignalAsync("CONT");
                 await victim.Process.WaitAsync();
-                await victim.StartAsync();
+                await SiloCluster.SuperviseAsync(victim);
                 break;
             case FaultKind.RollingRestart:
                 foreach (var silo in cluster.Silos)
                 {
                     await TimeRecoveryAsync(fault, silo.StopAsync);
-                    await silo.StartAsync();
+                    await SiloCluster.SuperviseAsync(silo);
                 }
 
                 break;
@@ -68,7 +68,7 @@ internal sealed class FaultInjector(SiloCluster cluster, RetryingCaller prober)
                 await TimeRecoveryAsync(fault, async () =>
                 {
                     await Task.WhenAll(cluster.Silos.Select(silo => silo.Process.KillAsync()));
-                    await Task.WhenAll(cluster.Silos.Select(silo => silo.StartAsync()));
+                    await Task.WhenAll(cluster.Silos.Select(SiloCluster.SuperviseAsync));
                 });
                 break;
         }

@@ -30,7 +30,7 @@ public sealed class FaultRunTests(ITestOutputHelper output)
             await injector.InflictAsync(fault, cluster.Silos[random.Next(cluster.Silos.Count)]);
 
             // As Kubernetes would, should a starved silo have been taken for dead.
-            await Task.WhenAll(cluster.Silos.Where(silo => silo.Process.HasExited).Select(silo => silo.StartAsync()));
+            await Task.WhenAll(cluster.Silos.Where(silo => silo.Process.HasExited).Select(SiloCluster.SuperviseAsync));
         }
 
         await traffic.PlayAsync(20);

@@ -17,6 +17,25 @@ public sealed class SiloCluster : IAsyncDisposable
 
     internal AzureDeployment Deployment => field ??= new(AzureAccount.Parse(Azurite.ConnectionString, _ => null), Id);
 
+    /// <summary>
+    /// Starts a silo as a supervisor would: again if it exits, as it does when a busy Azurite is slow to answer.
+    /// </summary>
+    public static async Task SuperviseAsync(ServerProcess silo)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                await silo.StartAsync();
+                return;
+            }
+            catch (InvalidOperationException) when (attempt < 3)
+            {
+                await Task.Delay(TimeSpan.FromSeconds(1));
+            }
+        }
+    }
+
     public async Task StartAsync(int silos)
     {
         await Azurite.InitializeAsync();
@@ -27,7 +46,7 @@ public sealed class SiloCluster : IAsyncDisposable
     {
         var joining = Enumerable.Range(0, count).Select(_ => ServerProcess.Silo(Azurite.ConnectionString, Id)).ToList();
         Silos = Silos.AddRange(joining);
-        return Task.WhenAll(joining.Select(silo => silo.StartAsync()));
+        return Task.WhenAll(joining.Select(SuperviseAsync));
     }
 
     public async Task LeaveAsync(ServerProcess silo)

@@ -7,6 +7,7 @@ using Lolipop.Storage.Sqlite;
 using Lolipop.Testing;
 using Lolipop.Testing.Faults;
 using Microsoft.Extensions.DependencyInjection;
+using Orleans.Serialization;
 using Orleans.TestingHost;
 
 namespace Lolipop.Grains.Tests.Support;
@@ -54,6 +55,8 @@ public sealed class GrainCluster : IAsyncLifetime, IDisposable
         _database.Dispose();
         _folder.Dispose();
     }
+
+    internal Serializer Serializer => _cluster.Silos[0].ServiceProvider.GetRequiredService<Serializer>();
 
     internal ShardRouter Router(int silo = 0) => _cluster.Silos[silo].ServiceProvider.GetRequiredService<ShardRouter>();
 
