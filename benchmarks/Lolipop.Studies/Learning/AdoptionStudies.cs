@@ -34,11 +34,11 @@ internal static class AdoptionStudies
             var (before, after, later) = (Rate(curve, 49_800), Rate(curve, 51_000), Rate(curve, 60_000));
             MarkdownTable.Row(
                 world,
-                $"{window:N0}",
+                window is null ? "None" : $"{window:N0}",
                 $"{before:F3}",
                 $"{after:F3}",
                 $"{later:F3}",
-                $"{(after - later) / (after - before):P0}");
+                $"{100 * (after - later) / (after - before):F0}%");
         }
 
         static double Rate(IReadOnlyList<(int Episodes, double Regret)> curve, int until) =>

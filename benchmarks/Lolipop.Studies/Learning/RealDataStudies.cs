@@ -15,7 +15,7 @@ internal static class RealDataStudies
 
     public static void Tables(string data)
     {
-        MarkdownTable.Header("Table", "Oracle", "Mean reward", "Last model", "Rounds a second");
+        MarkdownTable.Header("Table", "Oracle", "Mean reward", "Last model");
         foreach (var (name, oracle) in new[]
         {
             ("letter", "auto"), ("pendigits", "auto"), ("shuttle", "auto"), ("magic", "auto"), ("mushroom", "auto"),
@@ -25,25 +25,21 @@ internal static class RealDataStudies
             using var bytes = TextFile.OpenBytes(Path.Combine(data, "tables", name + ".csv"));
             var table = new TableEnvironment(name, LabelledTable.Read(bytes, "label", new TableOptions()));
             var summary = Playing.On(table, table.Rows, Seeds, $$"""{"oracle": "{{oracle}}"}""").Play(AgentKind.Lolipop);
-            MarkdownTable.Row(
-                name, oracle, summary.MeanReward.Format("F4"), summary.Model ?? "", $"{summary.EpisodesPerSecond:N0}");
+            MarkdownTable.Row(name, oracle, summary.MeanReward.Format("F4"), summary.Model ?? "");
         }
     }
 
     public static void Sepsis(string data)
     {
         var world = World.Load(Path.Combine(data, "icu-sepsis.json.gz"));
-        MarkdownTable.Header("Seed", "True return of the best policy", "Mean return while learning", "Seconds");
+        MarkdownTable.Header("Seed", "True return of the best policy", "Mean return while learning");
         Parallel.For(1, 3, seed =>
         {
             var agent = new LolipopAgent(Playing.On(world, Playing.Episodes, 1).CreateLearner(seed));
             var run = Simulator.Play(world, agent, Playing.Episodes, seed);
             var best = agent.Learner.Best(agent.Snapshot, Situation.Of(world.Problem, Context.Empty)).Policy;
-            MarkdownTable.Row(
-                $"{seed}",
-                $"{world.Truth(Context.Empty).Value(best, world.Problem.Start):F3}",
-                $"{run.MeanReward:F3}",
-                $"{run.Seconds:F0}");
+            var value = world.Truth(Context.Empty).Value(best, world.Problem.Start);
+            MarkdownTable.Row($"{seed}", $"{value:F3}", $"{run.MeanReward:F3}");
         });
     }
 }

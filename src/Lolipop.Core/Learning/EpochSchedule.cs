@@ -25,8 +25,8 @@ internal sealed class EpochSchedule(LearnerSpec spec)
         _ => null,
     };
 
-    /// <summary>With a window, the episodes between fits stop growing at a tenth of it.</summary>
-    private long LongestSegment => spec.Window is { } window ? Math.Max(1, window / 10) : long.MaxValue;
+    /// <summary>With a window, the episodes between fits stop growing at 4% of it.</summary>
+    private long LongestSegment => spec.Window is { } window ? Math.Max(1, window / 25) : long.MaxValue;
 
     /// <summary>The segment that the episode after the first <paramref name="episodes"/> belongs to.</summary>
     public Segment Locate(long episodes)

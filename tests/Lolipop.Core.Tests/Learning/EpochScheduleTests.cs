@@ -39,7 +39,7 @@ public class EpochScheduleTests
 
     [Fact]
     public void With_a_window_fits_keep_coming() =>
-        Assert.Equal(500, new EpochSchedule(Examples.Spec("""{"window": 5000}""")).Locate(4_000_000_000).Length);
+        Assert.Equal(200, new EpochSchedule(Examples.Spec("""{"window": 5000}""")).Locate(4_000_000_000).Length);
 
     [Fact]
     public void A_job_has_two_epochs_of_equal_segments() => Assert.Equal(
