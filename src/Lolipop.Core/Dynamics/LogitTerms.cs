@@ -67,7 +67,7 @@ internal sealed class LogitTerms(Problem problem, JsonField scales)
         var feature = problem.Features[problem.FeatureNames.Find(parts[0], logit.Path)];
         return (feature.Kind, parts) switch
         {
-            (FeatureKind.Category, [_, var value]) => (context, _) => context.CategoryAt(feature.Slot) == value ? 1 : 0,
+            (FeatureKind.Category, [_, var value]) => (context, _) => context.Category(feature) == value ? 1 : 0,
             (FeatureKind.Number, [_]) => ZScore(feature),
             _ => throw logit.Refuse(
                 $"has the term {Wording.Quote(factor)}. Write a number as name, and a category as name=value"),

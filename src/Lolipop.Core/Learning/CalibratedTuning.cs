@@ -26,15 +26,13 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
     public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own) =>
         snapshot.Episodes + Wait(snapshot) - usable;
 
-    public override IReadOnlyList<Trajectory> Select(Snapshot snapshot, IReadOnlyList<Trajectory> episodes) =>
-        (Spec.Window ?? SpecLimits.TrainingEpisodes) is var most && episodes.Count > most
-            ? [.. episodes.TakeLast(most)]
-            : episodes;
+    public override TrajectoryTable Select(Snapshot snapshot, TrajectoryTable episodes) =>
+        episodes.Latest(Spec.Window ?? SpecLimits.TrainingEpisodes);
 
     // A burst of episodes skips a learner's segments. A job takes every one of its own, since each targets another layer.
-    public override Snapshot Advance(Snapshot snapshot, FittedModel model, IReadOnlyList<Trajectory> episodes, long usable)
+    public override Snapshot Advance(Snapshot snapshot, FittedModel model, TrajectoryTable episodes, long usable)
     {
-        var (last, imported) = (snapshot.Upheaval, episodes.Count(episode => episode.ModelVersion < 0));
+        var (last, imported) = (snapshot.Upheaval, episodes.Indices.Count(index => episodes.ModelVersionOf(index) < 0));
         return snapshot with
         {
             Segment = Schedule.Locate(Spec.IsRewardFree ? snapshot.Segment.End : usable),

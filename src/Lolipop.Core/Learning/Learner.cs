@@ -55,16 +55,16 @@ internal sealed class Learner
     public Snapshot Fit(
         Snapshot snapshot, IReadOnlyList<Trajectory> episodes, long usable, CancellationToken cancellation = default)
     {
-        var selected = _tuning.Select(snapshot, episodes);
+        var selected = _tuning.Select(snapshot, TrajectoryTable.Of(episodes));
         var model = FitModel(selected, snapshot.Models[snapshot.Segment.Layer % Spec.Layers]?.Model, cancellation);
-        var returns = selected.Select(episode => episode.Return).DefaultIfEmpty().ToList();
+        var returns = selected.Indices.Select(index => Trajectory.ReturnOf(selected.StepsOf(index))).DefaultIfEmpty().ToList();
         var unseen = (int)Math.Clamp(usable - snapshot.Episodes, 0, MostHeldOut);
         return _tuning.Advance(snapshot, model, selected, usable) with
         {
             Version = snapshot.Version + 1,
             Episodes = usable,
             TrainedOn = selected.Count,
-            HeldOutError = HeldOutError(snapshot, [.. selected.TakeLast(unseen)]),
+            HeldOutError = HeldOutError(snapshot, [.. selected.Latest(unseen)]),
             ReturnsSeen = (returns.Min(), returns.Max()),
         };
     }
@@ -72,7 +72,7 @@ internal sealed class Learner
     /// <summary>A snapshot fitted to exactly these episodes, outside the schedule, for estimates only.</summary>
     public Snapshot FitOnly(IReadOnlyList<Trajectory> episodes, CancellationToken cancellation = default) => Initial with
     {
-        Models = [.. Enumerable.Repeat(FitModel(episodes, previous: null, cancellation), Spec.Layers)],
+        Models = [.. Enumerable.Repeat(FitModel(TrajectoryTable.Of(episodes), previous: null, cancellation), Spec.Layers)],
         TrainedOn = episodes.Count,
     };
 
@@ -108,7 +108,7 @@ internal sealed class Learner
     /// <summary>Reads what <see cref="SnapshotFormat.Write"/> wrote, under this spec or an earlier form of it.</summary>
     public Snapshot Load(ReadOnlyMemory<byte> bytes) => SnapshotFormat.Read(bytes, Spec, _toolkit);
 
-    private FittedModel FitModel(IReadOnlyList<Trajectory> episodes, IModel? previous, CancellationToken cancellation)
+    private FittedModel FitModel(TrajectoryTable episodes, IModel? previous, CancellationToken cancellation)
     {
         var data = new TrainingSet(Problem, episodes, Spec.Layers, ignoreRewards: Spec.IsRewardFree);
         var model = _oracle is IWarmStartingOracle warm

@@ -14,11 +14,11 @@ internal sealed class PaperTuning(LearnerSpec spec, ICoverSolver solver) : Tunin
 
     public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own) => snapshot.Segment.Length - own;
 
-    public override IReadOnlyList<Trajectory> Select(Snapshot snapshot, IReadOnlyList<Trajectory> episodes) =>
-        [.. episodes.Where(episode => episode.ModelVersion == snapshot.Version)];
+    public override TrajectoryTable Select(Snapshot snapshot, TrajectoryTable episodes) =>
+        episodes.Pick(episodes.Indices.Where(index => episodes.ModelVersionOf(index) == snapshot.Version));
 
     // Line 12: keep the segment's layer only.
-    public override Snapshot Advance(Snapshot snapshot, FittedModel model, IReadOnlyList<Trajectory> episodes, long usable)
+    public override Snapshot Advance(Snapshot snapshot, FittedModel model, TrajectoryTable episodes, long usable)
     {
         FittedModel?[] models = [.. snapshot.Models];
         models[snapshot.Segment.Layer] = model;

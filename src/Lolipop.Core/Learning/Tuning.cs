@@ -27,10 +27,10 @@ internal abstract class Tuning(LearnerSpec spec, ICoverSolver solver)
     public abstract long EpisodesUntilFit(Snapshot snapshot, long usable, long own);
 
     /// <summary>The episodes that the next fit learns from.</summary>
-    public abstract IReadOnlyList<Trajectory> Select(Snapshot snapshot, IReadOnlyList<Trajectory> episodes);
+    public abstract TrajectoryTable Select(Snapshot snapshot, TrajectoryTable episodes);
 
     /// <summary>The epoch state after a fit has made <paramref name="model"/> from <paramref name="episodes"/>.</summary>
-    public abstract Snapshot Advance(Snapshot snapshot, FittedModel model, IReadOnlyList<Trajectory> episodes, long usable);
+    public abstract Snapshot Advance(Snapshot snapshot, FittedModel model, TrajectoryTable episodes, long usable);
 
     /// <summary>Lines 7 to 10 of Algorithm 1.</summary>
     public abstract PolicyCover Cover(Snapshot snapshot, Situation situation);

@@ -28,7 +28,7 @@ internal static class PredictionError
                     var (state, action, reward) = episodes[i].Steps[step];
                     var pair = mdp.Allowed.Pair(state, action);
                     errors[i] += double.IsNaN(reward) ? 0 : Math.Pow((reward - mdp[step].Reward(pair)) / rewardScale, 2);
-                    errors[i] += Brier(mdp[step].Transitions[pair], TrainingSet.NextOf(problem, episodes[i], step));
+                    errors[i] += Brier(mdp[step].Transitions[pair], TrainingSet.NextOf(problem, episodes[i].Steps, step));
                 }
             }
         }

@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Collections;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 
@@ -9,47 +9,34 @@ public sealed class TrainingSet
 {
     private readonly Observation[] _observations;
     private readonly int[] _firstOfCell;
+    private readonly List<int> _contextsInTable = [];
 
-    internal TrainingSet(Problem problem, IReadOnlyList<Trajectory> episodes, int layers, bool ignoreRewards = false)
+    internal TrainingSet(Problem problem, TrajectoryTable episodes, int layers, bool ignoreRewards = false)
     {
         (Problem, Episodes, Layers, IgnoresRewards) = (problem, episodes, layers, ignoreRewards);
-        _firstOfCell = new int[(layers * problem.States.Count * problem.Actions.Count) + 1];
-        foreach (var episode in episodes)
-        {
-            for (var step = 0; step < episode.Steps.Length; step++)
-            {
-                _firstOfCell[CellOf(step, episode.Steps[step]) + 1]++;
-            }
-        }
-
-        for (var cell = 1; cell < _firstOfCell.Length; cell++)
-        {
-            _firstOfCell[cell] += _firstOfCell[cell - 1];
-        }
-
+        _firstOfCell = FindCells();
         _observations = new Observation[_firstOfCell[^1]];
-        var (indices, contexts, counts) = (new Dictionary<Context, int>(), new List<Context>(), new List<int>());
-        int[] free = [.. _firstOfCell];
-        foreach (var episode in episodes)
+        (Contexts, ContextCounts) = (new ContextList(this), new int[Math.Min(episodes.Count, episodes.Contexts.Count)]);
+
+        // Contexts are numbered as they first appear, so a model doesn't depend on how its table was filled.
+        var (numbers, free) = (new int[episodes.Contexts.Count], _firstOfCell.ToArray());
+        for (var episode = 0; episode < episodes.Count; episode++)
         {
-            ref var context = ref CollectionsMarshal.GetValueRefOrAddDefault(indices, episode.Context, out var seen);
-            if (!seen)
+            ref var number = ref numbers[episodes.ContextOf(episode)];
+            if (number == 0)
             {
-                context = contexts.Count;
-                contexts.Add(episode.Context);
-                counts.Add(0);
+                _contextsInTable.Add(episodes.ContextOf(episode));
+                number = _contextsInTable.Count;
             }
 
-            counts[context]++;
-            for (var step = 0; step < episode.Steps.Length; step++)
+            ContextCounts[number - 1]++;
+            var steps = episodes.StepsOf(episode);
+            for (var step = 0; step < steps.Length; step++)
             {
-                var reward = ignoreRewards ? 0 : episode.Steps[step].Reward;
-                _observations[free[CellOf(step, episode.Steps[step])]++] =
-                    new Observation(context, NextOf(problem, episode, step), reward);
+                _observations[free[CellOf(step, steps[step])]++] =
+                    new Observation(number - 1, NextOf(problem, steps, step), ignoreRewards ? 0 : steps[step].Reward);
             }
         }
-
-        (Contexts, ContextCounts) = (contexts, counts);
     }
 
     /// <summary>The states, actions and features.</summary>
@@ -62,9 +49,9 @@ public sealed class TrainingSet
     public IReadOnlyList<Context> Contexts { get; }
 
     /// <summary>The number of episodes in each context.</summary>
-    internal IReadOnlyList<int> ContextCounts { get; }
+    internal int[] ContextCounts { get; }
 
-    internal IReadOnlyList<Trajectory> Episodes { get; }
+    internal TrajectoryTable Episodes { get; }
 
     internal bool IgnoresRewards { get; }
 
@@ -78,13 +65,16 @@ public sealed class TrainingSet
         return _observations.AsSpan(_firstOfCell[cell].._firstOfCell[cell + 1]);
     }
 
-    internal static int NextOf(Problem problem, Trajectory episode, int step) =>
-        step + 1 < episode.Steps.Length ? episode.Steps[step + 1].State
+    internal static int NextOf(Problem problem, ReadOnlySpan<Step> steps, int step) =>
+        step + 1 < steps.Length ? steps[step + 1].State
         : step + 1 < problem.Horizon ? Outcome.Ended
         : Observation.Unseen;
 
+    /// <summary>The values of one of <see cref="Contexts"/>, without the copy that the list makes.</summary>
+    internal FeatureValues ValuesOf(int context) => Episodes.Contexts[_contextsInTable[context]];
+
     /// <summary>A set like this one over other episodes.</summary>
-    internal TrainingSet With(IReadOnlyList<Trajectory> episodes) => new(Problem, episodes, Layers, IgnoresRewards);
+    internal TrainingSet With(TrajectoryTable episodes) => new(Problem, episodes, Layers, IgnoresRewards);
 
     /// <summary>The layers, states and actions that have observations, in that order.</summary>
     internal IEnumerable<Cell> VisitedCells()
@@ -99,8 +89,40 @@ public sealed class TrainingSet
         }
     }
 
+    /// <summary>Where each cell's observations begin, and lastly where they all end.</summary>
+    private int[] FindCells()
+    {
+        var first = new int[(Layers * Problem.States.Count * Problem.Actions.Count) + 1];
+        for (var episode = 0; episode < Episodes.Count; episode++)
+        {
+            var steps = Episodes.StepsOf(episode);
+            for (var step = 0; step < steps.Length; step++)
+            {
+                first[CellOf(step, steps[step]) + 1]++;
+            }
+        }
+
+        for (var cell = 1; cell < first.Length; cell++)
+        {
+            first[cell] += first[cell - 1];
+        }
+
+        return first;
+    }
+
     private int CellOf(int step, Step taken) => IndexOf(Layers == 1 ? 0 : step, taken.State, taken.Action);
 
     private int IndexOf(int layer, int state, int action) =>
         (((layer * Problem.States.Count) + state) * Problem.Actions.Count) + action;
+
+    private sealed class ContextList(TrainingSet data) : IReadOnlyList<Context>
+    {
+        public int Count => data._contextsInTable.Count;
+
+        public Context this[int index] => data.ValuesOf(index).ToContext();
+
+        public IEnumerator<Context> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+
+        IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+    }
 }

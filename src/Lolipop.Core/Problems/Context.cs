@@ -36,19 +36,17 @@ public sealed class Context : IEquatable<Context>
     /// <summary>A hash that is the same in every process.</summary>
     internal ulong Hash { get; }
 
+    internal FeatureValues Values => new(_numbers, _categories);
+
     /// <summary>The value of a numeric feature, or null when it is absent.</summary>
     public double? Number(Feature feature) =>
-        feature.Kind == FeatureKind.Number && NumberAt(feature.Slot) is var number && !double.IsNaN(number) ? number : null;
+        feature.Kind == FeatureKind.Number && Values.NumberAt(feature.Slot) is not double.NaN and var number ? number : null;
 
     /// <summary>The value of a categorical feature, or null when it is absent.</summary>
-    public string? Category(Feature feature) => feature.Kind == FeatureKind.Category ? CategoryAt(feature.Slot) : null;
+    public string? Category(Feature feature) => feature.Kind == FeatureKind.Category ? Values.CategoryAt(feature.Slot) : null;
 
     /// <inheritdoc/>
-    public bool Equals(Context? other) =>
-        ReferenceEquals(this, other)
-        || (other?.Hash == Hash
-            && _numbers.AsSpan().SequenceEqual(other._numbers)
-            && _categories.AsSpan().SequenceEqual(other._categories));
+    public bool Equals(Context? other) => ReferenceEquals(this, other) || (other?.Hash == Hash && Values.SameAs(other.Values));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Context);
@@ -79,10 +77,6 @@ public sealed class Context : IEquatable<Context>
             writer.Write(category ?? "");
         }
     }
-
-    internal double NumberAt(int slot) => slot < _numbers.Length ? _numbers[slot] : double.NaN;
-
-    internal string? CategoryAt(int slot) => slot < _categories.Length ? _categories[slot] : null;
 
     private static string Share(string text, HashSet<string>? pool)
     {

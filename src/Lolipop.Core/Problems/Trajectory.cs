@@ -9,17 +9,17 @@ internal readonly record struct Step(int State, int Action, double Reward);
 /// <param name="ModelVersion">The snapshot that decided it, or -1 when none did, as for an imported episode.</param>
 internal sealed record Trajectory(Context Context, Step[] Steps, long ModelVersion = -1)
 {
-    public double Return
-    {
-        get
-        {
-            var total = 0.0;
-            foreach (var step in Steps)
-            {
-                total += double.IsNaN(step.Reward) ? 0 : step.Reward;
-            }
+    public double Return => ReturnOf(Steps);
 
-            return total;
+    /// <summary>The sum of the rewards that were reported.</summary>
+    public static double ReturnOf(ReadOnlySpan<Step> steps)
+    {
+        var total = 0.0;
+        foreach (var step in steps)
+        {
+            total += double.IsNaN(step.Reward) ? 0 : step.Reward;
         }
+
+        return total;
     }
 }

@@ -24,8 +24,7 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
 
     public bool IsOpen => Status == EpisodeStatus.Open;
 
-    /// <summary>The sum of the rewards that were reported.</summary>
-    public double Return => ToTrajectory().Return;
+    public double Return => Trajectory.ReturnOf(Steps);
 
     /// <summary>An episode from a log. <see cref="Shards.ShardRouter"/> stamps it with the time of its import.</summary>
     public static Episode Imported(string id, Context context, Step[] steps, double[] probabilities) =>

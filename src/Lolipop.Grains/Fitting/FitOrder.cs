@@ -16,7 +16,7 @@ internal sealed record FitOrder(Model Model, ShardReport[] Shards, long[] Cursor
     {
         var (learner, snapshot) = Model;
         var (episodes, cursors) = TrainingReader.Read(journals, Shards, Cursors, Most, cancellation);
-        var own = episodes.Count(episode => episode.ModelVersion == snapshot.Version);
+        var own = episodes.Indices.Count(index => episodes.ModelVersionOf(index) == snapshot.Version);
 
         // A paper segment longer than a fit can read is complete when all that was read is its own.
         if (learner.EpisodesUntilFit(snapshot, Usable, own == Most ? int.MaxValue : own) > 0)

@@ -6,7 +6,7 @@ using Lolipop.Storage;
 namespace Lolipop.Grains.Fitting;
 
 /// <summary>The trajectories for a fit, oldest first, and for each shard where the next fit can begin reading.</summary>
-internal sealed record TrainingData(IReadOnlyList<Trajectory> Episodes, long[] Cursors);
+internal sealed record TrainingData(TrajectoryTable Episodes, long[] Cursors);
 
 /// <summary>Reads a fit's episodes from the journals. It blocks, and belongs on a fit's own thread.</summary>
 internal static class TrainingReader
@@ -17,14 +17,14 @@ internal static class TrainingReader
     public static TrainingData Read(
         IJournalStore journals, ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation)
     {
-        var (kept, pool) = (new List<Found>(), new HashSet<string>());
+        var (latest, pool) = (new LatestEpisodes(most), new HashSet<string>());
         var next = Array.ConvertAll(shards, shard => shard.End);
         foreach (var shard in shards)
         {
             var entries = journals.ReadAsync(shard, cursors[shard.Shard], cancellation);
             foreach (var entry in entries.ToBlockingEnumerable(cancellation))
             {
-                foreach (var (episode, offset) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true, pool))
+                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true, pool))
                 {
                     if (!episode.IsOldEnough(shard.OldEnough))
                     {
@@ -32,24 +32,13 @@ internal static class TrainingReader
                     }
                     else if (episode.Teaches(shard.Folder.Learner.IsJob))
                     {
-                        kept.Add(new(episode.StartedAt.UtcTicks, shard.Shard, entry.Position, offset, episode.ToTrajectory()));
+                        latest.Add(episode, shard.Shard, entry.Position);
                     }
-                }
-
-                if (kept.Count > most + (most / 8) + 1024)
-                {
-                    KeepLatest(kept, most);
                 }
             }
         }
 
-        KeepLatest(kept, most);
-        foreach (var found in kept)
-        {
-            next[found.Shard] = Math.Min(next[found.Shard], found.Position);
-        }
-
-        return new TrainingData(kept.ConvertAll(found => found.Trajectory), next);
+        return new TrainingData(latest.ToTable(next), next);
     }
 
     /// <summary>The entries of a shard that its report covers, from a position on.</summary>
@@ -59,19 +48,4 @@ internal static class TrainingReader
             ? journals.ReadAsync(shard.Folder.Journal(shard.Shard), start, cancellation)
                 .TakeWhile(entry => entry.End <= shard.End)
             : AsyncEnumerable.Empty<JournalEntry>();
-
-    private static void KeepLatest(List<Found> kept, int most)
-    {
-        kept.Sort();
-        kept.RemoveRange(0, Math.Max(0, kept.Count - most));
-    }
-
-    private readonly record struct Found(long Ticks, int Shard, long Position, int Offset, Trajectory Trajectory)
-        : IComparable<Found>
-    {
-        public int CompareTo(Found other) =>
-            Ticks != other.Ticks
-                ? Ticks.CompareTo(other.Ticks)
-                : (Shard, Position, Offset).CompareTo((other.Shard, other.Position, other.Offset));
-    }
 }

@@ -47,7 +47,7 @@ internal sealed class ForestFit
         {
             _rows[row] = (map.Labels[map.LabelOfPattern[latest[row].Pattern]], latest[row].Weight);
             var columns = _features.AsSpan(row * _columns, _columns);
-            encoder.Encode(data.Contexts[latest[row].Context], columns);
+            encoder.Encode(data.ValuesOf(latest[row].Context), columns);
             for (var k = 0; k < _classes; k++)
             {
                 _logisticScores[(row * _classes) + k] = TensorPrimitives.Dot<double>(

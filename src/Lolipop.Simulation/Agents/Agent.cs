@@ -8,7 +8,7 @@ namespace Lolipop.Simulation.Agents;
 /// </summary>
 internal abstract class Agent(Learner learner)
 {
-    private readonly List<Trajectory> _episodes = [];
+    private readonly TrajectoryTable _episodes = [];
     private long _sinceFit;
 
     public Learner Learner => learner;
@@ -30,7 +30,11 @@ internal abstract class Agent(Learner learner)
     /// <summary>Takes in episodes from a log.</summary>
     public void Import(IEnumerable<Trajectory> episodes)
     {
-        _episodes.AddRange(episodes.Select(episode => episode with { ModelVersion = -1 }));
+        foreach (var episode in episodes)
+        {
+            _episodes.Add(episode with { ModelVersion = -1 });
+        }
+
         FitWhenDue();
     }
 

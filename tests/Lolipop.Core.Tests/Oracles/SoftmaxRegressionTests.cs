@@ -11,7 +11,7 @@ public class SoftmaxRegressionTests
     public void The_vectorised_fit_minimises_the_posterior_written_out_in_scalars() => Seeded.Check(5, random =>
     {
         var problem = Examples.Spec().Problem;
-        var data = new TrainingSet(problem, Examples.UniformEpisodes(problem, 1500, random), layers: 1);
+        var data = new TrainingSet(problem, TrajectoryTable.Of(Examples.UniformEpisodes(problem, 1500, random)), layers: 1);
         var (encoder, tally) = (ContextEncoder.Fit(data, products: true), Tally.Of(data)[0]);
         var classes = new ClassMap(tally);
         var (offsets, precisions) = (Draw(classes.Count), Array.ConvertAll(Draw(encoder.Columns), Math.Exp));
@@ -38,7 +38,7 @@ public class SoftmaxRegressionTests
                 .Sum(sighting =>
             {
                 var x = new double[encoder.Columns];
-                encoder.Encode(data.Contexts[sighting.Context], x);
+                encoder.Encode(data.ValuesOf(sighting.Context), x);
                 var odds = offsets
                     .Select((offset, k) => Math.Exp(offset + x.Select((value, j) => value * weights[(k * x.Length) + j]).Sum()))
                     .ToList();

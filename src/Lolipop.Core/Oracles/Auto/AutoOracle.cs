@@ -69,8 +69,9 @@ internal sealed class AutoOracle : IWarmStartingOracle
     private static (int Index, IModel? Model) Contest(
         List<int> entrants, TrainingSet data, Choice? last, CancellationToken cancellation)
     {
-        var recent = data.Episodes.TakeLast(MostForContest).Index().ToLookup(entry => entry.Index % 4 == 3, entry => entry.Item);
-        var (training, heldOut) = (data.With([.. recent[false]]), recent[true].ToList());
+        var recent = data.Episodes.Latest(MostForContest);
+        var training = data.With(recent.Pick(recent.Indices.Where(index => !IsHeldOut(index))));
+        var heldOut = recent.Pick(recent.Indices.Where(IsHeldOut)).ToList();
         var scale = data.IgnoresRewards ? double.PositiveInfinity : RewardScale(heldOut);
         (int Index, IModel? Model, double[]? Errors) best = default;
         foreach (var index in entrants)
@@ -86,6 +87,8 @@ internal sealed class AutoOracle : IWarmStartingOracle
 
         return (best.Index, best.Model);
     }
+
+    private static bool IsHeldOut(int episode) => episode % 4 == 3;
 
     // Rewards count as much as next states do, however small or rare they are.
     private static double RewardScale(List<Trajectory> episodes)

@@ -101,7 +101,7 @@ internal sealed class ContextEncoder
     public bool IsLike(ContextEncoder other) =>
         Groups.AsSpan().SequenceEqual(other.Groups) && _levels.SequenceEqual(other._levels);
 
-    public void Encode(Context context, Span<double> columns)
+    public void Encode(FeatureValues context, Span<double> columns)
     {
         columns[..MainColumns].Clear();
         var column = 0;

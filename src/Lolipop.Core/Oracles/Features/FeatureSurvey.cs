@@ -12,7 +12,7 @@ internal static class FeatureSurvey
     /// <summary>A numeric feature's values, ascending, and whether it is sometimes absent.</summary>
     public static (double[] Sorted, bool HasGaps) Numbers(TrainingSet data, Feature feature)
     {
-        var values = Sample(data, NumberSample).Select(context => data.Contexts[context].NumberAt(feature.Slot)).ToList();
+        var values = Sample(data, NumberSample).Select(context => data.ValuesOf(context).NumberAt(feature.Slot)).ToList();
         var hasGaps = values.RemoveAll(double.IsNaN) > 0 && values.Count > 0;
         values.Sort();
         return ([.. values], hasGaps);
@@ -26,7 +26,7 @@ internal static class FeatureSurvey
     {
         var counts = Sample(data, CategorySample)
             .AggregateBy(
-                context => data.Contexts[context].CategoryAt(feature.Slot) ?? "",
+                context => data.ValuesOf(context).CategoryAt(feature.Slot) ?? "",
                 0,
                 (sum, context) => sum + data.ContextCounts[context])
             .ToList();

@@ -47,7 +47,7 @@ internal sealed class Design : IDisposable
         var encoded = new double[Columns];
         for (var row = 0; row < Rows; row++)
         {
-            encoder.Encode(data.Contexts[contexts[row]], encoded);
+            encoder.Encode(data.ValuesOf(contexts[row]), encoded);
             var (at, stride) = (IndexOf(row, 0), RowsIn(row / BlockRows));
             for (var column = 0; column < encoded.Length; column++)
             {

@@ -82,7 +82,7 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
         var outcomes = ArrayPool<Outcome>.Shared.Rent(_width);
         var columns = numbers.AsSpan(0, encoder.Columns);
         var outer = numbers.AsSpan(encoder.Columns, pairs);
-        encoder.Encode(context, columns);
+        encoder.Encode(context.Values, columns);
         PackOuterProduct(columns[..encoder.MainColumns], outer);
         foreach (var cell in _layers[layer])
         {

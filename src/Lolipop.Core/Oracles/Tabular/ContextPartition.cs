@@ -36,7 +36,7 @@ internal sealed class ContextPartition(double[][] cuts, string[][] levels)
     }
 
     /// <summary>A hash of the context's row.</summary>
-    public ulong KeyOf(Context context)
+    public ulong KeyOf(FeatureValues context)
     {
         var key = 0UL;
         for (var slot = 0; slot < cuts.Length; slot++)

@@ -59,7 +59,7 @@ internal sealed class TabularModel(Problem problem, ContextPartition partition, 
 
     public void Predict(Context context, int layer, Forecast forecast)
     {
-        var (rowIndex, outcomes) = (Array.BinarySearch(rowKeys, partition.KeyOf(context)), new Outcome[_width]);
+        var (rowIndex, outcomes) = (Array.BinarySearch(rowKeys, partition.KeyOf(context.Values)), new Outcome[_width]);
         foreach (var cell in _layers[layer])
         {
             var row = Array.BinarySearch(cell.RowIndices, rowIndex) is var found and >= 0 ? cell.Rows[found] : cell.Fallback;

@@ -15,7 +15,7 @@ internal sealed class TabularOracle : IOfflineOracle
     public IModel Fit(TrainingSet data, CancellationToken cancellation)
     {
         var partition = ContextPartition.Fit(data);
-        var keys = data.Contexts.Select(partition.KeyOf).ToArray();
+        var keys = Enumerable.Range(0, data.Contexts.Count).Select(context => partition.KeyOf(data.ValuesOf(context))).ToArray();
         ulong[] rowKeys = [.. Enumerable.Range(0, keys.Length)
             .AggregateBy(context => keys[context], 0, (sum, context) => sum + data.ContextCounts[context])
             .OrderByDescending(row => row.Value).Take(MostRows).Select(row => row.Key).Order()];
