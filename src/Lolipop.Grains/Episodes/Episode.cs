@@ -24,6 +24,9 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
 
     public bool IsOpen => Status == EpisodeStatus.Open;
 
+    /// <summary>Whether this is an episode's first record, which is the only open one with no steps.</summary>
+    public bool IsStart => IsOpen && Steps is [];
+
     public double Return => Trajectory.ReturnOf(Steps);
 
     /// <summary>An episode from a log. <see cref="Shards.ShardRouter"/> stamps it with the time of its import.</summary>

@@ -33,6 +33,9 @@ internal sealed class EpisodeLog
 
     public bool IsBroken { get; private set; }
 
+    /// <summary>The starts that are staged, which the <see cref="Ledger"/> doesn't count yet.</summary>
+    public int StagedStarts { get; private set; }
+
     /// <summary>
     /// Finds an episode and stages what <paramref name="change"/> makes of it, with nothing in between. Returning the same
     /// episode, or null, stages nothing.
@@ -105,6 +108,7 @@ internal sealed class EpisodeLog
 
         _batches[^1].Add(key, episode);
         _staged[key] = episode;
+        StagedStarts += episode.IsStart ? 1 : 0;
     }
 
     private async Task WriteAsync()
@@ -150,6 +154,7 @@ internal sealed class EpisodeLog
         foreach (var (key, episode, _) in batch.Records)
         {
             _meter.Recorded(episode);
+            StagedStarts -= episode.IsStart ? 1 : 0;
             if (ReferenceEquals(_staged[key], episode))
             {
                 _staged.Remove(key);

@@ -42,8 +42,13 @@ internal sealed class CoordinatorLink
     /// <summary>The log and model as last heard, or null when the learner doesn't exist or its log must be loaded.</summary>
     public ShardView? View => _view is { Log.IsBroken: false } ? _view : null;
 
-    private long Taken =>
-        _reserved + (_view?.Log.Ledger.Tally.Counts is { } counts ? counts.Open + (_learner.IsJob ? counts.Completed : 0) : 0);
+    /// <summary>
+    /// The places in use. A start moves from reserved to staged to durable with no gap and no overlap, since the coordinator
+    /// would grant a place that was counted twice.
+    /// </summary>
+    private long Taken => _view?.Log is { Ledger.Tally.Counts: var counts } log
+        ? _reserved + log.StagedStarts + counts.Open + (_learner.IsJob ? counts.Completed : 0)
+        : _reserved;
 
     /// <summary>The view, after asking for it if need be.</summary>
     public async ValueTask<ShardView> ViewAsync()
@@ -63,7 +68,7 @@ internal sealed class CoordinatorLink
 
     /// <summary>
     /// Reserves places for up to <paramref name="count"/> starts, holding on while the shortage is a passing one. The caller
-    /// releases them once the starts are committed or have failed.
+    /// releases each in the same turn as it stages the start, or gives it up.
     /// </summary>
     public async ValueTask<(int Reserved, Refusal? ForTheRest)> ReserveAsync(int count, bool alone)
     {

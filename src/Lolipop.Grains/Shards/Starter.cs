@@ -58,6 +58,11 @@ internal sealed class Starter(SiloServices silo, LearnerId learner, CoordinatorL
             for (var i = 0; i < replies.Length; i++)
             {
                 replies[i] = await StageAsync(view, starts[i], shortage, current.Spec.Problem, withPolicy);
+                if (starts[i].Decided is not null)
+                {
+                    link.Release(1);
+                    reserved--;
+                }
             }
 
             await view.Log.CommitAsync();

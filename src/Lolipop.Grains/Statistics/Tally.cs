@@ -17,10 +17,10 @@ internal readonly record struct EpisodeCounts(long Started, long Completed, long
             a.Skipped + b.Skipped,
             a.Imported + b.Imported);
 
-    /// <summary>The counts after one more record. An episode's first record is the only open one with no steps.</summary>
+    /// <summary>The counts after one more record.</summary>
     public EpisodeCounts With(Episode record) => record.Status switch
     {
-        EpisodeStatus.Open => record.Steps.Length == 0 ? this with { Started = Started + 1 } : this,
+        EpisodeStatus.Open => record.IsStart ? this with { Started = Started + 1 } : this,
         EpisodeStatus.Completed => this with { Completed = Completed + 1 },
         EpisodeStatus.Expired => this with { Expired = Expired + 1 },
         EpisodeStatus.Skipped => this with { Skipped = Skipped + 1 },

@@ -46,7 +46,7 @@ internal sealed class LearnerMeter(Instruments instruments, LabelBudget budget, 
     /// <summary>Counts a record that has become durable.</summary>
     public void Recorded(Episode record)
     {
-        if (record is { IsOpen: true, Steps: [], Serving: { } started })
+        if (record is { IsStart: true, Serving: { } started })
         {
             instruments.Started.Add(1, Labels.Plain);
             if (started.Decision.IsExploring)
