@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Lolipop.Core.Covers;
 using Lolipop.Core.Learning;
 using Lolipop.Grains.Learners;
@@ -34,27 +33,25 @@ internal sealed class ContextGrain : Grain, IContextGrain
 
         var (covers, situation) = (_covers, new Situation(question.Context, question.Start, question.Excluded));
         var model = await covers.Model;
-        var cover = covers.Ready.Find(situation);
-        var cached = cover is not null || covers.Computing.ContainsKey(situation);
-        cover ??= await (covers.Computing.GetValueOrDefault(situation) ?? ComputeAsync(covers, model, situation));
-        _meter.Decided(cached, cover, model.Learner.Problem.Returns.Width);
-        return new Choice(model.Learner.Decide(cover, question.EpisodeId), cached);
+        if (covers.Ready.Find(situation) is { } ready)
+        {
+            return model.Choose(ready, coverTime: null, question.EpisodeId, _meter);
+        }
+
+        var shared = covers.Computing.GetValueOrDefault(situation);
+        var (cover, time) = await (shared ?? ComputeAsync(covers, model, situation));
+        return model.Choose(cover, shared is null ? time : null, question.EpisodeId, _meter);
     }
 
-    private async Task<PolicyCover> ComputeAsync(Covers covers, Model model, Situation situation)
+    private async Task<(PolicyCover, TimeSpan)> ComputeAsync(Covers covers, Model model, Situation situation)
     {
         using var trace = _meter.Trace("cover");
         try
         {
-            var cover = await (covers.Computing[situation] = _silo.Cpu.Covers.RunAsync(_learner.Tenant, () =>
-            {
-                var started = Stopwatch.GetTimestamp();
-                var computed = model.Learner.Cover(model.Snapshot, situation);
-                _meter.Covered(computed, Stopwatch.GetElapsedTime(started));
-                return computed;
-            }));
+            var computing = _silo.Cpu.Covers.RunAsync(_learner.Tenant, () => model.Cover(situation, _meter));
+            var (cover, time) = await (covers.Computing[situation] = computing);
             covers.Ready.Offer(model.Learner.Problem, situation, cover);
-            return cover;
+            return (cover, time);
         }
         finally
         {
@@ -66,6 +63,6 @@ internal sealed class ContextGrain : Grain, IContextGrain
     {
         public CoverCache Ready { get; } = new();
 
-        public Dictionary<Situation, Task<PolicyCover>> Computing { get; } = [];
+        public Dictionary<Situation, Task<(PolicyCover, TimeSpan)>> Computing { get; } = [];
     }
 }

@@ -13,30 +13,21 @@ internal sealed class CoverCache
 {
     private const long Budget = 2 << 20;
     private const long AdmittedFreely = Budget / 8;
-    private const int RememberedHashes = 4093;
 
     private readonly SizedCache<Situation, PolicyCover> _covers = new(Budget);
+    private readonly RecentHashes _seen = new();
     private long _admitted;
-    private ulong[]? _seen;
 
     public PolicyCover? Find(Situation situation) => _covers.TryGet(situation, out var cover) ? cover : null;
 
     public void Offer(Problem problem, Situation situation, PolicyCover cover)
     {
-        if (_admitted < AdmittedFreely || WasSeen(situation.Hash))
+        if (_admitted < AdmittedFreely || _seen.Repeats(situation.Hash))
         {
             var size = cover.Bytes + SizeOf(problem, situation.Context);
             _covers.Add(situation, cover, size);
             _admitted += size;
         }
-    }
-
-    private bool WasSeen(ulong hash)
-    {
-        ref var slot = ref (_seen ??= new ulong[RememberedHashes])[hash % RememberedHashes];
-        var seen = slot == hash;
-        slot = hash;
-        return seen;
     }
 
     private static long SizeOf(Problem problem, Context context) =>

@@ -18,6 +18,6 @@ internal interface IContextGrain : IGrainWithStringKey
 [GenerateSerializer, Immutable]
 internal sealed record Question(ModelRef Model, string EpisodeId, Context Context, int? Start, int[] Excluded);
 
-/// <summary>A decision, and whether its cover was already there.</summary>
+/// <summary>A decision, and the time that its cover took, or null when that was already there.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record Choice(Decision Decision, bool Cached);
+internal sealed record Choice(Decision Decision, TimeSpan? CoverTime);

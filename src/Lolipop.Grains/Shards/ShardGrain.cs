@@ -1,4 +1,5 @@
 using System.Globalization;
+using Lolipop.Grains.Contexts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
@@ -30,7 +31,7 @@ internal sealed class ShardGrain : Grain, IShardGrain
         (_clock, _learner) = (silo.Clock, LearnerId.Parse(key));
         _meter = silo.Instruments.For(_learner);
         _link = new CoordinatorLink(silo, _learner, shard);
-        _starter = new Starter(silo, _learner, _link);
+        _starter = new Starter(_link, new Decider(silo.Clock, new CoverRouter(silo.Grains, _learner, _meter)));
         _housekeeper = new Housekeeper(silo.Clock, () => silo.Grains.Shard(_learner, shard).WakeAsync().Ignore());
     }
 

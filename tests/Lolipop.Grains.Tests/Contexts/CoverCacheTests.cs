@@ -51,11 +51,11 @@ public sealed class CoverCacheTests(GrainCluster cluster)
         await DecideAsync("rare");
 
         await VisitAsync(users: 300, times: 1);
-        Assert.False((await DecideAsync(User(299))).Cached);
-        Assert.True((await DecideAsync("rare")).Cached);
+        Assert.False(await IsCachedAsync(User(299)));
+        Assert.True(await IsCachedAsync("rare"));
 
         await VisitAsync(users: 1500, times: 2);
-        Assert.Equal((true, false), ((await DecideAsync("common")).Cached, (await DecideAsync("rare")).Cached));
+        Assert.Equal((true, false), (await IsCachedAsync("common"), await IsCachedAsync("rare")));
 
         static string User(int number) => $"{number}".PadRight(1000);
 
@@ -69,6 +69,8 @@ public sealed class CoverCacheTests(GrainCluster cluster)
                 }
             }
         }
+
+        async Task<bool> IsCachedAsync(string plan) => (await DecideAsync(plan)).CoverTime is null;
 
         Task<Choice> DecideAsync(string plan) => grain.DecideAsync(new Question(model, "id", new Context([], [plan]), 0, []));
     }
