@@ -11,7 +11,7 @@ internal sealed class CoverCase(Mdp mdp, double[] start)
     private const double Eta = 1000;
     private const double Zeta = 1e7;
 
-    private readonly CoverProgram _first = new(mdp.Allowed, start, [], Planner.Solve(mdp), Eta);
+    private readonly CoverProgram _first = new(mdp.Allowed, start, Planner.Solve(mdp), Eta);
 
     /// <summary>Lines 7 to 10 of Algorithm 1: trust, routes, policies and weights.</summary>
     public PolicyCover Cover(ICoverSolver solver)

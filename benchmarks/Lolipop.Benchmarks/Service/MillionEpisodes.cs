@@ -7,7 +7,7 @@ namespace Lolipop.Benchmarks.Service;
 /// <summary>One learner of <c>dunning</c>, whose contexts never repeat, at 100,000 episodes and at a million.</summary>
 internal static class MillionEpisodes
 {
-    private const int PacedConnections = 128;
+    private const int PacedConnections = 128, FewOutcomes = 40;
 
     private static readonly TimeSpan LongestFit = TimeSpan.FromMinutes(10);
 
@@ -30,8 +30,11 @@ internal static class MillionEpisodes
         await CompareLatencyAsync(server, target, scale, many);
 
         void Row(string name, Func<Stage, double> figure, string format, string goal) => MarkdownTable.Row(
-            name, figure(small).ToString(format, null), figure(large)
-                .ToString(format, null), $"{figure(large) / figure(small):F2}", goal);
+            name,
+            figure(small).ToString(format, null),
+            figure(large).ToString(format, null),
+            $"{figure(large) / figure(small):F2}",
+            goal);
     }
 
     /// <summary>The first half is not timed: it warms a process that has just started.</summary>
@@ -67,11 +70,13 @@ internal static class MillionEpisodes
 
     private static async Task CompareLatencyAsync(BenchServer server, Target target, Scale scale, int episodes)
     {
-        // A changed spec makes a fit due at the next outcome. Changing it first lets both sides decide under the same one.
+        // After a change to the spec, a few outcomes make a fit due. Changing it first lets both sides decide under the same one.
         var spec = target.World.Spec();
         spec["states"]!.AsArray().Add("spare");
         await server.SettleAsync();
         await server.Server.CallAsync(HttpMethod.Put, Target.Path, target.Key, spec);
+        await Drive.FillAsync([target], FewOutcomes);
+        await server.SettleAsync();
 
         var peak = await scale.CompareAsync(() =>
             Drive.RateAsync(target, Drive.Connections, scale.Round / 2, player => player.StartAsync()));
@@ -80,7 +85,7 @@ internal static class MillionEpisodes
         var quiet = await Drive.P99Async(target, rate, PacedConnections, Task.Delay(scale.Round * scale.Rounds));
 
         var (calls, clock) = (await server.OracleCallsAsync(target), Stopwatch.StartNew());
-        await Drive.FillAsync([target], 1);
+        await Drive.FillAsync([target], FewOutcomes);
         var fitting = await Drive.P99Async(target, rate, PacedConnections, FitEndsAsync());
 
         MarkdownTable.Header($"p99 of a start at half of peak load, {rate:N0} a second", "ms", "Ratio", "Target");

@@ -11,15 +11,58 @@ namespace Lolipop.Core.Covers;
 /// For a target (s, a), 1/ratio is (SA + η · regret before the layer)/reach + η · gap(s, a). The last term doesn't depend
 /// on the way taken, so one program for each state serves all of its actions.
 /// </remarks>
-/// <param name="Allowed">The actions to choose from. Their count is SA.</param>
-/// <param name="Start">The distribution of the first state.</param>
-/// <param name="Trusted">The trusted transitions of every layer before the target's.</param>
-/// <param name="Plan">The regret model's gaps and greedy policy.</param>
-/// <param name="Eta">The price of regret.</param>
-internal sealed record CoverProgram(ActionSets Allowed, double[] Start, Transitions[] Trusted, Plan Plan, double Eta)
+internal sealed class CoverProgram
 {
+    private readonly int[][] _reachable;
+
+    /// <summary>The program of the first layer.</summary>
+    public CoverProgram(ActionSets allowed, double[] start, Plan plan, double eta) =>
+        (Allowed, Start, Plan, Eta, Trusted, _reachable) = (allowed, start, plan, eta, [], [Support(start)]);
+
+    private CoverProgram(CoverProgram before, Transitions trusted, int[] reached)
+    {
+        (Allowed, Start, Plan, Eta) = (before.Allowed, before.Start, before.Plan, before.Eta);
+        (Trusted, _reachable) = ([.. before.Trusted, trusted], [.. before._reachable, reached]);
+    }
+
+    /// <summary>The actions to choose from. Their count is SA.</summary>
+    public ActionSets Allowed { get; }
+
+    /// <summary>The distribution of the first state.</summary>
+    public double[] Start { get; }
+
+    /// <summary>The regret model's gaps and greedy policy.</summary>
+    public Plan Plan { get; }
+
+    /// <summary>The price of regret.</summary>
+    public double Eta { get; }
+
+    /// <summary>The trusted transitions of every layer before the targets'.</summary>
+    public Transitions[] Trusted { get; }
+
     /// <summary>The targets' layer, counted from 0.</summary>
     public int Layer => Trusted.Length;
+
+    /// <summary>The states that can be reached at the program's own layer.</summary>
+    public int[] Targets => _reachable[^1];
+
+    /// <summary>The states that some policy reaches at a step by trusted transitions, ascending.</summary>
+    public int[] Reachable(int step) => _reachable[step];
+
+    /// <summary>The program of the next layer, given the transitions that are trusted at this one.</summary>
+    public CoverProgram Then(Transitions trusted)
+    {
+        Span<double> arrivals = stackalloc double[Allowed.States];
+        foreach (var state in Targets)
+        {
+            foreach (var action in Allowed[state])
+            {
+                trusted.Spread(Allowed.Pair(state, action), 1, arrivals);
+            }
+        }
+
+        return new CoverProgram(this, trusted, Support(arrivals));
+    }
 
     /// <summary>The ratio of a route to its target state.</summary>
     public double Ratio(Route route) => route.Reach / (Allowed.Count + (Eta * route.Regret));
@@ -28,31 +71,12 @@ internal sealed record CoverProgram(ActionSets Allowed, double[] Start, Transiti
     public double Ratio(Route route, int action) =>
         route.Reach / (Allowed.Count + (Eta * (route.Regret + (route.Reach * Plan.Gap(Layer, route.Target, action)))));
 
-    /// <summary>The states that some policy reaches by trusted transitions.</summary>
-    public int[] ReachableStates()
+    private static int[] Support(ReadOnlySpan<double> masses)
     {
-        var reached = Array.ConvertAll(Start, probability => probability > 0);
-        foreach (var kernel in Trusted)
-        {
-            var next = new bool[reached.Length];
-            for (var state = 0; state < reached.Length; state++)
-            {
-                foreach (var action in reached[state] ? Allowed[state] : [])
-                {
-                    foreach (var edge in kernel[Allowed.Pair(state, action)])
-                    {
-                        next[edge.Next] = true;
-                    }
-                }
-            }
-
-            reached = next;
-        }
-
-        var states = new int[reached.AsSpan().Count(true)];
+        var states = new int[masses.Length - masses.Count(0.0)];
         for (var (state, found) = (0, 0); found < states.Length; state++)
         {
-            if (reached[state])
+            if (masses[state] > 0)
             {
                 states[found++] = state;
             }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Serialization;
 
@@ -32,23 +33,13 @@ internal sealed class Decision
 
     public static Decision Of(WeightedPolicy[] cover, int served, int? start)
     {
-        var (policy, rivals) = (cover[served].Policy, new List<Rival>());
+        var (policy, rivals, cells) = (cover[served].Policy, new List<Rival>(cover.Length - 1), new List<int>());
         for (var other = 0; other < cover.Length; other++)
         {
-            if (other == served)
+            if (other != served)
             {
-                continue;
-            }
-
-            var cells = Differences(policy, cover[other].Policy, start);
-            var twin = rivals.FindLastIndex(rival => rival.Cells.AsSpan().SequenceEqual(cells));
-            if (twin < 0)
-            {
-                rivals.Add(new Rival(cover[other].Probability, cells));
-            }
-            else
-            {
-                rivals[twin] = new Rival(rivals[twin].Mass + cover[other].Probability, cells);
+                FindDifferences(policy, cover[other].Policy, start, cells);
+                AddRival(rivals, cover[other].Probability, CollectionsMarshal.AsSpan(cells));
             }
         }
 
@@ -95,23 +86,38 @@ internal sealed class Decision
     }
 
     // A policy that differs in the first action is out from the start, so its other differences needn't be kept.
-    private static int[] Differences(Policy served, Policy other, int? start)
+    private static void FindDifferences(Policy served, Policy other, int? start, List<int> cells)
     {
+        cells.Clear();
         if (start is { } first && served[0, first] != other[0, first])
         {
-            return [first];
+            cells.Add(first);
+            return;
         }
 
-        var cells = new List<int>();
-        for (var cell = start is null ? 0 : served.States; cell < served.Table.Length; cell++)
+        var own = served.Table;
+        var theirs = other.Table;
+        for (var cell = start is null ? 0 : served.States; cell < own.Length; cell++)
         {
-            if (served.Table[cell] != other.Table[cell])
+            if (own[cell] != theirs[cell])
             {
                 cells.Add(cell);
             }
         }
+    }
 
-        return [.. cells];
+    private static void AddRival(List<Rival> rivals, double mass, ReadOnlySpan<int> cells)
+    {
+        foreach (ref var rival in CollectionsMarshal.AsSpan(rivals))
+        {
+            if (cells.SequenceEqual(rival.Cells))
+            {
+                rival = rival with { Mass = rival.Mass + mass };
+                return;
+            }
+        }
+
+        rivals.Add(new Rival(mass, [.. cells]));
     }
 
     private void Write(BinaryWriter writer)
@@ -120,10 +126,11 @@ internal sealed class Decision
         Policy.Write(writer);
         writer.Write(Probability);
         writer.Write(IsExploring);
+        Action<int> writeCell = writer.WriteCount;
         writer.WriteList(_rivals, rival =>
         {
             writer.Write(rival.Mass);
-            writer.WriteList(rival.Cells, writer.WriteCount);
+            writer.WriteList(rival.Cells, writeCell);
         });
     }
 

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Lolipop.Core.Planning;
 
@@ -41,13 +42,7 @@ internal sealed class DinkelbachSolver : ICoverSolver
             var best = Iterate(program, cells, Vector512.Create<double>(firstRatios));
             for (var lane = 0; lane < block.Length; lane++)
             {
-                var actions = new ushort[program.Layer * states];
-                for (var cell = 0; cell < actions.Length; cell++)
-                {
-                    actions[cell] = (ushort)cells[cell].Action[lane];
-                }
-
-                routes[first + lane] = new Route(block[lane], best.Reach[lane], best.Regret[lane], actions);
+                routes[first + lane] = new Route(block[lane], best.Reach[lane], best.Regret[lane], Actions(program, cells, lane));
             }
         }
 
@@ -66,7 +61,7 @@ internal sealed class DinkelbachSolver : ICoverSolver
             }
 
             var total = default(Cell);
-            for (var state = 0; state < program.Start.Length; state++)
+            foreach (var state in program.Reachable(0))
             {
                 total.Reach += cells[state].Reach * program.Start[state];
                 total.Regret += cells[state].Regret * program.Start[state];
@@ -88,34 +83,60 @@ internal sealed class DinkelbachSolver : ICoverSolver
         var gaps = program.Plan.Gaps(step);
         var greedy = program.Plan.Greedy.Table.Slice(step * allowed.States, allowed.States);
         var next = cells.AsSpan((step + 1) * allowed.States, allowed.States);
-        for (var state = 0; state < allowed.States; state++)
+        foreach (var state in program.Reachable(step))
         {
-            var (best, bestScore) = (default(Cell), Vector512.Create(double.NegativeInfinity));
+            // The greedy action wins ties, so a route leaves the greedy policy only where that helps.
+            var (bestReach, bestRegret) = Expect(kernel[allowed.Pair(state, greedy[state])], gap: 0, next);
+            var (bestScore, bestAction) = (bestReach - (price * bestRegret), Vector512.Create((long)greedy[state]));
             foreach (var action in allowed[state])
             {
-                var pair = allowed.Pair(state, action);
-                var (reach, regret) = (Vector512<double>.Zero, Vector512.Create(gaps[pair]));
-                foreach (ref readonly var edge in kernel[pair])
+                if (action != greedy[state])
                 {
-                    ref readonly var after = ref next[edge.Next];
-                    var probability = Vector512.Create(edge.Probability);
-                    reach += probability * after.Reach;
-                    regret += probability * after.Regret;
+                    var pair = allowed.Pair(state, action);
+                    var (reach, regret) = Expect(kernel[pair], gaps[pair], next);
+                    var score = reach - (price * regret);
+                    var better = Vector512.GreaterThan(score, bestScore);
+                    bestScore = Vector512.ConditionalSelect(better, score, bestScore);
+                    bestReach = Vector512.ConditionalSelect(better, reach, bestReach);
+                    bestRegret = Vector512.ConditionalSelect(better, regret, bestRegret);
+                    bestAction = Vector512.ConditionalSelect(better.AsInt64(), Vector512.Create((long)action), bestAction);
                 }
-
-                // The greedy action wins ties, so a route leaves the greedy policy only where that helps.
-                var score = reach - (price * regret);
-                var better = action == greedy[state]
-                    ? Vector512.GreaterThanOrEqual(score, bestScore)
-                    : Vector512.GreaterThan(score, bestScore);
-                bestScore = Vector512.ConditionalSelect(better, score, bestScore);
-                best.Reach = Vector512.ConditionalSelect(better, reach, best.Reach);
-                best.Regret = Vector512.ConditionalSelect(better, regret, best.Regret);
-                best.Action = Vector512.ConditionalSelect(better.AsInt64(), Vector512.Create((long)action), best.Action);
             }
 
-            cells[(step * allowed.States) + state] = best;
+            ref var cell = ref cells[(step * allowed.States) + state];
+            (cell.Reach, cell.Regret, cell.Action) = (bestReach, bestRegret, bestAction);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector512<double>, Vector512<double>) Expect(ReadOnlySpan<Edge> edges, double gap, Span<Cell> next)
+    {
+        var (reach, regret) = (Vector512<double>.Zero, Vector512.Create(gap));
+        foreach (ref readonly var edge in edges)
+        {
+            ref readonly var after = ref next[edge.Next];
+            var probability = Vector512.Create(edge.Probability);
+            reach += probability * after.Reach;
+            regret += probability * after.Regret;
+        }
+
+        return (reach, regret);
+    }
+
+    // A route is greedy in the states that nothing reaches, whose cells were never filled in.
+    private static ushort[] Actions(CoverProgram program, Cell[] cells, int lane)
+    {
+        var states = program.Allowed.States;
+        var actions = program.Plan.Greedy.Table[..(program.Layer * states)].ToArray();
+        for (var step = 0; step < program.Layer; step++)
+        {
+            foreach (var state in program.Reachable(step))
+            {
+                actions[(step * states) + state] = (ushort)cells[(step * states) + state].Action[lane];
+            }
+        }
+
+        return actions;
     }
 
     /// <summary>From one step and state, for each target in a block: the action to take and what follows from it.</summary>

@@ -20,7 +20,7 @@ internal sealed class PolicyCover(WeightedPolicy[] policies, int? start, double 
     public double TrustedShare => trustedShare;
 
     /// <summary>The regret that serving from this cover is expected to cost, as the weights see it.</summary>
-    public double ExpectedRegret => policies.Sum(entry => entry.Probability * entry.Regret);
+    public double ExpectedRegret { get; } = MeanRegret(policies);
 
     /// <summary>Roughly the memory that the cover holds, for caches.</summary>
     public long Bytes => 200 + (policies.Length * (100 + (2L * policies[0].Policy.Table.Length)));
@@ -39,4 +39,15 @@ internal sealed class PolicyCover(WeightedPolicy[] policies, int? start, double 
 
     /// <summary>The decision to serve the policy at <paramref name="index"/>.</summary>
     public Decision Serve(int index) => _decisions[index] ??= Decision.Of(policies, index, start);
+
+    private static double MeanRegret(WeightedPolicy[] policies)
+    {
+        var mean = 0.0;
+        foreach (var entry in policies)
+        {
+            mean += entry.Probability * entry.Regret;
+        }
+
+        return mean;
+    }
 }

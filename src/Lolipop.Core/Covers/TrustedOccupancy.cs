@@ -15,8 +15,7 @@ internal static class TrustedOccupancy
         while (program.Layer < layer)
         {
             var kernel = estimate[program.Layer].Transitions;
-            var trusted = double.IsPositiveInfinity(zeta) ? kernel : Trust(program, kernel, zeta, solver);
-            program = program with { Trusted = [.. program.Trusted, trusted] };
+            program = program.Then(double.IsPositiveInfinity(zeta) ? kernel : Trust(program, kernel, zeta, solver));
         }
 
         return program;
@@ -24,24 +23,18 @@ internal static class TrustedOccupancy
 
     /// <summary>The best route to every reachable state at the program's layer.</summary>
     public static Route[] Routes(CoverProgram program, ICoverSolver solver) => program.Layer == 0
-        ? Array.ConvertAll(program.ReachableStates(), state => new Route(state, program.Start[state], 0, []))
-        : solver.Solve(program, program.ReachableStates());
+        ? Array.ConvertAll(program.Targets, state => new Route(state, program.Start[state], 0, []))
+        : solver.Solve(program, program.Targets);
 
     private static Transitions Trust(CoverProgram program, Transitions kernel, double zeta, ICoverSolver solver)
     {
-        var trusted = new Transitions(kernel.Pairs, program.Layer == 0 ? 0 : kernel.Count);
+        var trusted = kernel.WithNoRows();
         foreach (var route in Routes(program, solver))
         {
             foreach (var action in program.Allowed[route.Target])
             {
-                var (pair, threshold) = (program.Allowed.Pair(route.Target, action), 1 / (zeta * program.Ratio(route, action)));
-                foreach (var edge in kernel[pair])
-                {
-                    if (edge.Probability >= threshold)
-                    {
-                        trusted.Add(pair, edge);
-                    }
-                }
+                var threshold = 1 / (zeta * program.Ratio(route, action));
+                trusted.CopyRow(kernel, program.Allowed.Pair(route.Target, action), threshold);
             }
         }
 

@@ -82,7 +82,7 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
             cover.AddRationed(prior.Plan.Greedy, start, penalty: excess - 1);
         }
 
-        var first = new CoverProgram(estimate.Allowed, start, [], plan, price);
+        var first = new CoverProgram(estimate.Allowed, start, plan, price);
         var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver);
 
         // The first action is a target in every segment, since a segment lasts for days when outcomes are slow.
@@ -106,7 +106,7 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
     private PolicyCover Explore(Snapshot snapshot, Situation situation, Mdp estimate, ulong salt)
     {
         var plan = Planner.Solve(estimate, Novelty, salt);
-        var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), [], plan, Eta: 0);
+        var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), plan, eta: 0);
         var zeta = calibration.Trust * estimate.Allowed.Count * (snapshot.TrainedOn + 1);
         var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver);
         var cover = new CoverBuilder(estimate, plan);
@@ -118,6 +118,7 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
             : (1 / (estimate[step].Evidence(pair).Transitions + 1)) + estimate[step].Transitions.Expect(pair, next);
     }
 
-    private static IEnumerable<Route> Sample(Route[] routes, ulong salt) =>
-        routes.Length <= MostTargets ? routes : routes.OrderBy(route => Draw.Mix(salt, (ulong)route.Target)).Take(MostTargets);
+    private static Route[] Sample(Route[] routes, ulong salt) => routes.Length <= MostTargets
+        ? routes
+        : [.. routes.OrderBy(route => Draw.Mix(salt, (ulong)route.Target)).Take(MostTargets)];
 }

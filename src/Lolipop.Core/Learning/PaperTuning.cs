@@ -35,7 +35,7 @@ internal sealed class PaperTuning(LearnerSpec spec, ICoverSolver solver) : Tunin
         var constants = PaperConstants.For(Spec, Schedule, snapshot.Segment);
         var eta = constants.Eta / Problem.Returns.Width;
 
-        var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), [], plan, eta);
+        var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), plan, eta);
         var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, constants.Zeta, Solver);
         var cover = new CoverBuilder(previous, plan);
         cover.Add(program, TrustedOccupancy.Routes(program, Solver), search: !Spec.IsRewardFree);

@@ -9,14 +9,15 @@ public sealed class TrainingSet
 {
     private readonly Observation[] _observations;
     private readonly int[] _firstOfCell;
-    private readonly List<int> _contextsInTable = [];
+    private readonly List<int> _contextsInTable;
 
     internal TrainingSet(Problem problem, TrajectoryTable episodes, int layers, bool ignoreRewards = false)
     {
         (Problem, Episodes, Layers, IgnoresRewards) = (problem, episodes, layers, ignoreRewards);
         _firstOfCell = FindCells();
         _observations = new Observation[_firstOfCell[^1]];
-        (Contexts, ContextCounts) = (new ContextList(this), new int[Math.Min(episodes.Count, episodes.Contexts.Count)]);
+        var mostContexts = Math.Min(episodes.Count, episodes.Contexts.Count);
+        (Contexts, ContextCounts, _contextsInTable) = (new ContextList(this), new int[mostContexts], new List<int>(mostContexts));
 
         // Contexts are numbered as they first appear, so a model doesn't depend on how its table was filled.
         var (numbers, free) = (new int[episodes.Contexts.Count], _firstOfCell.ToArray());

@@ -9,12 +9,25 @@ internal static class Occupancy
     public static double[] Of(
         ReadOnlySpan<ushort> actions, ReadOnlySpan<double> start, ReadOnlySpan<Transitions> kernels, ActionSets allowed)
     {
+        var occupancy = new double[(kernels.Length + 1) * allowed.States];
+        Fill(occupancy, actions, start, kernels, allowed);
+        return occupancy;
+    }
+
+    /// <summary>As <see cref="Of"/>, into memory that the caller reuses.</summary>
+    public static void Fill(
+        Span<double> occupancy,
+        ReadOnlySpan<ushort> actions,
+        ReadOnlySpan<double> start,
+        ReadOnlySpan<Transitions> kernels,
+        ActionSets allowed)
+    {
         var states = allowed.States;
-        var occupancy = new double[(kernels.Length + 1) * states];
         start.CopyTo(occupancy);
+        occupancy[states..].Clear();
         for (var step = 0; step < kernels.Length; step++)
         {
-            var next = occupancy.AsSpan((step + 1) * states, states);
+            var next = occupancy.Slice((step + 1) * states, states);
             for (var (state, cell) = (0, step * states); state < states; state++, cell++)
             {
                 if (occupancy[cell] > 0)
@@ -23,7 +36,5 @@ internal static class Occupancy
                 }
             }
         }
-
-        return occupancy;
     }
 }

@@ -6,15 +6,16 @@ internal readonly record struct Edge(int Next, double Probability, double Reward
 /// <summary>
 /// A sparse transition kernel with a row for each pair. What a row lacks of 1 ends the episode, or isn't trusted.
 /// </summary>
-internal sealed class Transitions(int pairs, int capacity)
+internal sealed class Transitions
 {
-    private readonly (int First, int Count)[] _rows = new (int, int)[pairs];
-    private Edge[] _edges = new Edge[capacity];
+    private readonly (int First, int Count)[] _rows;
+    private Edge[] _edges;
+    private int _count;
 
-    /// <summary>The number of edges in all rows.</summary>
-    public int Count { get; private set; }
+    public Transitions(int pairs, int capacity) => (_rows, _edges) = (new (int, int)[pairs], new Edge[capacity]);
 
-    public int Pairs => _rows.Length;
+    private Transitions(Transitions whole) =>
+        (_rows, _edges, _count) = (new (int, int)[whole._rows.Length], whole._edges, whole._count);
 
     public ReadOnlySpan<Edge> this[int pair] => _edges.AsSpan(_rows[pair].First, _rows[pair].Count);
 
@@ -22,21 +23,41 @@ internal sealed class Transitions(int pairs, int capacity)
     public void Add(int pair, Edge edge)
     {
         ref var row = ref _rows[pair];
-        if (row.Count > 0 && _edges[Count - 1] is var last && last.Next == edge.Next)
+        if (row.Count > 0 && _edges[_count - 1] is var last && last.Next == edge.Next)
         {
             var probability = last.Probability + edge.Probability;
             var reward = ((last.Probability * last.Reward) + (edge.Probability * edge.Reward)) / probability;
-            _edges[Count - 1] = new Edge(edge.Next, probability, reward);
+            _edges[_count - 1] = new Edge(edge.Next, probability, reward);
             return;
         }
 
-        if (Count == _edges.Length)
+        if (_count == _edges.Length)
         {
-            Array.Resize(ref _edges, Math.Max(4, 2 * Count));
+            Array.Resize(ref _edges, Math.Max(4, 2 * _count));
         }
 
-        row = (row.Count == 0 ? Count : row.First, row.Count + 1);
-        _edges[Count++] = edge;
+        row = (row.Count == 0 ? _count : row.First, row.Count + 1);
+        _edges[_count++] = edge;
+    }
+
+    /// <summary>An empty kernel to <see cref="CopyRow"/> into. It shares this one's edges until a row loses some.</summary>
+    public Transitions WithNoRows() => new(this);
+
+    /// <summary>Takes a row from the kernel that this came from, without its edges below a probability.</summary>
+    public void CopyRow(Transitions whole, int pair, double threshold)
+    {
+        var (first, count) = whole._rows[pair];
+        var kept = 0;
+        for (var i = 0; i < count; i++)
+        {
+            if (whole._edges[first + i].Probability >= threshold && kept++ < i)
+            {
+                _edges = _edges == whole._edges ? whole._edges[.._count] : _edges;
+                _edges[first + kept - 1] = whole._edges[first + i];
+            }
+        }
+
+        _rows[pair] = (first, kept);
     }
 
     /// <summary>Σ P(s′ | pair) · values[s′].</summary>

@@ -2,26 +2,17 @@ using System.Runtime.InteropServices;
 
 namespace Lolipop.Core.Problems;
 
-/// <summary>Distinct contexts, numbered as they are added, with their values end to end in two lists.</summary>
+/// <summary>Distinct contexts, numbered as they are added, with their values end to end in shared blocks.</summary>
 internal sealed class ContextTable
 {
-    private readonly List<double> _numbers = [];
-    private readonly List<string?> _categories = [];
-    private readonly List<(int Numbers, int Categories)> _bounds = [(0, 0)];
+    private readonly RunList<double> _numbers = new();
+    private readonly RunList<string?> _categories = new();
+    private readonly List<(Run Numbers, Run Categories)> _rows = [];
     private readonly Dictionary<ulong, int> _byHash = [];
 
-    public int Count => _bounds.Count - 1;
+    public int Count => _rows.Count;
 
-    public FeatureValues this[int index]
-    {
-        get
-        {
-            var (start, end) = (_bounds[index], _bounds[index + 1]);
-            return new FeatureValues(
-                CollectionsMarshal.AsSpan(_numbers)[start.Numbers..end.Numbers],
-                CollectionsMarshal.AsSpan(_categories)[start.Categories..end.Categories]);
-        }
-    }
+    public FeatureValues this[int index] => new(_numbers[_rows[index].Numbers], _categories[_rows[index].Categories]);
 
     /// <summary>The index of a context, which is added when it is new.</summary>
     public int Add(Context context)
@@ -32,7 +23,9 @@ internal sealed class ContextTable
             ref var index = ref CollectionsMarshal.GetValueRefOrAddDefault(_byHash, key, out var taken);
             if (!taken)
             {
-                return index = Append(context.Values);
+                index = Count;
+                _rows.Add((_numbers.Add(context.Values.Numbers), _categories.Add(context.Values.Categories)));
+                return index;
             }
 
             if (this[index].SameAs(context.Values))
@@ -40,13 +33,5 @@ internal sealed class ContextTable
                 return index;
             }
         }
-    }
-
-    private int Append(FeatureValues values)
-    {
-        _numbers.AddRange(values.Numbers);
-        _categories.AddRange(values.Categories);
-        _bounds.Add((_numbers.Count, _categories.Count));
-        return Count - 1;
     }
 }

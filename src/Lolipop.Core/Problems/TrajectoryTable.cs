@@ -1,23 +1,22 @@
 using System.Collections;
-using System.Runtime.InteropServices;
 
 namespace Lolipop.Core.Problems;
 
 /// <summary>
-/// Trajectories in a few flat lists. As objects, the million of a large fit would take several times the memory, and every
+/// Trajectories in a few large arrays. As objects, the million of a large fit would take several times the memory, and every
 /// request would wait while the garbage collector moved them. Reading one as a <see cref="Trajectory"/> makes a copy.
 /// </summary>
 internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 {
-    private readonly List<Step> _steps;
+    private readonly RunList<Step> _steps;
     private readonly List<Row> _rows;
 
-    public TrajectoryTable()
-        : this(new ContextTable(), [], [])
+    public TrajectoryTable(int capacity = 0)
+        : this(new ContextTable(), new RunList<Step>(), new List<Row>(capacity))
     {
     }
 
-    private TrajectoryTable(ContextTable contexts, List<Step> steps, List<Row> rows) =>
+    private TrajectoryTable(ContextTable contexts, RunList<Step> steps, List<Row> rows) =>
         (Contexts, _steps, _rows) = (contexts, steps, rows);
 
     /// <summary>The contexts of these trajectories, and of those that they were picked from.</summary>
@@ -29,31 +28,27 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     public Trajectory this[int index] => new(Contexts[ContextOf(index)].ToContext(), [.. StepsOf(index)], ModelVersionOf(index));
 
-    /// <summary>The trajectories themselves if they are a table, and otherwise a copy.</summary>
-    public static TrajectoryTable Of(IEnumerable<Trajectory> trajectories) => trajectories as TrajectoryTable ?? Copy(trajectories);
+    /// <summary>The episodes themselves if they are a table, and otherwise a copy.</summary>
+    public static TrajectoryTable Of(IReadOnlyList<Trajectory> episodes) => episodes as TrajectoryTable ?? Copy(episodes, 0);
 
-    public static TrajectoryTable Copy(IEnumerable<Trajectory> trajectories)
+    public static TrajectoryTable Copy(IReadOnlyList<Trajectory> episodes, int capacity)
     {
-        var table = new TrajectoryTable();
-        foreach (var trajectory in trajectories)
+        var table = new TrajectoryTable(Math.Max(capacity, episodes.Count));
+        foreach (var episode in episodes)
         {
-            table.Add(trajectory);
+            table.Add(episode);
         }
 
         return table;
     }
 
-    public void Add(Trajectory trajectory)
-    {
-        _rows.Add(new Row(Contexts.Add(trajectory.Context), _steps.Count, trajectory.Steps.Length, trajectory.ModelVersion));
-        _steps.AddRange(trajectory.Steps);
-    }
+    public void Add(Trajectory trajectory) =>
+        _rows.Add(new Row(trajectory.ModelVersion, Contexts.Add(trajectory.Context), _steps.Add(trajectory.Steps)));
 
     /// <summary>An index into <see cref="Contexts"/>.</summary>
     public int ContextOf(int index) => _rows[index].Context;
 
-    public ReadOnlySpan<Step> StepsOf(int index) =>
-        CollectionsMarshal.AsSpan(_steps).Slice(_rows[index].FirstStep, _rows[index].Steps);
+    public ReadOnlySpan<Step> StepsOf(int index) => _steps[_rows[index].Steps];
 
     public long ModelVersionOf(int index) => _rows[index].ModelVersion;
 
@@ -66,5 +61,5 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private readonly record struct Row(int Context, int FirstStep, int Steps, long ModelVersion);
+    private readonly record struct Row(long ModelVersion, int Context, Run Steps);
 }

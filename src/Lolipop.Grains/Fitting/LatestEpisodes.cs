@@ -5,12 +5,12 @@ namespace Lolipop.Grains.Fitting;
 
 /// <summary>
 /// Keeps the <paramref name="most"/> episodes that started last, in bounded memory however many are added. Those that started
-/// together stay in the order that they were added.
+/// together stay in the order that they were added. Room is made at once for the <paramref name="expected"/> number.
 /// </summary>
-internal sealed class LatestEpisodes(int most)
+internal sealed class LatestEpisodes(int most, int expected)
 {
-    private TrajectoryTable _table = [];
-    private List<Place> _places = [];
+    private readonly List<Place> _places = new(expected);
+    private TrajectoryTable _table = new(expected);
     private long _earliestKept;
 
     public void Add(Episode episode, int shard, long position)
@@ -25,8 +25,12 @@ internal sealed class LatestEpisodes(int most)
         if (_places.Count > most + (most / 4) + 1024)
         {
             // Only a copy frees the steps and contexts of those that are dropped.
-            _table = TrajectoryTable.Copy(Trim());
-            _places = [.. _places.Select((place, row) => place with { Row = row })];
+            _table = TrajectoryTable.Copy(Trim(), capacity: _places.Capacity);
+            for (var row = 0; row < _places.Count; row++)
+            {
+                _places[row] = _places[row] with { Row = row };
+            }
+
             _earliestKept = _places[0].Ticks;
         }
     }

@@ -98,8 +98,8 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
         using var trace = parts.Meter.Trace("fit");
         var order = new FitOrder(standing.Latest, parts.Roster.Reports, _cursors, parts.Roster.Usable);
         var started = Stopwatch.GetTimestamp();
-        var result = await silo.Cpu.Fits(Math.Min(order.Usable, order.Most))
-            .RunAsync(parts.Folder.Learner.Tenant, () => order.Run(silo.Journals, _stop.Token));
+        var result = await silo.Cpu.RunFitAsync(
+            parts.Folder.Learner.Tenant, Math.Min(order.Usable, order.Most), () => order.Run(silo.Journals, _stop.Token));
         _stop.Token.ThrowIfCancellationRequested();
         if (result is FitResult.Fitted fitted)
         {

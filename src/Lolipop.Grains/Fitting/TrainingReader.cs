@@ -17,7 +17,9 @@ internal static class TrainingReader
     public static TrainingData Read(
         IJournalStore journals, ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation)
     {
-        var (latest, pool) = (new LatestEpisodes(most), new HashSet<string>());
+        // The cursors lead to the episodes of the last fit and those since, which are a few percent more.
+        var expected = (int)Math.Min(most + (most / 8), shards.Sum(shard => shard.Counts.Teaching(shard.Folder.Learner.IsJob)));
+        var (latest, pool) = (new LatestEpisodes(most, expected), new HashSet<string>());
         var next = Array.ConvertAll(shards, shard => shard.End);
         foreach (var shard in shards)
         {

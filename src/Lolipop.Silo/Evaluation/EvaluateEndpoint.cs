@@ -36,8 +36,8 @@ internal static class EvaluateEndpoint
         // A spec read after the episodes has every name that they use.
         var (learner, _) = await data.GetModelAsync(id);
         var target = TargetPolicies.Read(learner.Spec, new JsonField(asked.Policy, "policy"));
-        var lane = log.Count <= QuickEpisodes ? cpu.Queries : cpu.Fits(long.MaxValue);
-        return await lane.RunAsync(caller.Tenant, () => new PolicyEvaluator(learner, log).Evaluate(target, method, aborted));
+        return await cpu.RunQueryAsync(
+            caller.Tenant, log.Count > QuickEpisodes, () => new PolicyEvaluator(learner, log).Evaluate(target, method, aborted));
     }
 
     /// <summary>The episodes that a fit would read, oldest first.</summary>

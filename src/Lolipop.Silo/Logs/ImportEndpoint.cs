@@ -56,8 +56,8 @@ internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, Sha
         var (problem, options) = ((await data.GetSpecAsync(learner)).Problem, query.ToOptions(request));
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
         await using var file = await ReceiveAsync(request);
-        var lane = file.Length <= QuickBytes ? cpu.Queries : cpu.Fits(long.MaxValue);
-        using var log = await lane.RunAsync(caller.Tenant, () => CheckedLog.Read(file, problem, options, aborted));
+        using var log = await cpu.RunQueryAsync(
+            caller.Tenant, file.Length > QuickBytes, () => CheckedLog.Read(file, problem, options, aborted));
 
         var fresh = await SendAsync(learner, log, checkOnly: true, aborted);
         if (!query.DryRun)

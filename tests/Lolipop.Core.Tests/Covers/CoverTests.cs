@@ -40,7 +40,7 @@ public class CoverTests
     {
         var mdp = RandomMdp.Draw(random, RandomMdp.Allowed(random, 5 + random.Next(30), 4), horizon: 6);
         var program = Program(random, mdp, mdp, layer: 1 + random.Next(5), zeta: 1e7);
-        var targets = program.ReachableStates();
+        var targets = program.Targets;
 
         foreach (var (vector, scalar) in Solver.Solve(program, targets).Zip(new ScalarDinkelbachSolver().Solve(program, targets)))
         {
@@ -124,7 +124,6 @@ public class CoverTests
         var first = new CoverProgram(
             reach.Allowed,
             RandomMdp.Start(random, reach.States),
-            [],
             Planner.Solve(regret),
             Math.Pow(10, 3 * random.NextDouble()));
         return TrustedOccupancy.Extend(first, layer, reach, zeta, Solver);
@@ -145,7 +144,7 @@ public class CoverTests
             (Cover(program, regretModel, search).Policies, RandomMdp.AllPolicies(program.Allowed, regretModel.Horizon).ToList());
         var regrets = all.ToDictionary(policy => policy, policy => Regret(program, regretModel, policy));
         return
-            from state in program.ReachableStates()
+            from state in program.Targets
             from action in program.Allowed[state]
             select cover.Max(entry => Ratio(program, entry.Policy, regrets[entry.Policy], state, action))
                 / all.Max(policy => Ratio(program, policy, regrets[policy], state, action));

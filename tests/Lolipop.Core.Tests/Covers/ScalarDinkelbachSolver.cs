@@ -15,7 +15,7 @@ internal sealed class ScalarDinkelbachSolver : ICoverSolver
         var toGo = new (double Reach, double Regret)[(program.Layer + 1) * states];
         return Array.ConvertAll(targets, target =>
         {
-            var actions = new ushort[program.Layer * states];
+            var actions = program.Plan.Greedy.Table[..(program.Layer * states)].ToArray();
             for (var ratio = greedy[target] / program.Allowed.Count; ;)
             {
                 var route = BestAtPrice(program, target, ratio * program.Eta, toGo, actions);
@@ -39,9 +39,9 @@ internal sealed class ScalarDinkelbachSolver : ICoverSolver
         {
             var next = toGo.AsSpan((step + 1) * states, states);
             var gaps = program.Plan.Gaps(step);
-            for (var (state, cell) = (0, step * states); state < states; state++, cell++)
+            foreach (var state in program.Reachable(step))
             {
-                var best = double.NegativeInfinity;
+                var (cell, best) = ((step * states) + state, double.NegativeInfinity);
                 foreach (var action in allowed[state])
                 {
                     var (reach, regret) = (0.0, gaps[allowed.Pair(state, action)]);
@@ -60,7 +60,7 @@ internal sealed class ScalarDinkelbachSolver : ICoverSolver
         }
 
         var total = (Reach: 0.0, Regret: 0.0);
-        for (var state = 0; state < states; state++)
+        foreach (var state in program.Reachable(0))
         {
             total.Reach += program.Start[state] * toGo[state].Reach;
             total.Regret += program.Start[state] * toGo[state].Regret;

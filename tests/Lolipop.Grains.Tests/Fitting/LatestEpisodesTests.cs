@@ -12,7 +12,7 @@ public sealed class LatestEpisodesTests
     [InlineData(20_000)]
     public void It_keeps_what_a_stable_sort_of_every_episode_would(int most)
     {
-        var (random, latest) = (new Random(most), new LatestEpisodes(most));
+        var (random, latest) = (new Random(most), new LatestEpisodes(most, expected: 0));
         var records = Enumerable.Range(0, 9000).Select(position => (
             Position: position,
             Shard: position / 3000,

@@ -22,7 +22,7 @@ public sealed class CharnesCooperSolverTests
             double RatioOf(Policy policy, int target) => mdp.Occupancy(policy, program.Start)[(program.Layer * 3) + target] /
                 (6 + (program.Eta * SmallMdps.Total(mdp, policy, program.Start, program.Layer, program.Plan.Gap)));
 
-            foreach (var route in _solver.Solve(program, program.ReachableStates()))
+            foreach (var route in _solver.Solve(program, program.Targets))
             {
                 var best = SmallMdps.Policies(3, 2, 3).Max(policy => RatioOf(policy, route.Target));
                 var followed = Policy.From(3, 3, (step, state) => route.Actions.ElementAtOrDefault((step * 3) + state));
@@ -87,7 +87,7 @@ public sealed class CharnesCooperSolverTests
 
     private void AssertAgreement(CoverProgram program)
     {
-        var targets = program.ReachableStates();
+        var targets = program.Targets;
         foreach (var (linear, iterated) in _solver.Solve(program, targets).Zip(new DinkelbachSolver().Solve(program, targets)))
         {
             Assert.Equal(program.Ratio(iterated), program.Ratio(linear), (1e-7 * program.Ratio(iterated)) + 1e-14);

@@ -31,7 +31,7 @@ internal sealed class Design : IDisposable
         (Columns, Labels) = (encoder.Columns, classes.Labels);
         _width = Columns + Labels.Length + 1;
         var sightings = tally.Sightings;
-        var (contexts, first) = (new List<int>(), sightings.Length);
+        var (contexts, first) = (new List<int>(Math.Min(sightings.Length, data.Contexts.Count)), sightings.Length);
         while (first > 0 && contexts.Count < MostNumbers / _width)
         {
             if (sightings[--first].Context is var context && rowOfContext[context] == 0)
