@@ -51,7 +51,8 @@ internal static class Drive
     /// </summary>
     public static async Task<double> P99Async(Target target, double rate, int connections, Task until)
     {
-        var clock = Stopwatch.StartNew();
+        var clock = new Stopwatch();
+        using var connected = new Barrier(connections, _ => clock.Start());
         var latencies = await Task.WhenAll(Enumerable.Range(0, connections).Select(first =>
             Task.Factory.StartNew(() => PaceAsync(first), default, TaskCreationOptions.LongRunning, TaskScheduler.Default)
                 .Unwrap()));
@@ -63,6 +64,15 @@ internal static class Drive
         {
             using var player = new Player(target, blocking: true);
             var milliseconds = new List<double>();
+            try
+            {
+                await player.CheckHealthAsync();
+            }
+            finally
+            {
+                connected.SignalAndWait();
+            }
+
             for (var slot = first; !until.IsCompleted || milliseconds.Count == 0; slot += connections)
             {
                 var due = TimeSpan.FromSeconds(slot / rate);

@@ -7,10 +7,6 @@ namespace Lolipop.Benchmarks.Service;
 /// <summary>One learner of <c>dunning</c>, whose contexts never repeat, at 100,000 episodes and at a million.</summary>
 internal static class MillionEpisodes
 {
-    private const int PacedConnections = 128, FewOutcomes = 40;
-
-    private static readonly TimeSpan LongestFit = TimeSpan.FromMinutes(10);
-
     public static async Task RunAsync(Scale scale)
     {
         await using var server = await BenchServer.StartAsync();
@@ -27,7 +23,7 @@ internal static class MillionEpisodes
         Row("Peak memory (MB)", stage => stage.Megabytes, "N0", "under 1,000 MB");
         Row("Stored per episode (bytes)", stage => stage.Bytes, "N0", "");
 
-        await CompareLatencyAsync(server, target, scale, many);
+        await FitLatency.CompareAsync(server, target, scale, many);
 
         void Row(string name, Func<Stage, double> figure, string format, string goal) => MarkdownTable.Row(
             name,
@@ -66,44 +62,6 @@ internal static class MillionEpisodes
         using var player = new Player(target);
         await player.PlayBatchAsync(100);
         return clock.Elapsed.TotalSeconds;
-    }
-
-    private static async Task CompareLatencyAsync(BenchServer server, Target target, Scale scale, int episodes)
-    {
-        // After a change to the spec, a few outcomes make a fit due. Changing it first lets both sides decide under the same one.
-        var spec = target.World.Spec();
-        spec["states"]!.AsArray().Add("spare");
-        await server.SettleAsync();
-        await server.Server.CallAsync(HttpMethod.Put, Target.Path, target.Key, spec);
-        await Drive.FillAsync([target], FewOutcomes);
-        await server.SettleAsync();
-
-        var peak = await scale.CompareAsync(() =>
-            Drive.RateAsync(target, Drive.Connections, scale.Round / 2, player => player.StartAsync()));
-        await server.SettleAsync();
-        var rate = peak[0] / 2;
-        var quiet = await Drive.P99Async(target, rate, PacedConnections, Task.Delay(scale.Round * scale.Rounds));
-
-        var (calls, clock) = (await server.OracleCallsAsync(target), Stopwatch.StartNew());
-        await Drive.FillAsync([target], FewOutcomes);
-        var fitting = await Drive.P99Async(target, rate, PacedConnections, FitEndsAsync());
-
-        MarkdownTable.Header($"p99 of a start at half of peak load, {rate:N0} a second", "ms", "Ratio", "Target");
-        MarkdownTable.Row("No fit", $"{quiet:F1}", "1", "");
-        MarkdownTable.Row(
-            $"During a fit on {episodes:N0} episodes ({clock.Elapsed.TotalSeconds:F0} s, peak {server.PeakMegabytes:N0} MB)",
-            $"{fitting:F1}",
-            $"{fitting / quiet:F2}",
-            "2");
-
-        async Task FitEndsAsync()
-        {
-            while (await server.OracleCallsAsync(target) == calls)
-            {
-                await Task.Delay(
-                    clock.Elapsed < LongestFit ? 250 : throw new TimeoutException($"No fit ended within {LongestFit}."));
-            }
-        }
     }
 
     private sealed record Stage(

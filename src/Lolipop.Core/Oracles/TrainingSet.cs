@@ -1,4 +1,5 @@
 using System.Collections;
+using Lolipop.Core.Numerics;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 
@@ -23,6 +24,7 @@ public sealed class TrainingSet
         var (numbers, free) = (new int[episodes.Contexts.Count], _firstOfCell.ToArray());
         for (var episode = 0; episode < episodes.Count; episode++)
         {
+            Pace.MayPause(episode);
             ref var number = ref numbers[episodes.ContextOf(episode)];
             if (number == 0)
             {

@@ -13,10 +13,10 @@ namespace Lolipop.Grains.Contexts;
 /// </summary>
 internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, LearnerMeter meter)
 {
-    /// <summary>The quick covers that prove it. Each slow one halves the count, so a pause or two doesn't undo them.</summary>
+    /// <summary>The quick covers that prove it. A slow one cuts the count by a quarter, so a few pauses leave it be.</summary>
     public const int Proof = 64;
 
-    private static readonly TimeSpan Quick = TimeSpan.FromMicroseconds(100);
+    private static readonly TimeSpan Quick = TimeSpan.FromMicroseconds(200);
 
     private readonly IContextGrain?[] _grains = new IContextGrain?[IContextGrain.Buckets];
     private readonly RecentHashes _met = new();
@@ -35,7 +35,7 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
             : await GrainOf(situation).DecideAsync(new(name, episodeId, situation.Context, situation.Start, situation.Excluded));
         if (coverTime is not null && name.Spec == _spec)
         {
-            _quickCovers = coverTime < Quick ? Math.Min(4 * Proof, _quickCovers + 1) : _quickCovers / 2;
+            _quickCovers = coverTime < Quick ? Math.Min(4 * Proof, _quickCovers + 1) : _quickCovers * 3 / 4;
         }
 
         return decision;

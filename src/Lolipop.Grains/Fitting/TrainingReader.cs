@@ -1,3 +1,4 @@
+using Lolipop.Core.Numerics;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Journals;
 using Lolipop.Grains.Shards;
@@ -26,6 +27,7 @@ internal static class TrainingReader
             var entries = journals.ReadAsync(shard, cursors[shard.Shard], cancellation);
             foreach (var entry in entries.ToBlockingEnumerable(cancellation))
             {
+                Pace.MayPause();
                 foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true, pool))
                 {
                     if (!episode.IsOldEnough(shard.OldEnough))

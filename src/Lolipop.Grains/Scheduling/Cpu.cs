@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Lolipop.Grains.Scheduling;
 
 /// <summary>
@@ -8,12 +6,11 @@ namespace Lolipop.Grains.Scheduling;
 internal sealed class Cpu
 {
     private const int SmallFitEpisodes = 100_000;
-    private const int Niceness = 15;
 
     private static readonly int HalfTheCores = Math.Max(1, Environment.ProcessorCount / 2);
 
     private readonly FairScheduler _smallFits = new("Lolipop fit", HalfTheCores, int.MaxValue);
-    private readonly FairScheduler _bulk = new("Lolipop bulk", HalfTheCores, int.MaxValue, YieldToRequests);
+    private readonly FairScheduler _bulk = new("Lolipop bulk", HalfTheCores, int.MaxValue, LowPriority.ApplyToThisThread);
 
     /// <summary>Policy covers, which starts wait for.</summary>
     public FairScheduler Covers { get; } = new("Lolipop cover", Environment.ProcessorCount, maxWaiting: 20_000);
@@ -28,22 +25,6 @@ internal sealed class Cpu
     /// <summary>Runs a fit on this many episodes. A learner runs one fit at a time, which bounds the queue.</summary>
     public Task<T> RunFitAsync<T>(string tenant, long episodes, Func<T> fit) =>
         episodes <= SmallFitEpisodes ? _smallFits.RunAsync(tenant, fit) : RunBulkAsync(tenant, fit);
-
-    private static void YieldToRequests()
-    {
-        // .NET ignores thread priorities on Linux, where nice applies to the calling thread alone.
-        if (OperatingSystem.IsLinux())
-        {
-            _ = Nice(Niceness);
-        }
-        else
-        {
-            Thread.CurrentThread.Priority = ThreadPriority.Lowest;
-        }
-    }
-
-    [DllImport("libc", EntryPoint = "nice")]
-    private static extern int Nice(int increment);
 
     /// <summary>
     /// Runs work on many episodes, at low priority. What it leaves is collected at once and in the background, or the next such

@@ -64,9 +64,15 @@ internal sealed class SqliteDatabase : IDisposable
     public Task<T> EraseAsync<T>(Func<SqliteSession, T> change, CancellationToken cancellation = default) =>
         Enqueue(change, erases: true, cancellation);
 
-    /// <summary>Runs a query on the thread pool, because SQLite blocks and the caller may be a grain.</summary>
-    public Task<T> ReadAsync<T>(Func<SqliteSession, T> query, CancellationToken cancellation = default) =>
-        Task.Run(() => Read(query), cancellation);
+    /// <summary>
+    /// Runs a query. SQLite blocks, so a caller that may be a grain has it run elsewhere on the thread pool. A fit's own thread
+    /// runs it there and then, at its own priority.
+    /// </summary>
+    public async Task<T> ReadAsync<T>(Func<SqliteSession, T> query, CancellationToken cancellation = default)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return Thread.CurrentThread.IsThreadPoolThread ? await Task.Run(() => Read(query), cancellation) : Read(query);
+    }
 
     /// <summary>Lists, in order, the paths in a table that start with a prefix.</summary>
     public async IAsyncEnumerable<string> ListAsync(

@@ -5,7 +5,7 @@ namespace Lolipop.Storage.Sqlite;
 
 internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJournalStore
 {
-    private const int PageBytes = 1 << 20;
+    private const int PageBytes = 1 << 18;
 
     private const string JournalId = "(SELECT id FROM journals WHERE path = ?1)";
 

@@ -12,6 +12,9 @@ internal sealed class SqliteSession : IDisposable
     {
         connection = new(new SqliteConnectionStringBuilder { DataSource = file, Mode = mode, Pooling = false }.ToString());
         connection.Open();
+
+        // A reader can hold the write lock for a moment. Unless SQLite itself waits for it, the driver sleeps for 150 ms.
+        Execute("PRAGMA busy_timeout = 100");
     }
 
     /// <summary>Runs a statement and returns how many rows it changed.</summary>

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Microsoft.Data.Sqlite;
 
 namespace Lolipop.Storage.Sqlite;
@@ -12,9 +11,11 @@ internal sealed class SqliteWriter : IDisposable
     private const int MaxGroup = 1024;
     private static readonly TimeSpan IdleBeforeScrub = TimeSpan.FromMilliseconds(200);
 
-    private readonly BlockingCollection<Change> queue = [];
+    // Also the lock. Unlike the blocking collections, Monitor doesn't give up the processor to a long fit before it sleeps.
+    private readonly Queue<Change> queue = [];
     private readonly SqliteSession session;
     private readonly Thread thread;
+    private bool closed;
     private bool logHoldsErasedData;
 
     public SqliteWriter(SqliteSession session)
@@ -30,13 +31,15 @@ internal sealed class SqliteWriter : IDisposable
     public Task<T> WriteAsync<T>(Func<SqliteSession, T> apply, bool erases)
     {
         var change = new Change<T>(apply) { Erases = erases };
-        try
+        lock (queue)
         {
-            queue.Add(change);
-        }
-        catch (InvalidOperationException closed)
-        {
-            change.Fail(new StorageUnavailableException("The database is closed.", closed));
+            if (closed)
+            {
+                return Task.FromException<T>(new StorageUnavailableException("The database is closed."));
+            }
+
+            queue.Enqueue(change);
+            Monitor.Pulse(queue);
         }
 
         return change.Task;
@@ -44,23 +47,21 @@ internal sealed class SqliteWriter : IDisposable
 
     public void Dispose()
     {
-        queue.CompleteAdding();
+        lock (queue)
+        {
+            closed = true;
+            Monitor.Pulse(queue);
+        }
+
         thread.Join();
-        queue.Dispose();
         session.Dispose();
     }
 
     private void Run()
     {
         var group = new List<Change>();
-        while (!queue.IsCompleted)
+        while (Take(group))
         {
-            var wait = logHoldsErasedData ? IdleBeforeScrub : Timeout.InfiniteTimeSpan;
-            while (group.Count < MaxGroup && queue.TryTake(out var change, group.Count == 0 ? wait : TimeSpan.Zero))
-            {
-                group.Add(change);
-            }
-
             if (group.Count > 0)
             {
                 Commit(group);
@@ -70,6 +71,25 @@ internal sealed class SqliteWriter : IDisposable
             {
                 logHoldsErasedData = !TryEmptyLog();
             }
+        }
+    }
+
+    /// <summary>Waits for changes, or until the log should be emptied. Returns false once closed with nothing left.</summary>
+    private bool Take(List<Change> group)
+    {
+        lock (queue)
+        {
+            if (queue.Count == 0 && !closed)
+            {
+                Monitor.Wait(queue, logHoldsErasedData ? IdleBeforeScrub : Timeout.InfiniteTimeSpan);
+            }
+
+            while (group.Count < MaxGroup && queue.TryDequeue(out var change))
+            {
+                group.Add(change);
+            }
+
+            return group.Count > 0 || !closed;
         }
     }
 

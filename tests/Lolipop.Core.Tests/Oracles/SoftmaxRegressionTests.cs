@@ -15,7 +15,8 @@ public class SoftmaxRegressionTests
         var (encoder, tally) = (ContextEncoder.Fit(data, products: true), Tally.Of(data)[0]);
         var classes = new ClassMap(tally);
         var (offsets, precisions) = (Draw(classes.Count), Array.ConvertAll(Draw(encoder.Columns), Math.Exp));
-        using var design = new Design(data, encoder, tally, classes, new int[data.Contexts.Count]);
+        using var memory = new DesignMemory(data.Contexts.Count);
+        var design = new Design(data, encoder, tally, classes, memory);
         var regression = new SoftmaxRegression(design, offsets, precisions);
         var point = Draw(classes.Count * encoder.Columns);
         var (gradient, fitted) = (new double[point.Length], new double[point.Length]);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Lolipop.Core.Numerics;
 using Lolipop.Core.Planning;
 
 namespace Lolipop.Core.Oracles.Counting;
@@ -21,6 +22,7 @@ internal sealed class Tally
         _patternNumbers = new int[(states - Observation.Unseen) * (_levels.Length + 1)];
         foreach (var observation in observations)
         {
+            Pace.MayPause(_sightings.Count);
             var (level, above) = double.IsNaN(observation.Reward) ? (-1, 0) : RewardLevels.Locate(_levels, observation.Reward);
             Add(observation, level, 1 - above);
             if (above > 0)

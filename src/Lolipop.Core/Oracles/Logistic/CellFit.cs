@@ -40,14 +40,15 @@ internal sealed class CellFit
     }
 
     /// <summary>Fits the weights under a prior, and adds what they say about that prior to the two running sums.</summary>
-    public void Improve(double[] precisions, int[] scratch, double[] squares, double[] determined, CancellationToken cancellation)
+    public void Improve(
+        double[] precisions, DesignMemory memory, double[] squares, double[] determined, CancellationToken cancellation)
     {
         if (_classes.Count == 1 && _gram is not null)
         {
             return;
         }
 
-        using var design = new Design(_data, _encoder, _cell.Tally, _classes, scratch);
+        var design = new Design(_data, _encoder, _cell.Tally, _classes, memory);
         _gram ??= MainGram(design);
         if (_classes.Count > 1)
         {

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics.Tensors;
 using Lolipop.Core.Numerics;
 using Lolipop.Core.Oracles.Counting;
@@ -10,7 +9,7 @@ namespace Lolipop.Core.Oracles.Logistic;
 /// One cell's regression data, with a row for each distinct context. Rows are stored in blocks that fit the cache, and each
 /// block column by column, so that every pass over the data is a series of vector operations.
 /// </summary>
-internal sealed class Design : IDisposable
+internal sealed class Design
 {
     public const int BlockRows = 256;
 
@@ -25,13 +24,14 @@ internal sealed class Design : IDisposable
     /// <param name="encoder">Makes the columns.</param>
     /// <param name="tally">Has the sightings.</param>
     /// <param name="classes">Says which label each pattern counts towards.</param>
-    /// <param name="rowOfContext">Scratch with an entry for each context. It must be all 0, and is left so.</param>
-    public Design(TrainingSet data, ContextEncoder encoder, Tally tally, ClassMap classes, int[] rowOfContext)
+    /// <param name="memory">Holds the rows until the next design uses it.</param>
+    public Design(TrainingSet data, ContextEncoder encoder, Tally tally, ClassMap classes, DesignMemory memory)
     {
         (Columns, Labels) = (encoder.Columns, classes.Labels);
         _width = Columns + Labels.Length + 1;
         var sightings = tally.Sightings;
-        var (contexts, first) = (new List<int>(Math.Min(sightings.Length, data.Contexts.Count)), sightings.Length);
+        var (contexts, rowOfContext, first) = (memory.ContextOfRow, memory.RowOfContext, sightings.Length);
+        contexts.Clear();
         while (first > 0 && contexts.Count < MostNumbers / _width)
         {
             if (sightings[--first].Context is var context && rowOfContext[context] == 0)
@@ -42,11 +42,11 @@ internal sealed class Design : IDisposable
         }
 
         Rows = contexts.Count;
-        _numbers = ArrayPool<double>.Shared.Rent(Rows * _width);
-        _numbers.AsSpan(0, Rows * _width).Clear();
+        _numbers = memory.Zeros(Rows * _width);
         var encoded = new double[Columns];
         for (var row = 0; row < Rows; row++)
         {
+            Pace.MayPause(row);
             encoder.Encode(data.ValuesOf(contexts[row]), encoded);
             var (at, stride) = (IndexOf(row, 0), RowsIn(row / BlockRows));
             for (var column = 0; column < encoded.Length; column++)
@@ -88,6 +88,7 @@ internal sealed class Design : IDisposable
     /// <summary>Adds a block's Σ weight·x·xᵀ, over the leading <paramref name="columns"/>, to a packed matrix.</summary>
     public void AddToGram(int block, ReadOnlySpan<double> weights, int columns, Span<double> gram)
     {
+        Pace.MayPause();
         Span<double> weighted = stackalloc double[weights.Length];
         for (var i = 0; i < columns; i++)
         {
@@ -98,8 +99,6 @@ internal sealed class Design : IDisposable
             }
         }
     }
-
-    public void Dispose() => ArrayPool<double>.Shared.Return(_numbers);
 
     private int IndexOf(int row, int column) =>
         (row / BlockRows * BlockRows * _width) + (column * RowsIn(row / BlockRows)) + (row % BlockRows);

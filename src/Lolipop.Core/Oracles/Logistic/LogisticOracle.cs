@@ -21,14 +21,15 @@ internal sealed class LogisticOracle(bool products = false) : IWarmStartingOracl
         var (pooled, pooling) = ActionPooling.Estimate(Tally.Of(data), tally => tally.Counts);
         var earlier = previous as LogisticModel;
         var fits = Array.ConvertAll(pooled, cell => new CellFit(data, encoder, cell, earlier?.Find(cell.Tally.Cell, encoder)));
-        var (prior, scratch) = (earlier?.Prior ?? WeightPrior.Unlearned, new int[data.Contexts.Count]);
+        var prior = earlier?.Prior ?? WeightPrior.Unlearned;
+        using var memory = new DesignMemory(data.Contexts.Count);
         for (var round = 1; ; round++)
         {
             var precisions = prior.Precisions(encoder, pooling.LogVariance);
             var (squares, determined) = (new double[encoder.Columns], new double[encoder.Columns]);
             foreach (var fit in fits)
             {
-                fit.Improve(precisions, scratch, squares, determined, cancellation);
+                fit.Improve(precisions, memory, squares, determined, cancellation);
             }
 
             prior = WeightPrior.Learn(encoder, squares, determined);

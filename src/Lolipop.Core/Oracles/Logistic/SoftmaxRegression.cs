@@ -104,6 +104,7 @@ internal sealed class SoftmaxRegression(Design design, double[] offsets, double[
     private void Predict(int block, double[] weights)
     {
         const double largestLogit = 200;
+        Pace.MayPause();
         var last = Slice(_probabilities, block, Classes - 1);
         last.Fill(1);
         for (var k = 0; k < Classes - 1; k++)
