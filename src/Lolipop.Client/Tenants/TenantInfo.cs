@@ -12,7 +12,7 @@ public sealed record TenantQuotas
     /// <summary>The most episodes that may be open at once.</summary>
     public long? MaxOpenEpisodes { get; init; }
 
-    /// <summary>The most requests a second, on each silo.</summary>
+    /// <summary>The most requests a second, on each silo. Every four items of a batch count as one.</summary>
     public int? RequestsPerSecond { get; init; }
 
     /// <summary>Closed episodes older than this are erased.</summary>

@@ -7,10 +7,10 @@ internal sealed class Cpu
 {
     private const int SmallFitEpisodes = 100_000;
 
-    private static readonly int HalfTheCores = Math.Max(1, Environment.ProcessorCount / 2);
-
     private readonly FairScheduler _smallFits = new("Lolipop fit", HalfTheCores, int.MaxValue);
     private readonly FairScheduler _bulk = new("Lolipop bulk", HalfTheCores, int.MaxValue, LowPriority.ApplyToThisThread);
+
+    public static int HalfTheCores { get; } = Math.Max(1, Environment.ProcessorCount / 2);
 
     /// <summary>Policy covers, which starts wait for.</summary>
     public FairScheduler Covers { get; } = new("Lolipop cover", Environment.ProcessorCount, maxWaiting: 20_000);

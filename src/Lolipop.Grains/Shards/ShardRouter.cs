@@ -2,6 +2,7 @@ using BitFaster.Caching.Lru;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Scheduling;
 using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Shards;
@@ -9,6 +10,9 @@ namespace Lolipop.Grains.Shards;
 /// <summary>Sends each episode to the shard that its id hashes to, and a batch to all of its shards at once.</summary>
 internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
 {
+    /// <summary>With this many items, a batch on every core at once would hold up other requests.</summary>
+    private const int LargeBatch = 200;
+
     /// <summary>Making a grain reference takes several lookups and allocations, which a start shouldn't pay for.</summary>
     private readonly ConcurrentLru<LearnerId, IShardGrain[]> _references = new(capacity: 4096);
 
@@ -28,9 +32,10 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
 
     /// <summary>
     /// Outcomes go first, since they free the places that starts may need. Those of episodes that this same batch starts go last.
+    /// With <paramref name="leaveRoom"/>, a large batch keeps to half of the cores.
     /// </summary>
     public async Task<(Item<StartReply>[] Started, Item<OutcomeReply>[] Outcomes)> BatchAsync(
-        LearnerId learner, Item<StartRequest>[] starts, Item<OutcomeRequest>[] outcomes, bool withPolicy)
+        LearnerId learner, Item<StartRequest>[] starts, Item<OutcomeRequest>[] outcomes, bool withPolicy, bool leaveRoom = false)
     {
         if (!Array.Exists(starts, start => start.Value is not null)
             && !Array.Exists(outcomes, outcome => outcome.Value is not null))
@@ -43,15 +48,16 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
         var started = Screen<StartRequest, StartReply>(starts, start => start.Id);
         var finished = Screen<OutcomeRequest, OutcomeReply>(outcomes, outcome => outcome.Id);
         var startedHere = outcomes is [] ? [] : started.Select(start => start.Id).ToHashSet();
+        var atOnce = leaveRoom && starts.Length + outcomes.Length >= LargeBatch ? Cpu.HalfTheCores : EpisodeKey.Shards;
         await FinishAsync(id => !startedHere.Contains(id));
-        await ScatterAsync(learner, started, _ => true, (shard, picks) =>
+        await ScatterAsync(learner, Unanswered(started, _ => true), started, atOnce, (shard, picks) =>
             shard.StartAsync([.. picks.Select(i => starts[i].Unwrap())], withPolicy, alone: false));
         await FinishAsync(startedHere.Contains);
         return (started, finished);
 
         Task FinishAsync(Func<string, bool> now) =>
-            ScatterAsync(
-                learner, finished, now, (shard, picks) => shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())]));
+            ScatterAsync(learner, Unanswered(finished, now), finished, atOnce, (shard, picks) =>
+                shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())]));
     }
 
     /// <summary>
@@ -65,6 +71,7 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
             learner,
             Enumerable.Range(0, episodes.Count).Select(i => (i, NameRules.CheckId(episodes[i].Id))),
             results,
+            EpisodeKey.Shards,
             (shard, picks) => shard.ImportAsync(
                 [.. picks.Select(i => episodes[i] with { StartedAt = now.AddTicks(i), EndsAt = now })], checkOnly));
         return results;
@@ -93,26 +100,32 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
             ? new Item<TReply>(request.Id, null, request.Error)
             : new Item<TReply>(idOf(request.Value), null, NameRules.FaultInId(idOf(request.Value))));
 
-    private Task ScatterAsync<T>(
-        LearnerId learner, Item<T>[] replies, Func<string, bool> now, Func<IShardGrain, int[], Task<Item<T>[]>> call)
+    private static IEnumerable<(int Index, string Id)> Unanswered<T>(Item<T>[] replies, Func<string, bool> now)
         where T : class =>
-        ScatterAsync(
-            learner,
-            replies.Index().Where(reply => reply.Item is { Value: null, Error: null } && now(reply.Item.Id!))
-                .Select(reply => (reply.Index, reply.Item.Id!)),
-            replies,
-            call);
+        replies.Index()
+            .Where(reply => reply.Item is { Value: null, Error: null } && now(reply.Item.Id!))
+            .Select(reply => (reply.Index, reply.Item.Id!));
 
-    private Task ScatterAsync<T>(
-        LearnerId learner, IEnumerable<(int Index, string Id)> items, T[] results, Func<IShardGrain, int[], Task<T[]>> call) =>
-        Task.WhenAll(items.GroupBy(item => EpisodeKey.Of(item.Id).Shard, item => item.Index).Select(async group =>
+    /// <summary>Calls each shard with the indices of its items, so many shards at once, and puts the results in place.</summary>
+    private async Task ScatterAsync<T>(
+        LearnerId learner,
+        IEnumerable<(int Index, string Id)> items,
+        T[] results,
+        int atOnce,
+        Func<IShardGrain, int[], Task<T[]>> call)
+    {
+        foreach (var groups in items.GroupBy(item => EpisodeKey.Of(item.Id).Shard, item => item.Index).Chunk(atOnce))
         {
-            int[] picks = [.. group];
-            foreach (var (index, result) in picks.Zip(await call(ShardsOf(learner)[group.Key], picks)))
+            await Task.WhenAll(groups.Select(async group =>
             {
-                results[index] = result;
-            }
-        }));
+                int[] picks = [.. group];
+                foreach (var (index, result) in picks.Zip(await call(ShardsOf(learner)[group.Key], picks)))
+                {
+                    results[index] = result;
+                }
+            }));
+        }
+    }
 
     private IShardGrain ShardOf(LearnerId learner, string? id) =>
         ShardsOf(learner)[EpisodeKey.Of(NameRules.CheckId(id)).Shard];

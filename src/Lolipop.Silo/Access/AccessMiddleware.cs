@@ -12,7 +12,8 @@ namespace Lolipop.Silo.Access;
 /// Lets a request through when its key opens the endpoint and its tenant is within its limits. It refuses without throwing,
 /// because a flood must be cheap to turn away.
 /// </summary>
-internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operators, Credentials credentials, SiloServices silo)
+internal sealed class AccessMiddleware(
+    RequestDelegate next, OperatorKeys operators, Credentials credentials, FairAdmission admission, SiloServices silo)
 {
     private const string Scheme = "Bearer ";
 
@@ -22,7 +23,6 @@ internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operat
         new(401, "unauthorized", "The key is unknown or revoked. Ask the operator for a new one.");
 
     private readonly ConcurrentDictionary<string, TenantThrottle> _throttles = new();
-    private readonly FairAdmission _admission = new();
 
     public Task InvokeAsync(HttpContext http)
     {
@@ -89,7 +89,7 @@ internal sealed class AccessMiddleware(RequestDelegate next, OperatorKeys operat
         try
         {
             http.Features.Set(throttle);
-            await _admission.RunAsync(credential.Tenant, http, next);
+            await admission.RunAsync(credential.Tenant, http, next);
         }
         finally
         {

@@ -10,7 +10,7 @@ namespace Lolipop.Silo.Access;
 /// </summary>
 internal sealed class FairAdmission
 {
-    private const int SmallestShare = 8;
+    private const int SmallestShare = 2;
     private const int LargestShare = 1024;
     private const int HeaviestRequest = 64;
     private const int BytesPerWeight = 1024;
@@ -31,6 +31,9 @@ internal sealed class FairAdmission
     private int _share = HeaviestRequest;
     private bool _probing;
 
+    /// <summary>Whether more than one tenant has sent requests of late.</summary>
+    public bool IsShared => _sharedAt != 0 && Stopwatch.GetElapsedTime(_sharedAt) < Memory;
+
     /// <summary>Runs a tenant's request when its turn comes.</summary>
     public Task RunAsync(string tenant, HttpContext http, RequestDelegate next)
     {
@@ -40,7 +43,7 @@ internal sealed class FairAdmission
             (_sharedAt, _lastTenant) = (_lastTenant is null ? 0 : Stopwatch.GetTimestamp(), tenant);
         }
 
-        return _sharedAt != 0 && Stopwatch.GetElapsedTime(_sharedAt) < Memory ? TakeTurnAsync(tenant, http, next) : next(http);
+        return IsShared ? TakeTurnAsync(tenant, http, next) : next(http);
     }
 
     private async Task TakeTurnAsync(string tenant, HttpContext http, RequestDelegate next)
@@ -109,7 +112,7 @@ internal sealed class FairAdmission
     {
         if (congested)
         {
-            _share = Math.Max(SmallestShare, _share * 3 / 4);
+            _share = Math.Max(SmallestShare, _share / 2);
         }
         else if (_lanes.Values.Any(lane => lane.IsWaiting))
         {

@@ -7,6 +7,9 @@ namespace Lolipop.Silo.Access;
 /// </summary>
 internal sealed class TenantThrottle(TimeProvider clock)
 {
+    /// <summary>So many items of a batch cost the server about as much as one request does.</summary>
+    private const int ItemsPerRequest = 4;
+
     private const int MaxInProgress = 1024;
     private const int MaxBodyBytes = 128 << 20;
 
@@ -16,15 +19,16 @@ internal sealed class TenantThrottle(TimeProvider clock)
     private readonly Lock _gate = new();
     private int _inProgress;
     private long _bodyBytes;
+    private int? _rate;
     private double _spent;
     private long _refilledAt = clock.GetTimestamp();
 
     /// <summary>Admits a request, which must then <see cref="Leave"/>, or says why not.</summary>
     public Refusal? TryEnter(int? requestsPerSecond)
     {
-        if (requestsPerSecond is { } rate && !TrySpend(rate))
+        if (!TrySpend(requestsPerSecond))
         {
-            return new(429, "rate_limited", $"The tenant is over its requestsPerSecond of {rate}. Slow down, or use /batch.");
+            return new(429, "rate_limited", $"The tenant is over its requestsPerSecond of {_rate}. Slow down, or use /batch.");
         }
 
         if (Interlocked.Increment(ref _inProgress) <= MaxInProgress)
@@ -37,6 +41,15 @@ internal sealed class TenantThrottle(TimeProvider clock)
     }
 
     public void Leave() => Interlocked.Decrement(ref _inProgress);
+
+    /// <summary>Charges an admitted batch for its items. Later requests wait until any debt is paid.</summary>
+    public void ChargeForBatch(int items)
+    {
+        lock (_gate)
+        {
+            _spent += Math.Max(0, (items / ItemsPerRequest) - 1);
+        }
+    }
 
     /// <summary>Counts memory that a request's body takes against the tenant, until the result is disposed.</summary>
     public IDisposable Hold(long bytes)
@@ -51,12 +64,19 @@ internal sealed class TenantThrottle(TimeProvider clock)
         throw Refuse.Busy("overloaded", $"The tenant has {MaxBodyBytes >> 20} MB of requests in progress. Send fewer at once.");
     }
 
-    private bool TrySpend(int rate)
+    private bool TrySpend(int? requestsPerSecond)
     {
         lock (_gate)
         {
+            // A changed quota starts afresh.
+            (_spent, _rate) = (requestsPerSecond == _rate ? _spent : 0, requestsPerSecond);
+            if (_rate is not { } rate)
+            {
+                return true;
+            }
+
             var now = clock.GetTimestamp();
-            _spent = Math.Clamp(_spent - (clock.GetElapsedTime(_refilledAt, now).TotalSeconds * rate), 0, rate);
+            _spent = Math.Max(0, _spent - (clock.GetElapsedTime(_refilledAt, now).TotalSeconds * rate));
             _refilledAt = now;
             var affordable = _spent + 1 <= rate;
             _spent += affordable ? 1 : 0;

@@ -13,7 +13,7 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Lolipop.Silo.Episodes;
 
 /// <summary>The routes that run episodes, which are the same for a learner and a job.</summary>
-internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Instruments instruments)
+internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, FairAdmission admission, Instruments instruments)
 {
     public void Map(RouteGroupBuilder group)
     {
@@ -42,7 +42,9 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Ins
     private async Task<BatchReply> BatchAsync(Caller caller, string name, HttpRequest request, bool policy = true)
     {
         var batch = await request.ReadJsonAsync(Batch.Parse, JsonBody.LargeLimit);
-        var (started, outcomes) = await shards.BatchAsync(caller.Owns(kind, name), batch.Starts, batch.Outcomes, policy);
+        request.HttpContext.Features.Get<TenantThrottle>()?.ChargeForBatch(batch.Starts.Length + batch.Outcomes.Length);
+        var (started, outcomes) =
+            await shards.BatchAsync(caller.Owns(kind, name), batch.Starts, batch.Outcomes, policy, leaveRoom: admission.IsShared);
         return new BatchReply(
             Array.ConvertAll(started, item => Show(caller, item)), Array.ConvertAll(outcomes, item => Show(caller, item)));
     }

@@ -21,6 +21,7 @@ internal static class Api
     public static IServiceCollection AddApi(this IServiceCollection services, OperatorKeys keys) => services
         .AddSingleton(keys)
         .AddSingleton<Credentials>()
+        .AddSingleton<FairAdmission>()
         .AddApiDescription()
         .AddLogRoutes()
         .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)

@@ -29,7 +29,7 @@ internal static class SqliteSchema
         }
 
         session.Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
-        session.Execute("PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432; PRAGMA cache_size = -16000");
+        session.Execute("PRAGMA journal_size_limit = 33554432; PRAGMA cache_size = -16000");
         if (isNew)
         {
             session.Execute($"BEGIN; {Tables} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version}; COMMIT");

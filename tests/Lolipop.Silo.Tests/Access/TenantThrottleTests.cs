@@ -1,5 +1,6 @@
 using Lolipop.Grains.Refusals;
 using Lolipop.Silo.Access;
+using Microsoft.Extensions.Time.Testing;
 
 namespace Lolipop.Silo.Tests.Access;
 
@@ -15,6 +16,22 @@ public sealed class TenantThrottleTests
         Assert.Equal("overloaded", _throttle.TryEnter(requestsPerSecond: null)?.Code);
         _throttle.Leave();
         Assert.Null(_throttle.TryEnter(requestsPerSecond: null));
+    }
+
+    [Fact]
+    public void A_batch_costs_a_request_for_every_four_items_and_a_changed_quota_forgives_the_debt()
+    {
+        var clock = new FakeTimeProvider();
+        var throttle = new TenantThrottle(clock);
+        Assert.Null(throttle.TryEnter(requestsPerSecond: 100));
+        throttle.ChargeForBatch(items: 1000);
+
+        clock.Advance(TimeSpan.FromSeconds(1.5));
+        Assert.Equal("rate_limited", throttle.TryEnter(requestsPerSecond: 100)?.Code);
+        clock.Advance(TimeSpan.FromSeconds(0.02));
+        Assert.Null(throttle.TryEnter(requestsPerSecond: 100));
+
+        Assert.Null(throttle.TryEnter(requestsPerSecond: 1));
     }
 
     [Fact]
