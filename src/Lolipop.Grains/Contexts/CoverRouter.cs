@@ -11,13 +11,12 @@ namespace Lolipop.Grains.Contexts;
 /// Draws a shard's policies, each from the context grain that caches its cover. Once covers have proved to cost less than that
 /// call, a context that the shard hasn't met lately gets its cover on the spot. The decision is the same either way.
 /// </summary>
-internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, LearnerMeter meter)
+internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, LearnerMeter meter, TimeSpan? quick = null)
 {
     /// <summary>The quick covers that prove it. A slow one cuts the count by a quarter, so a few pauses leave it be.</summary>
     public const int Proof = 64;
 
-    private static readonly TimeSpan Quick = TimeSpan.FromMicroseconds(200);
-
+    private readonly TimeSpan _quick = quick ?? TimeSpan.FromMicroseconds(200);
     private readonly IContextGrain?[] _grains = new IContextGrain?[IContextGrain.Buckets];
     private readonly RecentHashes _met = new();
     private string? _spec;
@@ -35,7 +34,7 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
             : await GrainOf(situation).DecideAsync(new(name, episodeId, situation.Context, situation.Start, situation.Excluded));
         if (coverTime is not null && name.Spec == _spec)
         {
-            _quickCovers = coverTime < Quick ? Math.Min(4 * Proof, _quickCovers + 1) : _quickCovers * 3 / 4;
+            _quickCovers = coverTime < _quick ? Math.Min(4 * Proof, _quickCovers + 1) : _quickCovers * 3 / 4;
         }
 
         return decision;
@@ -50,7 +49,7 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
 
     private IContextGrain GrainOf(Situation situation)
     {
-        var bucket = (int)(situation.Hash % IContextGrain.Buckets);
+        var bucket = IContextGrain.BucketOf(situation);
         return _grains[bucket] ??= grains.Contexts(learner, bucket);
     }
 }

@@ -1,4 +1,5 @@
 using Lolipop.Core.Covers;
+using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Models;
 
@@ -11,10 +12,12 @@ internal interface IContextGrain : IGrainWithStringKey
 {
     const int Buckets = 16;
 
+    static int BucketOf(Situation situation) => (int)(situation.Hash % Buckets);
+
     Task<Choice> DecideAsync(Question question);
 }
 
-/// <summary>An episode in need of a policy: its id, and the parts of its <see cref="Core.Learning.Situation"/>.</summary>
+/// <summary>An episode in need of a policy: its id, and the parts of its <see cref="Situation"/>.</summary>
 [GenerateSerializer, Immutable]
 internal sealed record Question(ModelRef Model, string EpisodeId, Context Context, int? Start, int[] Excluded);
 

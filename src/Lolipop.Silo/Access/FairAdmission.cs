@@ -10,10 +10,13 @@ namespace Lolipop.Silo.Access;
 /// </summary>
 internal sealed class FairAdmission
 {
-    private const int SmallestShare = 2;
+    private const int SmallestShare = 8;
     private const int LargestShare = 1024;
     private const int HeaviestRequest = 64;
     private const int BytesPerWeight = 1024;
+
+    /// <summary>After work has waited for the pool, queued requests stay queued for so many probes, which leaves slack.</summary>
+    private const int RestingProbes = 3;
 
     private static readonly TimeSpan AcceptableDelay = TimeSpan.FromMicroseconds(250);
     private static readonly TimeSpan ProbePeriod = TimeSpan.FromMilliseconds(4);
@@ -29,6 +32,7 @@ internal sealed class FairAdmission
     private string? _lastTenant;
     private long _sharedAt;
     private int _share = HeaviestRequest;
+    private int _resting;
     private bool _probing;
 
     /// <summary>Whether more than one tenant has sent requests of late.</summary>
@@ -82,7 +86,14 @@ internal sealed class FairAdmission
     {
         lock (_gate)
         {
-            if (_lanes[tenant].Leave(weight, _share))
+            var lane = _lanes[tenant];
+            lane.Leave(weight);
+            if (_resting == 0)
+            {
+                lane.Admit(_share);
+            }
+
+            if (lane.IsEmpty)
             {
                 _lanes.Remove(tenant);
             }
@@ -112,15 +123,17 @@ internal sealed class FairAdmission
     {
         if (congested)
         {
-            _share = Math.Max(SmallestShare, _share / 2);
+            _share = Math.Max(SmallestShare, _share * 3 / 4);
         }
-        else if (_lanes.Values.Any(lane => lane.IsWaiting))
+        else if (_resting == 0 && _lanes.Values.Any(lane => lane.IsWaiting))
         {
             _share = Math.Min(LargestShare, _share + 1);
-            foreach (var lane in _lanes.Values)
-            {
-                lane.Admit(_share);
-            }
+        }
+
+        _resting = _resting > 0 ? _resting - 1 : congested ? RestingProbes : 0;
+        foreach (var lane in _lanes.Values.Where(_ => _resting == 0))
+        {
+            lane.Admit(_share);
         }
     }
 
@@ -131,6 +144,8 @@ internal sealed class FairAdmission
         private int _running;
 
         public bool IsWaiting => _waiting.Count > 0;
+
+        public bool IsEmpty => _running == 0 && !IsWaiting;
 
         public Task Enter(int weight, int share)
         {
@@ -144,13 +159,7 @@ internal sealed class FairAdmission
             return turn.Task;
         }
 
-        /// <summary>Returns whether the lane is then empty.</summary>
-        public bool Leave(int weight, int share)
-        {
-            _running -= weight;
-            Admit(share);
-            return _running == 0;
-        }
+        public void Leave(int weight) => _running -= weight;
 
         public void Admit(int share)
         {
