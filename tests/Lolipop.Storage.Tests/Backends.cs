@@ -37,7 +37,7 @@ public sealed class SharedAzurite : ICollectionFixture<Azurite>;
 [Collection(nameof(Backends))]
 public abstract class Backends(Azurite azurite) : IDisposable
 {
-    private SqliteDatabase? database;
+    private SqliteDatabase? _database;
 
     protected ScratchFolder Scratch { get; } = new();
 
@@ -45,13 +45,13 @@ public abstract class Backends(Azurite azurite) : IDisposable
 
     protected Azurite Azurite => azurite;
 
-    private protected SqliteDatabase Database => database ??= SqliteDatabase.OpenFolder(Folder);
+    private protected SqliteDatabase Database => _database ??= SqliteDatabase.OpenFolder(Folder);
 
     private protected AzureDeployment Deployment => field ??= NewDeployment();
 
     public void Dispose()
     {
-        database?.Dispose();
+        _database?.Dispose();
         Scratch.Dispose();
         GC.SuppressFinalize(this);
     }

@@ -15,41 +15,41 @@ namespace Lolipop.Benchmarks.Load;
 /// <param name="blocking">Waits on the calling thread, so that a latency includes no time in the generator's thread pool.</param>
 internal sealed class LeanConnection(int port, bool blocking = false) : IDisposable
 {
-    private readonly Socket socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
     {
         NoDelay = true,
         ReceiveTimeout = 60_000,
     };
 
-    private readonly ArrayBufferWriter<byte> outgoing = new();
-    private readonly ArrayBufferWriter<byte> incoming = new();
-    private readonly ArrayBufferWriter<byte> body = new();
+    private readonly ArrayBufferWriter<byte> _outgoing = new();
+    private readonly ArrayBufferWriter<byte> _incoming = new();
+    private readonly ArrayBufferWriter<byte> _body = new();
 
     /// <summary>The last reply's body, until the next request.</summary>
-    public ReadOnlyMemory<byte> Body => body.WrittenMemory;
+    public ReadOnlyMemory<byte> Body => _body.WrittenMemory;
 
     /// <summary>
     /// Sends a request and returns the reply's status. One with no content is a GET, and any other a POST of JSON.
     /// </summary>
     public async ValueTask<int> SendAsync(string path, string? key = null, ReadOnlyMemory<byte> content = default)
     {
-        if (!socket.Connected)
+        if (!_socket.Connected)
         {
-            socket.Connect(IPAddress.Loopback, port);
+            _socket.Connect(IPAddress.Loopback, port);
         }
 
         WriteRequest(path, key, content.Span);
-        _ = blocking ? socket.Send(outgoing.WrittenSpan) : await socket.SendAsync(outgoing.WrittenMemory);
-        incoming.ResetWrittenCount();
+        _ = blocking ? _socket.Send(_outgoing.WrittenSpan) : await _socket.SendAsync(_outgoing.WrittenMemory);
+        _incoming.ResetWrittenCount();
         do
         {
-            var space = incoming.GetMemory(4096);
-            var received = blocking ? socket.Receive(space.Span) : await socket.ReceiveAsync(space);
-            incoming.Advance(received > 0 ? received : throw new IOException("The server closed the connection."));
+            var space = _incoming.GetMemory(4096);
+            var received = blocking ? _socket.Receive(space.Span) : await _socket.ReceiveAsync(space);
+            _incoming.Advance(received > 0 ? received : throw new IOException("The server closed the connection."));
         }
-        while (!TryReadBody(incoming.WrittenSpan));
+        while (!TryReadBody(_incoming.WrittenSpan));
 
-        return int.Parse(incoming.WrittenSpan.Slice("HTTP/1.1 ".Length, 3), provider: null);
+        return int.Parse(_incoming.WrittenSpan.Slice("HTTP/1.1 ".Length, 3), provider: null);
     }
 
     /// <summary>Sends a request that must succeed, so that no refusal is ever counted as work done.</summary>
@@ -61,12 +61,12 @@ internal sealed class LeanConnection(int port, bool blocking = false) : IDisposa
         }
     }
 
-    public void Dispose() => socket.Dispose();
+    public void Dispose() => _socket.Dispose();
 
     private void WriteRequest(string path, string? key, ReadOnlySpan<byte> content)
     {
-        outgoing.ResetWrittenCount();
-        var head = outgoing.GetSpan(1024);
+        _outgoing.ResetWrittenCount();
+        var head = _outgoing.GetSpan(1024);
         _ = content.IsEmpty
             ? Utf8.TryWrite(head, $"GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n", out var length)
             : Utf8.TryWrite(
@@ -74,8 +74,8 @@ internal sealed class LeanConnection(int port, bool blocking = false) : IDisposa
                 $"POST {path} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {key}\r\nContent-Type: application/json\r\n"
                 + $"Content-Length: {content.Length}\r\n\r\n",
                 out length);
-        outgoing.Advance(length);
-        outgoing.Write(content);
+        _outgoing.Advance(length);
+        _outgoing.Write(content);
     }
 
     private bool TryReadBody(ReadOnlySpan<byte> reply)
@@ -86,7 +86,7 @@ internal sealed class LeanConnection(int port, bool blocking = false) : IDisposa
             return false;
         }
 
-        body.ResetWrittenCount();
+        _body.ResetWrittenCount();
         var rest = reply[(headLength + 4)..];
         var field = reply[..headLength].IndexOf("Content-Length: "u8);
         if (field < 0)
@@ -99,7 +99,7 @@ internal sealed class LeanConnection(int port, bool blocking = false) : IDisposa
             return false;
         }
 
-        body.Write(rest);
+        _body.Write(rest);
         return true;
     }
 
@@ -112,7 +112,7 @@ internal sealed class LeanConnection(int port, bool blocking = false) : IDisposa
                 return true;
             }
 
-            body.Write(chunks.Slice(digits + 2, size));
+            _body.Write(chunks.Slice(digits + 2, size));
             chunks = chunks[(digits + size + 4)..];
         }
 

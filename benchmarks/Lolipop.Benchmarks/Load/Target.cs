@@ -12,7 +12,7 @@ internal sealed record Target(int Port, string Key, World World)
 {
     public const string Path = "/v1/learners/bench";
 
-    private static int tenants;
+    private static int _tenants;
 
     /// <summary>When set, starts draw from these contexts. Otherwise each draws its own from the world.</summary>
     public byte[][]? Contexts { get; init; }
@@ -21,7 +21,7 @@ internal sealed record Target(int Port, string Key, World World)
     public static async Task<Target> CreateAsync(Uri server, World world, TenantQuotas? quotas = null)
     {
         var admin = new LolipopClient(server, ServerProcess.AdminKey);
-        var tenant = admin.GetTenant($"tenant{Interlocked.Increment(ref tenants)}");
+        var tenant = admin.GetTenant($"tenant{Interlocked.Increment(ref _tenants)}");
         await tenant.CreateOrUpdateAsync(quotas);
         var key = (await tenant.CreateKeyAsync(KeyRole.Owner)).Key;
         var owner = new LolipopClient(server, key);

@@ -23,7 +23,7 @@ internal static class IntervalStudy
                     $"{others.Average(verdict => verdict.Width):F3}",
                     $"{CoveredShare(best):0.0%}",
                     $"{best.Average(verdict => verdict.Width):F3}",
-                    $"{best.Average(verdict => verdict.Estimate.Value - verdict.Truth):+0.000;-0.000}");
+                    $"{best.Average(verdict => verdict.Estimate.Value - verdict.Truth):+0.000;-0.000;0.000}");
             }
         }
     }

@@ -14,29 +14,22 @@ internal static class ImportCommand
         var idPrefix =
             new Option<string>("--id-prefix") { Description = "Text put before every id, for files that each count from 1." };
         var dryRun = new Option<bool>("--dry-run") { Description = "Check the file and change nothing." };
-        var json = CommonOptions.Json();
         var command = new Command("import", "Teach a learner from a log. Importing a file twice counts it once.") { name };
         var log = new LogOptionsBinder(command);
-        Array.ForEach<Option>([idPrefix, dryRun, json], command.Add);
+        command.Add(idPrefix);
+        command.Add(dryRun);
         var connection = new Connection(command, terminal);
 
-        command.SetAction(async (parsed, cancellation) =>
+        return command.Shows(terminal, ImportAsync, result => Print(terminal, result));
+
+        async Task<ImportResult> ImportAsync(ParseResult parsed, CancellationToken cancellation)
         {
             var options =
                 ForServer(log.Read(parsed)) with { IdPrefix = parsed.GetValue(idPrefix), DryRun = parsed.GetValue(dryRun) };
             var learner = connection.Client(parsed).GetLearner(parsed.GetRequiredValue(name));
             await using var file = await log.OpenAsync(parsed, cancellation);
-            var result = await learner.ImportAsync(file, options, cancellation);
-            if (parsed.GetValue(json))
-            {
-                terminal.WriteJson(result.Json);
-            }
-            else
-            {
-                Print(terminal, result);
-            }
-        });
-        return command;
+            return await learner.ImportAsync(file, options, cancellation);
+        }
     }
 
     private static ImportOptions ForServer(LogOptions options) => new()
@@ -56,8 +49,8 @@ internal static class ImportCommand
     private static void Print(Terminal terminal, ImportResult result)
     {
         terminal.WriteLine(
-            $"{(result.DryRun ? "Would import" : "Imported")} {result.Imported} of {result.Episodes} episodes, " +
-            $"from {result.Rows} rows.");
+            $"{(result.DryRun ? "Would import" : "Imported")} {result.Imported} of {result.Episodes} episodes, "
+            + $"from {result.Rows} rows.");
         Mention(result.Duplicates, "Episodes that the learner already had");
         Mention(result.SkippedRows, "Lines that are no rewarded decision");
         Mention(result.Episodes - result.EpisodesWithProbabilities, "Episodes that lack probabilities, which evaluation needs");

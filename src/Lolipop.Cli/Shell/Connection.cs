@@ -1,12 +1,13 @@
 using System.CommandLine;
 using Lolipop.Client;
+using Lolipop.Silo.Hosting;
 
 namespace Lolipop.Cli.Shell;
 
 /// <summary>The options of a command that talks to a server.</summary>
 internal sealed class Connection
 {
-    public const string DefaultUrl = "http://127.0.0.1:5080";
+    private const string DefaultUrl = LolipopServerOptions.DefaultUrls;
 
     private readonly Option<string> _url = new("--url")
     {

@@ -122,9 +122,10 @@ internal sealed class SimulateCommand
             fields[name] = JsonSerializer.SerializeToNode(field.Value);
         }
 
-        foreach (var name in ProblemReader.Fields.Where(name => name != "returnRange").Append("episodes").Where(fields.ContainsKey))
+        var decided = ProblemReader.Fields.Except(["returnRange"]).Append("episodes");
+        if (decided.FirstOrDefault(fields.ContainsKey) is { } taken)
         {
-            throw new CommandException($"--spec can't set {name}, which the simulation decides. Remove it.", ExitCode.Usage);
+            throw new CommandException($"--spec can't set {taken}, which the simulation decides. Remove it.", ExitCode.Usage);
         }
 
         foreach (var (name, option) in _specOptions.Where(entry => parsed.GetValue(entry.Value) is not null))

@@ -55,8 +55,8 @@ internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode>
             if (weight > 0 && !policy[h, state].ContainsAnyExcept(0))
             {
                 throw new InvalidInputException(
-                    $"policy has no allowed action for state {Wording.Quote(learner.Problem.States[state])} at step {h}, " +
-                    "where it can lead. Give one.");
+                    $"policy has no allowed action for state {Wording.Quote(learner.Problem.States[state])} at step {h}, "
+                    + "where it can lead. Give one.");
             }
 
             // An action of unknown probability, such as one that overrode the served action, is no evidence for any policy.

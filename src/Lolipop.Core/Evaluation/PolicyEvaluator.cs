@@ -84,15 +84,15 @@ internal sealed class PolicyEvaluator
         if (support.IsPartial)
         {
             var percent = Wording.Number(Math.Round(100 * support.MeanWeight, 1));
-            yield return $"The log has support for only about {percent}% of what this policy does. The value guesses at the " +
-                "rest. The interval doesn't: it allows the rest any return in returnRange.";
+            yield return $"The log has support for only about {percent}% of what this policy does. The value guesses at the "
+                + "rest. The interval doesn't: it allows the rest any return in returnRange.";
         }
 
         if (support.IsExcessive)
         {
             var mean = Wording.Number(Math.Round(support.MeanWeight, 2));
-            yield return $"Importance weights average {mean} instead of 1, so the logged probabilities look wrong. " +
-                "Each should be the chance of its own step's action, given the steps before it.";
+            yield return $"Importance weights average {mean} instead of 1, so the logged probabilities look wrong. "
+                + "Each should be the chance of its own step's action, given the steps before it.";
         }
 
         if (support.EffectiveSampleSize < FewEpisodes)
@@ -102,17 +102,17 @@ internal sealed class PolicyEvaluator
 
         if (anecdotes > 0)
         {
-            yield return $"{anecdotes} imported episodes have no probabilities. They inform the model, " +
-                "but aren't counted as evidence.";
+            yield return $"{anecdotes} imported episodes have no probabilities. They inform the model, "
+                + "but aren't counted as evidence.";
         }
     }
 
     private string WhyNoEvidence(int weighed) => (_log.Count, weighed) switch
     {
         (0, _) => "There are no finished episodes with rewards. Import a log, or run some episodes.",
-        (_, 0) => "The log has no probabilities, so an action's effect can't be told from the reasons it was chosen. " +
-            "Import a probability column, or let the learner run.",
-        _ => "The log has no support for this policy: no episode follows it to the end. " +
-            "Log episodes that sometimes take its actions.",
+        (_, 0) => "The log has no probabilities, so an action's effect can't be told from the reasons it was chosen. "
+            + "Import a probability column, or let the learner run.",
+        _ => "The log has no support for this policy: no episode follows it to the end. "
+            + "Log episodes that sometimes take its actions.",
     };
 }

@@ -100,7 +100,7 @@ internal readonly struct JsonField(JsonElement value, string path)
     /// <summary>Refuses members that aren't <paramref name="known"/>, so that a misspelt option isn't silently ignored.</summary>
     public JsonField WithOnly(params IReadOnlyCollection<string> known)
     {
-        foreach (var (name, _) in Members(most: 1000).Where(member => !known.Contains(member.Name)))
+        if (Members(most: 1000).FirstOrDefault(member => !known.Contains(member.Name)).Name is { } name)
         {
             throw new InvalidInputException(
                 $"{Subject} has the unknown field {Wording.Quote(name)}. {Wording.Suggest(name, known)}");

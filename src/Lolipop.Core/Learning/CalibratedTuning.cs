@@ -26,8 +26,7 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
     public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own) =>
         snapshot.Episodes + Wait(snapshot) - usable;
 
-    public override TrajectoryTable Select(Snapshot snapshot, TrajectoryTable episodes) =>
-        episodes.Latest(Spec.Window ?? SpecLimits.TrainingEpisodes);
+    public override TrajectoryTable Select(Snapshot snapshot, TrajectoryTable episodes) => episodes.Latest(Spec.MostTrainedOn);
 
     // A burst of episodes skips a learner's segments. A job takes every one of its own, since each targets another layer.
     public override Snapshot Advance(Snapshot snapshot, FittedModel model, TrajectoryTable episodes, long usable)

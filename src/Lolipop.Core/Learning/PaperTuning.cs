@@ -23,7 +23,8 @@ internal sealed class PaperTuning(LearnerSpec spec, ICoverSolver solver) : Tunin
         FittedModel?[] models = [.. snapshot.Models];
         models[snapshot.Segment.Layer] = model;
         var next = Schedule.Locate(snapshot.Segment.End);
-        return snapshot with { Segment = next, Models = models, PreviousEpoch = next.Layer == 0 ? models : snapshot.PreviousEpoch };
+        var previous = next.Layer == 0 ? models : snapshot.PreviousEpoch;
+        return snapshot with { Segment = next, Models = models, PreviousEpoch = previous };
     }
 
     public override PolicyCover Cover(Snapshot snapshot, Situation situation)

@@ -18,9 +18,12 @@ internal sealed class Toolkit
     public Toolkit(IEnumerable<IOfflineOracle> oracles, IEnumerable<ICoverSolver> solvers)
     {
         IOfflineOracle[] builtIn = [new AutoOracle(), new TabularOracle(), new LogisticOracle(), new FiniteOracle([])];
-        foreach (var oracle in builtIn.Concat(oracles).Where(oracle => !_oracles.TryAdd(oracle.Name, oracle)))
+        foreach (var oracle in builtIn.Concat(oracles))
         {
-            throw new ArgumentException($"Two oracles are named '{oracle.Name}'. Give yours another name.", nameof(oracles));
+            if (!_oracles.TryAdd(oracle.Name, oracle))
+            {
+                throw new ArgumentException($"Two oracles are named '{oracle.Name}'. Give yours another name.", nameof(oracles));
+            }
         }
 
         _solvers = solvers.Prepend(new DinkelbachSolver()).ToDictionary(solver => solver.Name);

@@ -36,7 +36,10 @@ internal abstract class Tuning(LearnerSpec spec, ICoverSolver solver)
     public abstract PolicyCover Cover(Snapshot snapshot, Situation situation);
 
     public Mdp Estimate(FittedModel?[] models, Situation situation) => ModelLayers.Estimate(
-        Problem, Problem.Allowed.Without(situation.Excluded), Array.ConvertAll(models, fitted => fitted?.Model), situation.Context);
+        Problem,
+        Problem.Allowed.Without(situation.Excluded),
+        Array.ConvertAll(models, fitted => fitted?.Model),
+        situation.Context);
 
     /// <summary>Breaks ties differently for each learner, version and situation.</summary>
     public ulong Salt(Snapshot snapshot, Situation situation) =>

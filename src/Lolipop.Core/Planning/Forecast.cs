@@ -48,7 +48,8 @@ public sealed class Forecast
             previous = outcome.Next;
         }
 
-        if (!(valid && Math.Abs(total - 1) <= 1e-4 && double.IsFinite(square) && evidence is { Rewards: >= 0, Transitions: >= 0 }))
+        valid &= Math.Abs(total - 1) <= 1e-4 && double.IsFinite(square) && evidence is { Rewards: >= 0, Transitions: >= 0 };
+        if (!valid)
         {
             throw new ArgumentException(
                 $"The forecast for state {state} and action {action} must be set once, with declared next states, "

@@ -27,13 +27,19 @@ internal static class BinaryFormat
         }
         catch (Exception error) when (error is IOException or FormatException)
         {
-            throw new InvalidDataException($"The stored {what} is damaged. Restore it from a backup.", error);
+            throw Damaged(what, error);
         }
     }
 
-    public static void ExpectVersion(this BinaryReader reader, byte newest, string what)
+    public static InvalidDataException Damaged(string what, Exception cause) =>
+        new($"The stored {what} is damaged. Restore it from a backup.", cause);
+
+    public static void ExpectVersion(this BinaryReader reader, byte newest, string what) =>
+        CheckVersion(reader.ReadByte(), newest, what);
+
+    public static void CheckVersion(int version, int newest, string what)
     {
-        if (reader.ReadByte() is var version && (version == 0 || version > newest))
+        if (version < 1 || version > newest)
         {
             throw new InvalidDataException(
                 $"The stored {what} has format {version}, and this release reads up to {newest}. Run the release that wrote it.");

@@ -33,6 +33,9 @@ internal sealed record LearnerSpec(Problem Problem)
 
     public int? Window { get; init; }
 
+    /// <summary>The most episodes that a fit reads: the latest ones.</summary>
+    public int MostTrainedOn => Window ?? SpecLimits.TrainingEpisodes;
+
     public TimeSpan EpisodeTimeout { get; init; } = TimeSpan.FromDays(1);
 
     public double DefaultReward { get; init; }

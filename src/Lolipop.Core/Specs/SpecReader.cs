@@ -18,7 +18,8 @@ internal static class SpecReader
 
     private static readonly string[] LearnerFields =
     [
-        .. SharedFields, "schedule", "totalEpisodes", "window", "defaultReward", "outcomeDelay", "baseline", "holdoutShare", "mode",
+        .. SharedFields,
+        "schedule", "totalEpisodes", "window", "defaultReward", "outcomeDelay", "baseline", "holdoutShare", "mode",
     ];
 
     private static readonly string[] JobFields = [.. SharedFields, "episodes", "epsilon"];

@@ -10,7 +10,7 @@ namespace Lolipop.Grains.Fitting;
 /// <summary>One fit, described by immutable values alone, so that it can run off the grain's turn.</summary>
 internal sealed record FitOrder(Model Model, ShardReport[] Shards, long[] Cursors, long Usable)
 {
-    public int Most => Model.Learner.Spec.Window ?? SpecLimits.TrainingEpisodes;
+    public int Most => Model.Learner.Spec.MostTrainedOn;
 
     public FitResult Run(IJournalStore journals, CancellationToken cancellation)
     {

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Lolipop.Core.Serialization;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Tenants;
 using Orleans.Storage;
@@ -11,6 +12,8 @@ internal sealed class StateSerializer : IGrainStorageSerializer
 {
     public const int Format = 1;
 
+    private const string What = "grain state";
+
     public BinaryData Serialize<T>(T? input) => new(JsonSerializer.SerializeToUtf8Bytes(input, typeof(T), StateJson.Default));
 
     public T Deserialize<T>(BinaryData input)
@@ -18,13 +21,13 @@ internal sealed class StateSerializer : IGrainStorageSerializer
         try
         {
             var json = input.ToMemory().Span;
-            StoredFormat.Check(
-                "grain state", JsonSerializer.Deserialize(json, StateJson.Default.StoredObject)?.Format ?? 0, Format);
+            var header = JsonSerializer.Deserialize(json, StateJson.Default.StoredObject);
+            BinaryFormat.CheckVersion(header?.Format ?? 0, Format, What);
             return (T)JsonSerializer.Deserialize(json, typeof(T), StateJson.Default)!;
         }
         catch (JsonException exception)
         {
-            throw StoredFormat.Damaged("grain state", exception);
+            throw BinaryFormat.Damaged(What, exception);
         }
     }
 }

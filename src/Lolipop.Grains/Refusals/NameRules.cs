@@ -1,4 +1,5 @@
 using System.Buffers;
+using Lolipop.Core.Problems;
 
 namespace Lolipop.Grains.Refusals;
 
@@ -8,7 +9,6 @@ namespace Lolipop.Grains.Refusals;
 internal static class NameRules
 {
     private const int MaxNameLength = 64;
-    private const int MaxIdLength = 200;
 
     private static readonly SearchValues<char> NameCharacters =
         SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_.");
@@ -24,17 +24,12 @@ internal static class NameRules
             $"{field} is {Refuse.Quote(name)}. Use 1 to {MaxNameLength} ASCII letters, digits, '-', '_' and '.', "
             + "with no '.' first or last.");
 
-    /// <summary>An id is any text that survives as one segment of a URL.</summary>
-    public static bool IsId(ReadOnlySpan<char> id) =>
-        id is { Length: > 0 and <= MaxIdLength } and not ("." or "..")
-        && !id.ContainsAny('/', '\\') && !id.ContainsAnyInRange('\0', '\u001f') && !id.ContainsAnyInRange('\u007f', '\u009f');
-
-    public static Refusal? FaultInId(string? id) => IsId(id)
+    public static Refusal? FaultInId(string? id) => EpisodeId.IsValid(id)
         ? null
         : new(
             400,
             "invalid_id",
-            $"id is {Refuse.Quote(id)}. Use 1 to {MaxIdLength} characters with no '/', '\\' or control character, "
+            $"id is {Refuse.Quote(id)}. Use 1 to {EpisodeId.MaxLength} characters with no '/', '\\' or control character, "
             + "and not '.' or '..'.");
 
     public static string CheckId(string? id) => FaultInId(id) is { } fault ? throw new RefusedException(fault) : id!;

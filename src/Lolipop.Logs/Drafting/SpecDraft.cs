@@ -37,8 +37,8 @@ internal sealed record SpecDraft(JsonObject Spec, IReadOnlyList<string> Notes)
         spec["returnRange"] = lowest >= 0 && highest <= 1
             ? new JsonArray(0, 1)
             : new JsonArray(0 - RoundUp(-lowest), RoundUp(highest));
-        notes.Add($"Read {log.Episodes} episodes, with returns from {Wording.Number(lowest)} to {Wording.Number(highest)}. " +
-            "Widen returnRange if others are possible, and remove any feature that isn't known when an episode starts.");
+        notes.Add($"Read {log.Episodes} episodes, with returns from {Wording.Number(lowest)} to {Wording.Number(highest)}. "
+            + "Widen returnRange if others are possible, and remove any feature that isn't known when an episode starts.");
         if (log.EpisodesWithProbabilities == 0)
         {
             notes.Add("The log has no probabilities. A learner can learn from it, but can't evaluate policies on it.");

@@ -10,8 +10,6 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
     /// <summary>The reward of a step that an exploration job ran without reporting one.</summary>
     public const string Unreported = "unreported";
 
-    private const int LongestId = 200;
-
     private readonly ILookup<string, int> _states = BySpelling(problem.States);
     private readonly ILookup<string, int> _actions = BySpelling(problem.Actions);
 
@@ -28,15 +26,16 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
             return null;
         }
 
-        var id = Escaped(options.IdPrefix + cell);
-        return id.Length <= LongestId
+        var id = EpisodeId.Escape(options.IdPrefix + cell);
+        return id.Length <= EpisodeId.MaxLength
             ? id
             : throw Fault(
-                Role.Episode, $"makes an id of {id.Length} characters, and the limit is {LongestId}. Shorten or hash it.");
+                Role.Episode,
+                $"makes an id of {id.Length} characters, and the limit is {EpisodeId.MaxLength}. Shorten or hash it.");
     }
 
     /// <summary>The id of an episode that has none of its own, from its file's content and its rank there.</summary>
-    public string MakeId(ulong digest, long rank) => Escaped($"{options.IdPrefix}log-{digest:x16}-{rank}");
+    public string MakeId(ulong digest, long rank) => EpisodeId.Escape($"{options.IdPrefix}log-{digest:x16}-{rank}");
 
     public LogRow Read(TableRow row)
     {
@@ -47,12 +46,6 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
 
     private static ILookup<string, int> BySpelling(IReadOnlyList<string> names) =>
         names.Index().ToLookup(name => CellText.Spelling(name.Item), name => name.Index);
-
-    private static string Escaped(string id)
-    {
-        bool IsUnfit(char c) => char.IsControl(c) || c is '/' or '\\' || id is "." or "..";
-        return id.Any(IsUnfit) ? string.Concat(id.Select(c => IsUnfit(c) ? $"%{(int)c:X2}" : $"{c}")) : id;
-    }
 
     private int ReadName(TableRow row, Role role, Names names, ILookup<string, int> spellings)
     {

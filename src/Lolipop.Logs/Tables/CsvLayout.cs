@@ -26,8 +26,8 @@ internal sealed record CsvLayout(char Separator, TableRow Header, NumberReader N
         if (width == 0)
         {
             throw TableReader.Invalid(
-                $"No columns were found in {Wording.Quote(preview.TrimStart())}. Separate them with commas, semicolons, " +
-                "tabs or pipes.");
+                $"No columns were found in {Wording.Quote(preview.TrimStart())}. Separate them with commas, semicolons, "
+                + "tabs or pipes.");
         }
 
         // Rows of data may hold the known name as a value, so the header can't be lower than the first full row but one.

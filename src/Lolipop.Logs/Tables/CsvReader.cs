@@ -25,8 +25,8 @@ internal sealed class CsvReader(DecodedText text, CsvLayout layout) : TableReade
             var fits = row.Cells.Length >= width && Array.FindLastIndex(row.Cells, cell => cell is not null) < Columns.Count;
             yield return fits || row.Fault is not null ? row : TableRow.Faulty(
                 row.Line,
-                $"its width is {row.Cells.Length}, but the header on line {header.Line} has {width} cells. It starts with " +
-                $"{Wording.Quote(row[0] ?? "")}. Correct or remove it, and put quotes around text that holds the separator.");
+                $"its width is {row.Cells.Length}, but the header on line {header.Line} has {width} cells. It starts with "
+                + $"{Wording.Quote(row[0] ?? "")}. Correct or remove it, and put quotes around text that holds the separator.");
         }
     }
 }

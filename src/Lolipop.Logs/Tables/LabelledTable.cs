@@ -53,8 +53,8 @@ internal sealed record LabelledTable(IReadOnlyList<FeatureColumn> Features, IRea
             {
                 var line = rows[Array.IndexOf(labels, stray.Key)].Line;
                 throw TableReader.Invalid(
-                    $"Line {line}: {Wording.Quote(name)} is {Wording.Quote(stray.Key)} here and {Wording.Quote(usual.Key)} " +
-                    "elsewhere. Spell them alike, or give them clearly different names.");
+                    $"Line {line}: {Wording.Quote(name)} is {Wording.Quote(stray.Key)} here and {Wording.Quote(usual.Key)} "
+                    + "elsewhere. Spell them alike, or give them clearly different names.");
             }
         }
 

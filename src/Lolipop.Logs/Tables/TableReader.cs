@@ -73,8 +73,8 @@ internal abstract class TableReader(DecodedText text) : IDisposable
     {
         const int Shown = 30;
         var columns = string.Join(", ", Columns.Where(column => column.Length > 0).Take(Shown).Select(Wording.Quote));
-        return $"There is no column {Wording.Quote(name)}. The columns are " +
-            $"{columns}{(Columns.Count > Shown ? " and more" : "")}.";
+        return $"There is no column {Wording.Quote(name)}. The columns are "
+            + $"{columns}{(Columns.Count > Shown ? " and more" : "")}.";
     }
 
     /// <summary>The rows in order, without the empty ones. They can be read once.</summary>

@@ -97,7 +97,7 @@ internal sealed class DecodedText : IDisposable
         var lines = text[..bad].ToString().ReplaceLineEndings("\n").Split('\n');
         var before = Wording.Quote(string.Concat(lines[^1].TakeLast(40)));
         throw TextFile.Unreadable(
-            $"Line {Line + lines.Length} isn't valid {_reader.CurrentEncoding.WebName} after {before}, so the file may use " +
-            "another code page. Save it as UTF-8, or give the encoding option, such as windows-1252 or shift_jis.");
+            $"Line {Line + lines.Length} isn't valid {_reader.CurrentEncoding.WebName} after {before}, so the file may use "
+            + "another code page. Save it as UTF-8, or give the encoding option, such as windows-1252 or shift_jis.");
     }
 }

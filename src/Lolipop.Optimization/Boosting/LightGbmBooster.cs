@@ -15,8 +15,8 @@ internal sealed partial class LightGbmBooster : IDisposable
 
     /// <summary>One thread, since fits share the server with decisions, and must repeat exactly.</summary>
     private const string Settings =
-        "objective=custom num_threads=1 deterministic=true force_col_wise=true seed=1 verbosity=-1 use_missing=false " +
-        "learning_rate=0.2 num_leaves=15 min_data_in_leaf=5 lambda_l2=1 max_delta_step=5";
+        "objective=custom num_threads=1 deterministic=true force_col_wise=true seed=1 verbosity=-1 use_missing=false "
+        + "learning_rate=0.2 num_leaves=15 min_data_in_leaf=5 lambda_l2=1 max_delta_step=5";
 
     private readonly nint _dataset;
     private readonly nint _booster;
@@ -43,9 +43,9 @@ internal sealed partial class LightGbmBooster : IDisposable
         if (!NativeLibrary.TryLoad(library, typeof(LightGbmBooster).Assembly, null, out _))
         {
             throw new InvalidInputException(
-                $"oracle is 'boosted', but LightGBM's native library won't load on {RuntimeInformation.RuntimeIdentifier}. " +
-                "It needs an x64 processor and OpenMP (libgomp1 on Debian and Ubuntu, libomp on macOS). " +
-                "Install that, or use the oracle 'auto'.");
+                $"oracle is 'boosted', but LightGBM's native library won't load on {RuntimeInformation.RuntimeIdentifier}. "
+                + "It needs an x64 processor and OpenMP (libgomp1 on Debian and Ubuntu, libomp on macOS). "
+                + "Install that, or use the oracle 'auto'.");
         }
     }
 

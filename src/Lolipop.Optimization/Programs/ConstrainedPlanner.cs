@@ -103,6 +103,6 @@ internal static class ConstrainedPlanner
 
     private static InvalidInputException Infeasible(CostLimit limit, double least, string condition) => new(
         "infeasible",
-        $"The constraint {Wording.Quote(limit.Name)} can't be met{condition}: atMost is {Wording.Number(limit.AtMost)}, " +
-        $"but the least possible expected cost is {Wording.Number(least)}. Raise atMost.");
+        $"The constraint {Wording.Quote(limit.Name)} can't be met{condition}: atMost is {Wording.Number(limit.AtMost)}, "
+        + $"but the least possible expected cost is {Wording.Number(least)}. Raise atMost.");
 }

@@ -71,8 +71,8 @@ internal sealed class OccupancyProgram : IDisposable
             Solver.ResultStatus.INFEASIBLE => null,
             _ => throw new InvalidInputException(
                 InvalidInputException.OverLimit,
-                $"A linear program of {_variables.Count} variables was too hard to solve ({status}). " +
-                "Use fewer steps, states or constraints."),
+                $"A linear program of {_variables.Count} variables was too hard to solve ({status}). "
+                + "Use fewer steps, states or constraints."),
         };
     }
 

@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Lolipop.Core.Evaluation;
 using Lolipop.Core.Input;
-using Lolipop.Core.Specs;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Access;
@@ -31,7 +30,7 @@ internal static class EvaluateEndpoint
         var method = PolicyEvaluator.CheckMethod(asked.Method);
 
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
-        var log = await ReadLatestAsync(data, id, spec.Window ?? SpecLimits.TrainingEpisodes, aborted);
+        var log = await ReadLatestAsync(data, id, spec.MostTrainedOn, aborted);
 
         // A spec read after the episodes has every name that they use.
         var (learner, _) = await data.GetModelAsync(id);

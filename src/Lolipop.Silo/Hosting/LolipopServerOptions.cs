@@ -46,7 +46,7 @@ public sealed class LolipopServerOptions
     public bool JsonLogs { get; init; }
 
     /// <summary>Runs after Lolipop has added its services, to add to them or replace them.</summary>
-    public Action<IServiceCollection>? ConfigureServices { get; init; }
+    internal Action<IServiceCollection>? ConfigureServices { get; init; }
 
     internal GrainSettings Grains { get; init; } = new();
 }

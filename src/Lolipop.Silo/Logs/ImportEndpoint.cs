@@ -86,9 +86,9 @@ internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, Sha
             {
                 throw Refuse.Conflict(
                     "episode_conflict",
-                    $"The learner already has an episode {Wording.Quote(chunk[conflict].Id)} with other content, so " +
-                    $"{(checkOnly ? "nothing was imported" : "the import stopped part-way")}. If this log's ids are its own, " +
-                    "give an idPrefix.");
+                    $"The learner already has an episode {Wording.Quote(chunk[conflict].Id)} with other content, so "
+                    + $"{(checkOnly ? "nothing was imported" : "the import stopped part-way")}. If this log's ids are its own, "
+                    + "give an idPrefix.");
             }
 
             fresh += results.Count(result => result == ImportResult.New);

@@ -12,16 +12,16 @@ internal sealed class SqliteDatabase : IDisposable
 
     private const int MaxIdleReaders = 8;
 
-    private readonly ConcurrentQueue<SqliteSession> readers = [];
-    private readonly string file;
-    private readonly SqliteWriter? writer;
-    private readonly IDisposable? folderLock;
-    private int disposed;
+    private readonly ConcurrentQueue<SqliteSession> _readers = [];
+    private readonly string _file;
+    private readonly SqliteWriter? _writer;
+    private readonly IDisposable? _folderLock;
+    private int _disposed;
 
     private SqliteDatabase(string file, SqliteOpenMode mode, IDisposable? folderLock)
     {
-        this.file = file;
-        this.folderLock = folderLock;
+        _file = file;
+        _folderLock = folderLock;
         SqliteSession? session = null;
         try
         {
@@ -29,12 +29,12 @@ internal sealed class SqliteDatabase : IDisposable
             if (mode == SqliteOpenMode.ReadOnly)
             {
                 SqliteSchema.Check(session, file);
-                readers.Enqueue(session);
+                _readers.Enqueue(session);
             }
             else
             {
                 SqliteSchema.Prepare(session, file);
-                writer = new SqliteWriter(session);
+                _writer = new SqliteWriter(session);
             }
         }
         catch (Exception error) when (error is SqliteException or SetupException)
@@ -87,21 +87,21 @@ internal sealed class SqliteDatabase : IDisposable
 
     public void Dispose()
     {
-        if (Interlocked.Exchange(ref disposed, 1) == 0)
+        if (Interlocked.Exchange(ref _disposed, 1) == 0)
         {
             // The writer closes last, because the last connection folds the write-ahead log into the database.
-            while (readers.TryDequeue(out var reader))
+            while (_readers.TryDequeue(out var reader))
             {
                 reader.Dispose();
             }
 
-            writer?.Dispose();
-            folderLock?.Dispose();
+            _writer?.Dispose();
+            _folderLock?.Dispose();
         }
     }
 
     private Task<T> Enqueue<T>(Func<SqliteSession, T> change, bool erases, CancellationToken cancellation) =>
-        (writer ?? throw new InvalidOperationException($"'{file}' was opened only to be read."))
+        (_writer ?? throw new InvalidOperationException($"'{_file}' was opened only to be read."))
         .WriteAsync(change, erases).WaitAsync(cancellation);
 
     private T Read<T>(Func<SqliteSession, T> query)
@@ -109,7 +109,7 @@ internal sealed class SqliteDatabase : IDisposable
         SqliteSession? session = null;
         try
         {
-            session = readers.TryDequeue(out var idle) ? idle : new SqliteSession(file, SqliteOpenMode.ReadOnly);
+            session = _readers.TryDequeue(out var idle) ? idle : new SqliteSession(_file, SqliteOpenMode.ReadOnly);
             return query(session);
         }
         catch (SqliteException error)
@@ -118,9 +118,9 @@ internal sealed class SqliteDatabase : IDisposable
         }
         finally
         {
-            if (session is not null && Volatile.Read(ref disposed) == 0 && readers.Count < MaxIdleReaders)
+            if (session is not null && Volatile.Read(ref _disposed) == 0 && _readers.Count < MaxIdleReaders)
             {
-                readers.Enqueue(session);
+                _readers.Enqueue(session);
             }
             else
             {

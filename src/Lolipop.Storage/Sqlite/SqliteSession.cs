@@ -5,13 +5,13 @@ namespace Lolipop.Storage.Sqlite;
 /// <summary>One connection and its prepared statements, for one thread at a time. Arguments bind to ?1, ?2 and so on.</summary>
 internal sealed class SqliteSession : IDisposable
 {
-    private readonly SqliteConnection connection;
-    private readonly Dictionary<string, SqliteCommand> commands = [];
+    private readonly SqliteConnection _connection;
+    private readonly Dictionary<string, SqliteCommand> _commands = [];
 
     public SqliteSession(string file, SqliteOpenMode mode)
     {
-        connection = new(new SqliteConnectionStringBuilder { DataSource = file, Mode = mode, Pooling = false }.ToString());
-        connection.Open();
+        _connection = new(new SqliteConnectionStringBuilder { DataSource = file, Mode = mode, Pooling = false }.ToString());
+        _connection.Open();
 
         // A reader can hold the write lock for a moment. Unless SQLite itself waits for it, the driver sleeps for 150 ms.
         Execute("PRAGMA busy_timeout = 100");
@@ -36,7 +36,7 @@ internal sealed class SqliteSession : IDisposable
     /// <summary>Ends the open transaction, unless SQLite already has, as it does on a full disk.</summary>
     public void RollBack()
     {
-        if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
+        if (SQLitePCL.raw.sqlite3_get_autocommit(_connection.Handle) == 0)
         {
             Execute("ROLLBACK");
         }
@@ -44,19 +44,19 @@ internal sealed class SqliteSession : IDisposable
 
     public void Dispose()
     {
-        foreach (var command in commands.Values)
+        foreach (var command in _commands.Values)
         {
             command.Dispose();
         }
 
-        connection.Dispose();
+        _connection.Dispose();
     }
 
     private SqliteCommand Bind(string sql, ReadOnlySpan<object> arguments)
     {
-        if (!commands.TryGetValue(sql, out var command))
+        if (!_commands.TryGetValue(sql, out var command))
         {
-            commands[sql] = command = new SqliteCommand(sql, connection);
+            _commands[sql] = command = new SqliteCommand(sql, _connection);
             for (var i = 1; i <= arguments.Length; i++)
             {
                 command.Parameters.Add(new SqliteParameter { ParameterName = $"?{i}" });

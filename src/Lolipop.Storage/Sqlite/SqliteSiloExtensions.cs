@@ -49,7 +49,7 @@ internal static class SqliteSiloExtensions
     /// <summary>A listener that binds nothing and accepts nobody.</summary>
     private sealed class ClosedPort : IConnectionListenerFactory, IConnectionListener
     {
-        private readonly TaskCompletionSource<ConnectionContext?> unbound = new(
+        private readonly TaskCompletionSource<ConnectionContext?> _unbound = new(
             TaskCreationOptions.RunContinuationsAsynchronously);
 
         public EndPoint EndPoint { get; } = new IPEndPoint(IPAddress.Loopback, 0);
@@ -57,13 +57,13 @@ internal static class SqliteSiloExtensions
         public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) =>
             new(this);
 
-        public ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) => new(unbound.Task);
+        public ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) => new(_unbound.Task);
 
         public ValueTask UnbindAsync(CancellationToken cancellationToken = default) => DisposeAsync();
 
         public ValueTask DisposeAsync()
         {
-            unbound.TrySetResult(null);
+            _unbound.TrySetResult(null);
             return ValueTask.CompletedTask;
         }
     }

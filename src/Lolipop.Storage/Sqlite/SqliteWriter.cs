@@ -12,17 +12,17 @@ internal sealed class SqliteWriter : IDisposable
     private static readonly TimeSpan IdleBeforeScrub = TimeSpan.FromMilliseconds(200);
 
     // Also the lock. Unlike the blocking collections, Monitor doesn't give up the processor to a long fit before it sleeps.
-    private readonly Queue<Change> queue = [];
-    private readonly SqliteSession session;
-    private readonly Thread thread;
-    private bool closed;
-    private bool logHoldsErasedData;
+    private readonly Queue<Change> _queue = [];
+    private readonly SqliteSession _session;
+    private readonly Thread _thread;
+    private bool _closed;
+    private bool _logHoldsErasedData;
 
     public SqliteWriter(SqliteSession session)
     {
-        this.session = session;
-        thread = new Thread(Run) { Name = "SQLite writer", IsBackground = true };
-        thread.Start();
+        _session = session;
+        _thread = new Thread(Run) { Name = "SQLite writer", IsBackground = true };
+        _thread.Start();
     }
 
     /// <summary>
@@ -31,15 +31,15 @@ internal sealed class SqliteWriter : IDisposable
     public Task<T> WriteAsync<T>(Func<SqliteSession, T> apply, bool erases)
     {
         var change = new Change<T>(apply) { Erases = erases };
-        lock (queue)
+        lock (_queue)
         {
-            if (closed)
+            if (_closed)
             {
                 return Task.FromException<T>(new StorageUnavailableException("The database is closed."));
             }
 
-            queue.Enqueue(change);
-            Monitor.Pulse(queue);
+            _queue.Enqueue(change);
+            Monitor.Pulse(_queue);
         }
 
         return change.Task;
@@ -47,14 +47,14 @@ internal sealed class SqliteWriter : IDisposable
 
     public void Dispose()
     {
-        lock (queue)
+        lock (_queue)
         {
-            closed = true;
-            Monitor.Pulse(queue);
+            _closed = true;
+            Monitor.Pulse(_queue);
         }
 
-        thread.Join();
-        session.Dispose();
+        _thread.Join();
+        _session.Dispose();
     }
 
     private void Run()
@@ -67,9 +67,9 @@ internal sealed class SqliteWriter : IDisposable
                 Commit(group);
                 group.Clear();
             }
-            else if (logHoldsErasedData)
+            else if (_logHoldsErasedData)
             {
-                logHoldsErasedData = !TryEmptyLog();
+                _logHoldsErasedData = !TryEmptyLog();
             }
         }
     }
@@ -77,19 +77,19 @@ internal sealed class SqliteWriter : IDisposable
     /// <summary>Waits for changes, or until the log should be emptied. Returns false once closed with nothing left.</summary>
     private bool Take(List<Change> group)
     {
-        lock (queue)
+        lock (_queue)
         {
-            if (queue.Count == 0 && !closed)
+            if (_queue.Count == 0 && !_closed)
             {
-                Monitor.Wait(queue, logHoldsErasedData ? IdleBeforeScrub : Timeout.InfiniteTimeSpan);
+                Monitor.Wait(_queue, _logHoldsErasedData ? IdleBeforeScrub : Timeout.InfiniteTimeSpan);
             }
 
-            while (group.Count < MaxGroup && queue.TryDequeue(out var change))
+            while (group.Count < MaxGroup && _queue.TryDequeue(out var change))
             {
                 group.Add(change);
             }
 
-            return group.Count > 0 || !closed;
+            return group.Count > 0 || !_closed;
         }
     }
 
@@ -98,11 +98,11 @@ internal sealed class SqliteWriter : IDisposable
         try
         {
             // After a failed commit the transaction may still be open.
-            session.RollBack();
-            session.Execute("BEGIN IMMEDIATE");
-            group.ForEach(change => change.Apply(session));
-            session.Execute("COMMIT");
-            logHoldsErasedData |= group.Exists(change => change.Erases);
+            _session.RollBack();
+            _session.Execute("BEGIN IMMEDIATE");
+            group.ForEach(change => change.Apply(_session));
+            _session.Execute("COMMIT");
+            _logHoldsErasedData |= group.Exists(change => change.Erases);
             group.ForEach(change => change.Succeed());
         }
         catch (Exception error)
@@ -118,8 +118,8 @@ internal sealed class SqliteWriter : IDisposable
     {
         try
         {
-            session.RollBack();
-            return session.Scalar("PRAGMA wal_checkpoint(TRUNCATE)") is 0L;
+            _session.RollBack();
+            return _session.Scalar("PRAGMA wal_checkpoint(TRUNCATE)") is 0L;
         }
         catch (SqliteException)
         {
@@ -140,15 +140,15 @@ internal sealed class SqliteWriter : IDisposable
 
     private sealed class Change<T>(Func<SqliteSession, T> apply) : Change
     {
-        private readonly TaskCompletionSource<T> done = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        private T? result;
+        private readonly TaskCompletionSource<T> _done = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private T? _result;
 
-        public Task<T> Task => done.Task;
+        public Task<T> Task => _done.Task;
 
-        public override void Apply(SqliteSession session) => result = apply(session);
+        public override void Apply(SqliteSession session) => _result = apply(session);
 
-        public override void Succeed() => done.SetResult(result!);
+        public override void Succeed() => _done.SetResult(_result!);
 
-        public override void Fail(Exception error) => done.SetException(error);
+        public override void Fail(Exception error) => _done.SetException(error);
     }
 }

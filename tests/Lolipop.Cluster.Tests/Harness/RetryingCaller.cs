@@ -11,15 +11,15 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
-    private int turn;
-    private int retries;
+    private int _turn;
+    private int _retries;
 
     public RetryingCaller(ServerProcess server, string key)
         : this(() => [server], key)
     {
     }
 
-    public int Retries => retries;
+    public int Retries => _retries;
 
     /// <summary>
     /// The requests that got 500. They are repeated too, so that a long run still reaches its verdict on the data.
@@ -43,7 +43,7 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
         {
             using var patience = new CancellationTokenSource(Patience);
             var known = servers();
-            var server = known[Interlocked.Increment(ref turn) % known.Count];
+            var server = known[Interlocked.Increment(ref _turn) % known.Count];
             try
             {
                 using var reply = await server.SendAsync(method, path, key, body, patience.Token);
@@ -70,7 +70,7 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
                 lastFailure = error.Message;
             }
 
-            Interlocked.Increment(ref retries);
+            Interlocked.Increment(ref _retries);
             return null;
         }
     }

@@ -20,15 +20,15 @@ internal sealed class Traffic : IAsyncDisposable
     /// <summary>Keeps the load bounded, and leaves the processors to the servers.</summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(300);
 
-    private readonly ConcurrentQueue<Played> played = [];
-    private readonly RetryingCaller caller;
-    private readonly Task[] workers;
-    private volatile bool stopping;
+    private readonly ConcurrentQueue<Played> _played = [];
+    private readonly RetryingCaller _caller;
+    private readonly Task[] _workers;
+    private volatile bool _stopping;
 
     private Traffic(RetryingCaller caller, int seed)
     {
-        this.caller = caller;
-        workers =
+        _caller = caller;
+        _workers =
             [.. Enumerable.Range(0, Workers).Select(worker => Task.Run(() => WorkAsync(worker, new((seed * Workers) + worker))))];
     }
 
@@ -40,7 +40,7 @@ internal sealed class Traffic : IAsyncDisposable
         LeftOpen,
     }
 
-    public int Episodes => played.Count;
+    public int Episodes => _played.Count;
 
     public static async Task<Traffic> StartAsync(RetryingCaller caller, int seed)
     {
@@ -54,7 +54,7 @@ internal sealed class Traffic : IAsyncDisposable
         var target = Episodes + episodes;
         return Eventually.TrueAsync(async () =>
         {
-            await Task.WhenAll(workers.Where(worker => worker.IsFaulted));
+            await Task.WhenAll(_workers.Where(worker => worker.IsFaulted));
             return Episodes >= target;
         });
     }
@@ -62,8 +62,8 @@ internal sealed class Traffic : IAsyncDisposable
     /// <summary>Stops the workers, each after the episode that it is playing.</summary>
     public Task StopAsync()
     {
-        stopping = true;
-        return Task.WhenAll(workers);
+        _stopping = true;
+        return Task.WhenAll(_workers);
     }
 
     /// <summary>
@@ -72,7 +72,7 @@ internal sealed class Traffic : IAsyncDisposable
     public async Task VerifyAsync(RetryingCaller reader)
     {
         await StopAsync();
-        await Parallel.ForEachAsync(played, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (episode, _) =>
+        await Parallel.ForEachAsync(_played, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (episode, _) =>
         {
             var stored = await reader.GetAsync($"{Learner}/episodes/{episode.Id}");
             Assert.Equal(episode.IsOpen ? "open" : "completed", (string?)stored["status"]);
@@ -81,8 +81,8 @@ internal sealed class Traffic : IAsyncDisposable
                 episode.Decision.ToJsonString(), (await reader.PostAsync($"{Learner}/episodes", episode.Start)).ToJsonString());
         });
 
-        var closed = played.Where(episode => !episode.IsOpen).ToList();
-        var expected = (Started: played.Count, Completed: closed.Count, Open: played.Count - closed.Count);
+        var closed = _played.Where(episode => !episode.IsOpen).ToList();
+        var expected = (Started: _played.Count, Completed: closed.Count, Open: _played.Count - closed.Count);
         JsonNode status = new JsonObject();
         await Eventually.TrueAsync(
             async () => (status = await reader.GetAsync(Learner))["episodes"] is { } counts
@@ -90,16 +90,16 @@ internal sealed class Traffic : IAsyncDisposable
                 && (int)status["modelVersion"]! > 0,
             () => $"Expected {expected} and a model, but found {status}");
         Assert.Equal(closed.Average(episode => episode.Steps.Sum(step => step.Reward)), (double)status["meanReturn"]!, 1e-9);
-        Assert.True(caller.Bugs.IsEmpty, $"The data is sound, but {string.Join('\n', caller.Bugs)}");
+        Assert.True(_caller.Bugs.IsEmpty, $"The data is sound, but {string.Join('\n', _caller.Bugs)}");
     }
 
     public async ValueTask DisposeAsync() => await StopAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private async Task WorkAsync(int worker, Random random)
     {
-        for (var i = 0; !stopping; i++)
+        for (var i = 0; !_stopping; i++)
         {
-            played.Enqueue(await PlayOneAsync($"w{worker}-{i}", (Style)random.Next(4), random));
+            _played.Enqueue(await PlayOneAsync($"w{worker}-{i}", (Style)random.Next(4), random));
             await Task.Delay(Pause);
         }
     }
@@ -109,21 +109,21 @@ internal sealed class Traffic : IAsyncDisposable
         // Every start is sent twice at once, which in a cluster is to two silos.
         var start = new { id, context = new { plan = $"plan{random.Next(5)}" } };
         var decisions = await Task.WhenAll(
-            caller.PostAsync($"{Learner}/episodes", start), caller.PostAsync($"{Learner}/episodes", start));
+            _caller.PostAsync($"{Learner}/episodes", start), _caller.PostAsync($"{Learner}/episodes", start));
         Assert.Equal(decisions[0].ToJsonString(), decisions[1].ToJsonString());
 
         Step[] steps = [Take(0, "new"), Take(1, "warm")];
         switch (style)
         {
             case Style.Outcome:
-                await caller.PostAsync($"{Learner}/episodes/{id}/outcome", new { steps });
+                await _caller.PostAsync($"{Learner}/episodes/{id}/outcome", new { steps });
                 break;
             case Style.Batch:
-                var batch = await caller.PostAsync($"{Learner}/batch", new { outcomes = new[] { new { id, steps } } });
+                var batch = await _caller.PostAsync($"{Learner}/batch", new { outcomes = new[] { new { id, steps } } });
                 Assert.Null(batch["outcomes"]![0]!["error"]?.ToJsonString());
                 break;
             default:
-                var next = await caller.PostAsync(
+                var next = await _caller.PostAsync(
                     $"{Learner}/episodes/{id}/steps", new { step = 0, reward = steps[0].Reward, next = "warm" });
                 Assert.Equal(steps[1].Action, (string?)next["action"]);
                 if (style == Style.LeftOpen)
@@ -131,7 +131,7 @@ internal sealed class Traffic : IAsyncDisposable
                     return new(id, start, decisions[0], steps[..1], IsOpen: true);
                 }
 
-                await caller.PostAsync(
+                await _caller.PostAsync(
                     $"{Learner}/episodes/{id}/steps", new { step = 1, reward = steps[1].Reward, next = (string?)null });
                 break;
         }

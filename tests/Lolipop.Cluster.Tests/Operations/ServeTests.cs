@@ -13,26 +13,26 @@ namespace Lolipop.Cluster.Tests.Operations;
 
 public sealed class ServeTests : IDisposable
 {
-    private readonly ScratchFolder folder = new();
+    private readonly ScratchFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [FactNeeding(Need.Signals)]
     public async Task A_server_makes_a_private_admin_key_keeps_its_folder_to_itself_and_drains_on_SIGTERM()
     {
         await using var server = new ServerProcess(
-            ["--data", folder.Path, "--drain-seconds", "50"], new Dictionary<string, string> { ["LOLIPOP_ADMIN_KEY"] = "" });
+            ["--data", _folder.Path, "--drain-seconds", "50"], new Dictionary<string, string> { ["LOLIPOP_ADMIN_KEY"] = "" });
         await server.StartAsync();
-        var keyFile = folder.PathTo("admin-key");
+        var keyFile = _folder.PathTo("admin-key");
         var key = (await File.ReadAllTextAsync(keyFile)).Trim();
         Assert.Contains(keyFile, server.Process.Output);
         Assert.DoesNotContain(key, server.Process.Output);
         Assert.True(
             OperatingSystem.IsWindows() || File.GetUnixFileMode(keyFile) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
 
-        Assert.Contains("in use by another", await FailAsync($"serve --data {folder.Path}"));
+        Assert.Contains("in use by another", await FailAsync($"serve --data {_folder.Path}"));
         Assert.Contains(
-            "already in use", await FailAsync($"serve --data {folder.PathTo("other")} --urls http://{server.Url.Authority}"));
+            "already in use", await FailAsync($"serve --data {_folder.PathTo("other")} --urls http://{server.Url.Authority}"));
 
         await server.Process.SignalAsync("TERM");
         await Eventually.TrueAsync(async () => !await server.IsReadyAsync());
@@ -52,18 +52,18 @@ public sealed class ServeTests : IDisposable
     [InlineData("backup a.backup --storage azure --cluster-id a", "LOLIPOP_AZURE_STORAGE is not set")]
     [InlineData("restore absent.backup", "no file 'absent.backup'")]
     public async Task A_wrong_setting_is_explained_in_one_line(string command, string explanation) =>
-        Assert.Contains(explanation, await FailAsync($"{command} --data {folder.Path}"));
+        Assert.Contains(explanation, await FailAsync($"{command} --data {_folder.Path}"));
 
     [Fact]
     public async Task The_commands_back_up_a_folder_and_restore_it_to_another()
     {
-        SqliteDatabase.OpenFolder(folder.PathTo("old")).Dispose();
+        SqliteDatabase.OpenFolder(_folder.PathTo("old")).Dispose();
         var terminal = new Terminal(TextWriter.Null, TextWriter.Null, _ => null);
 
-        Assert.Equal(0, await Tool.RunAsync(["backup", folder.PathTo("a.backup"), "--data", folder.PathTo("old")], terminal));
-        Assert.Equal(0, await Tool.RunAsync(["restore", folder.PathTo("a.backup"), "--data", folder.PathTo("new")], terminal));
+        Assert.Equal(0, await Tool.RunAsync(["backup", _folder.PathTo("a.backup"), "--data", _folder.PathTo("old")], terminal));
+        Assert.Equal(0, await Tool.RunAsync(["restore", _folder.PathTo("a.backup"), "--data", _folder.PathTo("new")], terminal));
 
-        Assert.True(File.Exists(Path.Combine(folder.PathTo("new"), "lolipop.db")));
+        Assert.True(File.Exists(Path.Combine(_folder.PathTo("new"), "lolipop.db")));
     }
 
     [Fact]
@@ -72,15 +72,15 @@ public sealed class ServeTests : IDisposable
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         using var certificate = new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256)
             .CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        await File.WriteAllTextAsync(folder.PathTo("tls.crt"), certificate.ExportCertificatePem());
-        await File.WriteAllTextAsync(folder.PathTo("tls.key"), key.ExportPkcs8PrivateKeyPem());
+        await File.WriteAllTextAsync(_folder.PathTo("tls.crt"), certificate.ExportCertificatePem());
+        await File.WriteAllTextAsync(_folder.PathTo("tls.key"), key.ExportPkcs8PrivateKeyPem());
         await using var server = await LolipopServer.StartAsync(new()
         {
-            DataFolder = folder.Path,
+            DataFolder = _folder.Path,
             AdminKey = "key",
             Urls = "https://127.0.0.1:0",
-            CertificateFile = folder.PathTo("tls.crt"),
-            CertificateKeyFile = folder.PathTo("tls.key"),
+            CertificateFile = _folder.PathTo("tls.crt"),
+            CertificateKeyFile = _folder.PathTo("tls.key"),
         });
 
         using var http = new HttpClient(

@@ -2,6 +2,7 @@ using Lolipop.Core.Oracles;
 using Lolipop.Core.Oracles.Counting;
 using Lolipop.Core.Oracles.Features;
 using Lolipop.Core.Oracles.Logistic;
+using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Tests.Oracles;
 

@@ -9,8 +9,8 @@ public sealed class SpecDraftTests
     public void A_draft_has_the_logs_structure_and_says_why_it_left_columns_out()
     {
         var rows = Enumerable.Range(0, 40).Select(id =>
-            $"{id},1,{(id % 4 == 0 ? "old" : "new")},{(id == 0 ? "MAIL" : "mail")},-3,{id}.5,p{id % 3},t{id},1,,{(id == 7 ? "x" : "1")}\n" +
-            $"{id},2,warm,call,{id},{id}.5,p{id % 3},t{id},2,,1\n");
+            $"{id},1,{(id % 4 == 0 ? "old" : "new")},{(id == 0 ? "MAIL" : "mail")},-3,{id}.5,p{id % 3},t{id},1,,{(id == 7 ? "x" : "1")}\n"
+            + $"{id},2,warm,call,{id},{id}.5,p{id % 3},t{id},2,,1\n");
 
         var draft = SpecDraft.Of(
             Bytes.Of("episode,step,state,action,reward,age,plan,time,calls,blank,size\n" + string.Concat(rows)), new());

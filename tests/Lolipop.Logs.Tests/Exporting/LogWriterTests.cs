@@ -42,8 +42,8 @@ public sealed class LogWriterTests
         var episode = new LoggedEpisode("=1+1", new(new Context([-2], ["+a", " =b", "c"]), [new(0, 0, -0.5)]), [0.25]);
 
         Assert.Equal(
-            "episode,step,state,action,reward,probability,context.Reward,context.state,'@a_b,'@ab,context.context.state\r\n" +
-            "'=1+1,0,'=a,'-x,-0.5,0.25,-2,'+a,' =b,c,\r\n",
+            "episode,step,state,action,reward,probability,context.Reward,context.state,'@a_b,'@ab,context.context.state\r\n"
+            + "'=1+1,0,'=a,'-x,-0.5,0.25,-2,'+a,' =b,c,\r\n",
             Export([episode], csv: true));
     }
 

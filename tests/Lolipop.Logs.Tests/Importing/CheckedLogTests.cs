@@ -10,8 +10,8 @@ public sealed class CheckedLogTests
     [Theory]
     [InlineData(Header + "b,0,new,mail,0,0.5,9.5,pro\nb,1,warm,call,1,1,9.5,pro\na,0,new,call,-0.25,,,")]
     [InlineData(Header + "b,2,warm,call,1,1,,\nb,1,,mail,0,0.5,9.5,pro\na,1,new,call,-0.25,NA,n/a,\nb,2,warm,call,1,1,,")]
-    [InlineData("Plan;Unit Price;Reward;ACTION;State;Step;Episode;Probability\n" +
-        "pro;9,5;0; Mail ;new;0,0;b;0,5\n;;1;call.;warm;1;b;1\n;;-0,25;call;new;0;a;")]
+    [InlineData("Plan;Unit Price;Reward;ACTION;State;Step;Episode;Probability\n"
+        + "pro;9,5;0; Mail ;new;0,0;b;0,5\n;;1;call.;warm;1;b;1\n;;-0,25;call;new;0;a;")]
     [InlineData("""
         {"episode": "b", "step": 1, "state": "warm", "action": "call", "reward": true, "probability": 1}
         {"episode": "b", "step": 0, "action": "mail", "reward": 0, "probability": "0.5", "context": {"plan": "pro", "unit_price": 9.5}}

@@ -11,8 +11,8 @@ public sealed class DecisionLogReaderTests
     /// </summary>
     internal static readonly string Personalizer = string.Join(
         '\n',
-        """{"_label_cost":-0.8,"_label_probability":0.9,"_label_Action":2,"_labelIndex":1,"EventId":"e1","a":[2,1],"p":[0.9,0.1],""" +
-        """ "c":{"FromUrl":[{"sky":"rain"},{"age":41}],"_multi":[{"_tag":"tea","j":[{"hot":1}]},{"i":{"constant":1,"id":"soup"}}]}}""",
+        """{"_label_cost":-0.8,"_label_probability":0.9,"_label_Action":2,"_labelIndex":1,"EventId":"e1","a":[2,1],"p":[0.9,0.1],"""
+        + """ "c":{"FromUrl":[{"sky":"rain"},{"age":41}],"_multi":[{"_tag":"tea","j":[{"hot":1}]},{"i":{"constant":1,"id":"soup"}}]}}""",
         """{"RewardValue":1,"EventId":"joined-nothing"}""",
         """{"_label_cost":0,"_label_probability":0.5,"_labelIndex":0,"_skipLearn":true,"EventId":"e2","c":{"_multi":[{"_tag":"tea"}]}}""",
         """{"_label_cost":-0.0,"EventId":"e3","a":[2,1],"p":[0.25,0.75],"c":{"FromUrl":[{"sky":"sun"}],"_multi":[{"_tag":"soup"},{"_tag":"tea"}]}}""");

@@ -60,7 +60,7 @@ public sealed class BoostedOracleTests
     public void It_fits_no_data_and_constant_huge_or_absent_features(int episodes, double scale)
     {
         var log = Log(episodes, Checkerboard)
-            .ConvertAll(episode => episode with { Context = At(episode.Context.NumberAt(0) * scale, 1) });
+            .ConvertAll(episode => episode with { Context = At(episode.Context.Values.NumberAt(0) * scale, 1) });
 
         Assert.InRange(Boosted.Estimate(Boosted.FitOnly(log), Corners[0])[0].Reward(1), 0, 1);
     }
@@ -98,13 +98,14 @@ public sealed class BoostedOracleTests
 
     private static Context At(double x, double y) => new([x, y], []);
 
-    private static double Checkerboard(Context context) => context.NumberAt(0) * context.NumberAt(1) > 0 ? 0.8 : 0.2;
+    private static double Checkerboard(Context context) => context.Values.NumberAt(0) * context.Values.NumberAt(1) > 0 ? 0.8 : 0.2;
 
     /// <summary>State a leads to b with the given chance, or else stays or ends. State b pays 1 with that chance.</summary>
     private static List<Trajectory> Log(int episodes, Func<Context, double> chance, int seed = 1)
     {
         var random = new Random(seed);
-        var contexts = Enumerable.Range(0, episodes).Select(_ => At((2 * random.NextDouble()) - 1, (2 * random.NextDouble()) - 1));
+        var contexts = Enumerable.Range(0, episodes)
+            .Select(_ => At((2 * random.NextDouble()) - 1, (2 * random.NextDouble()) - 1));
         return [.. contexts.Select(context =>
             new Trajectory(context, random.NextDouble() < chance(context)
                 ? [new(0, 0, 0), new(1, 0, random.NextDouble() < chance(context) ? 1 : 0)]

@@ -83,7 +83,8 @@ public sealed class CharnesCooperSolverTests
     }
 
     private static CoverProgram ProgramFor(Mdp mdp, double[] start, int layer, double eta) =>
-        new(mdp.Allowed, start, mdp.Kernels(layer), Planner.Solve(mdp), eta);
+        mdp.Kernels(layer).Aggregate(
+            new CoverProgram(mdp.Allowed, start, Planner.Solve(mdp), eta), (program, kernel) => program.Then(kernel));
 
     private void AssertAgreement(CoverProgram program)
     {

@@ -7,20 +7,20 @@ namespace Lolipop.Storage.Tests.Sqlite;
 
 public sealed class SqliteDatabaseTests : IDisposable
 {
-    private readonly ScratchFolder folder = new();
+    private readonly ScratchFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public void A_second_server_is_refused_until_the_first_lets_go()
     {
-        using (SqliteDatabase.OpenFolder(folder.Path))
+        using (SqliteDatabase.OpenFolder(_folder.Path))
         {
             Assert.Contains(
-                "in use by another", Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
+                "in use by another", Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(_folder.Path)).Message);
         }
 
-        SqliteDatabase.OpenFolder(folder.Path).Dispose();
+        SqliteDatabase.OpenFolder(_folder.Path).Dispose();
     }
 
     [Theory]
@@ -28,18 +28,18 @@ public sealed class SqliteDatabaseTests : IDisposable
     [InlineData("PRAGMA application_id = 5", "not a Lolipop database")]
     public async Task A_database_of_a_later_version_or_another_program_is_refused(string change, string message)
     {
-        using (var database = SqliteDatabase.OpenFolder(folder.Path))
+        using (var database = SqliteDatabase.OpenFolder(_folder.Path))
         {
             await database.WriteAsync(db => db.Execute(change));
         }
 
-        Assert.Contains(message, Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(folder.Path)).Message);
+        Assert.Contains(message, Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(_folder.Path)).Message);
     }
 
     [Fact]
     public async Task Commits_are_flushed_to_a_write_ahead_log()
     {
-        using var database = SqliteDatabase.OpenFolder(folder.Path);
+        using var database = SqliteDatabase.OpenFolder(_folder.Path);
 
         Assert.Equal(
             ("wal", 2L), await database.WriteAsync(db => (db.Scalar("PRAGMA journal_mode"), db.Scalar("PRAGMA synchronous"))));
@@ -48,7 +48,7 @@ public sealed class SqliteDatabaseTests : IDisposable
     [Fact]
     public async Task Writes_that_wait_together_are_committed_together()
     {
-        using var database = SqliteDatabase.OpenFolder(folder.Path);
+        using var database = SqliteDatabase.OpenFolder(_folder.Path);
         var stores = Stores.Of(database);
         using SemaphoreSlim entered = new(0), released = new(0);
         var held = database.WriteAsync(_ => entered.Release() == 0 && released.Wait(Eventually.Limit));
@@ -66,7 +66,7 @@ public sealed class SqliteDatabaseTests : IDisposable
     [Fact]
     public async Task A_full_disk_fails_the_write_loses_nothing_and_passes()
     {
-        using var database = SqliteDatabase.OpenFolder(folder.Path);
+        using var database = SqliteDatabase.OpenFolder(_folder.Path);
         var journals = Stores.Of(database).Journals;
         var written = await journals.FillAsync("a", 0, 100);
 
@@ -85,7 +85,7 @@ public sealed class SqliteDatabaseTests : IDisposable
     [Fact]
     public async Task Deleted_data_leaves_the_files_while_the_server_runs()
     {
-        using var database = SqliteDatabase.OpenFolder(folder.Path);
+        using var database = SqliteDatabase.OpenFolder(_folder.Path);
         var stores = Stores.Of(database);
         var secret = Encoding.UTF8.GetBytes("a customer's secret");
         await Task.WhenAll(stores.Journals.AppendAsync("acme/j", 0, secret), stores.Blobs.WriteAsync("acme/b", secret));
@@ -97,7 +97,7 @@ public sealed class SqliteDatabaseTests : IDisposable
 
         bool FilesHoldSecret() => new[] { "lolipop.db", "lolipop.db-wal" }.Any(name =>
         {
-            using var file = File.Open(folder.PathTo(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            using var file = File.Open(_folder.PathTo(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
             return BinaryData.FromStream(file).ToMemory().Span.IndexOf(secret) >= 0;
         });
     }

@@ -31,12 +31,12 @@ public enum Fault
 /// <summary>Makes a silo's real stores fail on demand.</summary>
 public sealed class StorageFaults
 {
-    private int injected;
+    private int _injected;
 
     /// <summary>Chooses the fault for each operation and its path. Null lets everything through.</summary>
     public Func<StorageOperation, string, Fault>? Rule { get; set; }
 
-    public int Injected => Volatile.Read(ref injected);
+    public int Injected => Volatile.Read(ref _injected);
 
     /// <summary>Fails only the next operation of one kind.</summary>
     public void FailNext(StorageOperation operation, Fault fault)
@@ -68,7 +68,7 @@ public sealed class StorageFaults
             return result!;
         }
 
-        Interlocked.Increment(ref injected);
+        Interlocked.Increment(ref _injected);
         throw new StorageUnavailableException($"Injected fault: {fault} {operation} of '{path}'.");
     }
 

@@ -9,25 +9,25 @@ public sealed class ChildProcess : IAsyncDisposable
 {
     private const int MaxLines = 20_000;
 
-    private readonly ConcurrentQueue<string> lines = [];
-    private readonly Process process;
+    private readonly ConcurrentQueue<string> _lines = [];
+    private readonly Process _process;
 
     private ChildProcess(ProcessStartInfo start)
     {
-        process = new Process { StartInfo = start };
-        process.OutputDataReceived += Keep;
-        process.ErrorDataReceived += Keep;
-        process.Start();
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
+        _process = new Process { StartInfo = start };
+        _process.OutputDataReceived += Keep;
+        _process.ErrorDataReceived += Keep;
+        _process.Start();
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
     }
 
-    public int Id => process.Id;
+    public int Id => _process.Id;
 
-    public bool HasExited => process.HasExited;
+    public bool HasExited => _process.HasExited;
 
     /// <summary>The latest lines of standard output and standard error.</summary>
-    public string Output => string.Join('\n', lines);
+    public string Output => string.Join('\n', _lines);
 
     /// <summary>
     /// Starts a program. It inherits no LOLIPOP_ variable, so that a developer's own settings can't reach a test.
@@ -67,12 +67,12 @@ public sealed class ChildProcess : IAsyncDisposable
     {
         try
         {
-            await process.WaitForExitAsync().WaitAsync(limit ?? Eventually.Limit);
-            return process.ExitCode;
+            await _process.WaitForExitAsync().WaitAsync(limit ?? Eventually.Limit);
+            return _process.ExitCode;
         }
         catch (TimeoutException)
         {
-            throw new TimeoutException($"{process.StartInfo.FileName} didn't end. It wrote:\n{Output}");
+            throw new TimeoutException($"{_process.StartInfo.FileName} didn't end. It wrote:\n{Output}");
         }
     }
 
@@ -82,7 +82,7 @@ public sealed class ChildProcess : IAsyncDisposable
         var code = await WaitAsync(limit);
         return code == 0
             ? Output
-            : throw new InvalidOperationException($"{process.StartInfo.FileName} exited with {code}:\n{Output}");
+            : throw new InvalidOperationException($"{_process.StartInfo.FileName} exited with {code}:\n{Output}");
     }
 
     /// <summary>Waits for a condition, and fails at once with the program's output if it ends first.</summary>
@@ -100,24 +100,24 @@ public sealed class ChildProcess : IAsyncDisposable
     /// <summary>Sends SIGKILL to the program and to those it started, and waits.</summary>
     public async Task KillAsync()
     {
-        process.Kill(entireProcessTree: true);
+        _process.Kill(entireProcessTree: true);
         await WaitAsync();
     }
 
     public async ValueTask DisposeAsync()
     {
         await KillAsync();
-        process.Dispose();
+        _process.Dispose();
     }
 
     private void Keep(object sender, DataReceivedEventArgs line)
     {
         if (line.Data is not null)
         {
-            lines.Enqueue(line.Data);
-            if (lines.Count > MaxLines)
+            _lines.Enqueue(line.Data);
+            if (_lines.Count > MaxLines)
             {
-                lines.TryDequeue(out _);
+                _lines.TryDequeue(out _);
             }
         }
     }

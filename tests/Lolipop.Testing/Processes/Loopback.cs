@@ -10,7 +10,7 @@ public static class Loopback
     /// </summary>
     private const int First = 12_000, Count = 20_000;
 
-    private static int taken = Random.Shared.Next(Count);
+    private static int _taken = Random.Shared.Next(Count);
 
     /// <summary>A port that is free, and that this process hasn't been given before.</summary>
     public static int FreePort() => FreePorts(1);
@@ -20,7 +20,7 @@ public static class Loopback
     {
         while (true)
         {
-            var first = First + ((Interlocked.Add(ref taken, count) - count) % Count);
+            var first = First + ((Interlocked.Add(ref _taken, count) - count) % Count);
             if (Enumerable.Range(first, count).All(IsFree))
             {
                 return first;

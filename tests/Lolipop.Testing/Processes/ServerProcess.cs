@@ -12,22 +12,22 @@ public sealed class ServerProcess : IAsyncDisposable
 
     private static readonly HttpClient Http = new() { Timeout = Eventually.Limit };
 
-    private readonly string[] arguments;
-    private readonly Dictionary<string, string> environment;
-    private ChildProcess? process;
+    private readonly string[] _arguments;
+    private readonly Dictionary<string, string> _environment;
+    private ChildProcess? _process;
 
     /// <summary>Describes a server without starting it. The arguments follow <c>serve --urls URL</c>.</summary>
     public ServerProcess(IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null)
     {
-        this.arguments = ["serve", "--urls", Url.GetLeftPart(UriPartial.Authority), .. arguments];
-        this.environment = new(environment ?? new Dictionary<string, string>());
-        this.environment.TryAdd("LOLIPOP_ADMIN_KEY", AdminKey);
-        this.environment.TryAdd("LOLIPOP_METRICS_KEY", MetricsKey);
+        _arguments = ["serve", "--urls", Url.GetLeftPart(UriPartial.Authority), .. arguments];
+        _environment = new(environment ?? new Dictionary<string, string>());
+        _environment.TryAdd("LOLIPOP_ADMIN_KEY", AdminKey);
+        _environment.TryAdd("LOLIPOP_METRICS_KEY", MetricsKey);
     }
 
     public Uri Url { get; } = new($"http://127.0.0.1:{Loopback.FreePort()}");
 
-    public ChildProcess Process => process ?? throw new InvalidOperationException("The server hasn't been started.");
+    public ChildProcess Process => _process ?? throw new InvalidOperationException("The server hasn't been started.");
 
     /// <summary>Starts a server on SQLite and waits until it is ready.</summary>
     public static async Task<ServerProcess> StartEmbeddedAsync(
@@ -47,10 +47,10 @@ public sealed class ServerProcess : IAsyncDisposable
     public async Task StartAsync()
     {
         await DisposeAsync();
-        process = ChildProcess.StartLolipop(arguments, environment);
+        _process = ChildProcess.StartLolipop(_arguments, _environment);
         try
         {
-            await process.UntilAsync(IsReadyAsync);
+            await _process.UntilAsync(IsReadyAsync);
         }
         catch
         {
@@ -110,7 +110,7 @@ public sealed class ServerProcess : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        if (Interlocked.Exchange(ref process, null) is { } running)
+        if (Interlocked.Exchange(ref _process, null) is { } running)
         {
             await running.DisposeAsync();
         }

@@ -39,7 +39,7 @@ internal sealed class FiniteOracle(IReadOnlyList<JsonElement> candidates) : IOff
         }
         catch (Exception error) when (error is JsonException or InvalidInputException)
         {
-            throw new InvalidDataException("The stored finite model is damaged. Restore it from a backup.", error);
+            throw BinaryFormat.Damaged("finite model", error);
         }
     }
 
