@@ -16,6 +16,9 @@ namespace Lolipop.Grains.Fitting;
 [SuppressMessage("Design", "CA1001", Justification = "The token source has no timer, so it holds nothing.")]
 internal sealed partial class Trainer(SiloServices silo, Coordination parts, Durable<LearnerState> stored)
 {
+    /// <summary>Past this many episodes, a model that is a few fits late costs next to nothing.</summary>
+    public const int YoungEpisodes = 5000;
+
     private const int FailuresThatEndAJob = 3;
 
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
@@ -43,6 +46,12 @@ internal sealed partial class Trainer(SiloServices silo, Coordination parts, Dur
         var own = usable - snapshot.Episodes - (_strays.Version == snapshot.Version ? _strays.Count : 0);
         return standing.State.End is null && parts.Roster.IsComplete && learner.EpisodesUntilFit(snapshot, usable, own) <= 0;
     }
+
+    /// <summary>Whether a fit is running while a young learner has an eighth more episodes than its model has seen.</summary>
+    public bool IsBehind(Standing standing) =>
+        !Idle.IsCompleted
+        && standing.Latest.Snapshot.Episodes is < YoungEpisodes and var seen
+        && parts.Roster.Usable - seen > seen / 8;
 
     public void FitIfDue(Standing standing)
     {

@@ -84,7 +84,12 @@ internal abstract class CoordinatorGrain : Grain, ICoordinatorGrain, IRemindable
 
         Observe(standing);
         var (more, shortage) = Allot(standing, claim.Wanted);
-        return grant with { Places = parts.Roster.Give(report.Shard, more), Shortage = more < claim.Wanted ? shortage : null };
+        return grant with
+        {
+            Places = parts.Roster.Give(report.Shard, more),
+            Shortage = more < claim.Wanted ? shortage : null,
+            IsBehind = parts.Trainer.IsBehind(standing),
+        };
     }
 
     public async Task<ModelRef> GetModelAsync(long? version)

@@ -17,6 +17,8 @@ internal sealed class CoordinatorLink
     /// </summary>
     public static readonly TimeSpan GrantLife = TimeSpan.FromSeconds(30);
 
+    public static readonly TimeSpan LongestWaitForFit = TimeSpan.FromMilliseconds(500);
+
     private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(250);
 
     private readonly SiloServices _silo;
@@ -99,7 +101,19 @@ internal sealed class CoordinatorLink
 
     public void Release(int reserved) => _reserved -= reserved;
 
-    /// <summary>Wakes the starts that are being held.</summary>
+    /// <summary>Reports now, and waits a little if the learner's fits have fallen behind its outcomes.</summary>
+    public async Task KeepPaceAsync()
+    {
+        var since = Stopwatch.GetTimestamp();
+        await SyncAsync();
+        while (_grant is { IsBehind: true } && Stopwatch.GetElapsedTime(since) < LongestWaitForFit)
+        {
+            await NewsAsync();
+            await SyncAsync();
+        }
+    }
+
+    /// <summary>Wakes the requests that are being held.</summary>
     public void Announce()
     {
         _news?.SetResult();
@@ -126,7 +140,7 @@ internal sealed class CoordinatorLink
         return count;
     }
 
-    private Task NewsAsync() => _grant?.Shortage is null
+    private Task NewsAsync() => _grant is null or { Shortage: null, IsBehind: false }
         ? Task.CompletedTask
         : Task.WhenAny((_news ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task, Task.Delay(LongestPause));
 

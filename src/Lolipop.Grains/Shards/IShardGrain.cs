@@ -15,7 +15,11 @@ internal interface IShardGrain : IGrainWithStringKey
 
     Task<Item<StepReply>> StepAsync(string id, StepRequest request);
 
-    Task<Item<OutcomeReply>[]> FinishAsync([Immutable] OutcomeRequest[] requests);
+    /// <summary>
+    /// Reports outcomes. The reply to a batch also waits a little for a young learner's fit, since a caller that plays batch
+    /// after batch would otherwise spend thousands of episodes on a model that has seen none.
+    /// </summary>
+    Task<Item<OutcomeReply>[]> FinishAsync([Immutable] OutcomeRequest[] requests, bool inBatch);
 
     Task<Item<EpisodeReply>> GetAsync(string id);
 

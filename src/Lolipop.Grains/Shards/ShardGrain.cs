@@ -1,6 +1,7 @@
 using System.Globalization;
 using Lolipop.Grains.Contexts;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Fitting;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Statistics;
@@ -55,7 +56,7 @@ internal sealed class ShardGrain : Grain, IShardGrain
         return reply;
     }
 
-    public async Task<Item<OutcomeReply>[]> FinishAsync(OutcomeRequest[] requests)
+    public async Task<Item<OutcomeReply>[]> FinishAsync(OutcomeRequest[] requests, bool inBatch)
     {
         var view = await ViewAsync();
         var replies = new Item<OutcomeReply>[requests.Length];
@@ -69,6 +70,12 @@ internal sealed class ShardGrain : Grain, IShardGrain
         }
 
         await CommitAsync(view);
+        if (inBatch && !_learner.IsJob && view.Model.Snapshot.Episodes < Trainer.YoungEpisodes)
+        {
+            // The outcomes are durable whatever becomes of this.
+            await Task.WhenAny(_link.KeepPaceAsync());
+        }
+
         return replies;
     }
 

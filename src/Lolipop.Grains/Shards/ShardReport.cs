@@ -32,7 +32,12 @@ internal readonly record struct Claim(long Held, int Wanted);
 /// The coordinator's answer: the model to serve, how many places the shard may fill, and why that is fewer than it asked.
 /// </summary>
 [GenerateSerializer, Immutable]
-internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Places, Shortage? Shortage);
+internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Places, Shortage? Shortage)
+{
+    /// <summary>Whether outcomes are outrunning a young learner's fits.</summary>
+    [Id(0)]
+    public bool IsBehind { get; init; }
+}
 
 /// <summary>Why a start has no place, and how long it is worth holding: in any request, and in one that is alone.</summary>
 [GenerateSerializer, Immutable]

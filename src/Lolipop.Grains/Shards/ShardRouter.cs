@@ -26,7 +26,7 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
         (await ShardOf(learner, id).StepAsync(id, request)).Unwrap();
 
     public async Task<OutcomeReply> FinishAsync(LearnerId learner, OutcomeRequest request) =>
-        (await ShardOf(learner, request.Id).FinishAsync([request]))[0].Unwrap();
+        (await ShardOf(learner, request.Id).FinishAsync([request], inBatch: false))[0].Unwrap();
 
     public async Task<EpisodeReply> GetAsync(LearnerId learner, string id) => (await ShardOf(learner, id).GetAsync(id)).Unwrap();
 
@@ -41,7 +41,7 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
             && !Array.Exists(outcomes, outcome => outcome.Value is not null))
         {
             // Even a batch with nothing to do finds out whether its learner exists.
-            await ShardsOf(learner)[0].FinishAsync([]);
+            await ShardsOf(learner)[0].FinishAsync([], inBatch: false);
         }
 
         starts = Array.ConvertAll(starts, start => start.Value is null ? start : new(null, WithId(start.Value), null));
@@ -57,7 +57,7 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
 
         Task FinishAsync(Func<string, bool> now) =>
             ScatterAsync(learner, Unanswered(finished, now), finished, atOnce, (shard, picks) =>
-                shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())]));
+                shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())], inBatch: true));
     }
 
     /// <summary>

@@ -32,6 +32,7 @@ public sealed class LolipopServer : IAsyncDisposable
     public static async Task<LolipopServer> StartAsync(LolipopServerOptions options, CancellationToken cancellation = default)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(options.AdminKey);
+        _ = WarmUp.Start();
         var storage = await SiloStorage.OpenAsync(options, cancellation);
         WebApplication? app = null;
         try

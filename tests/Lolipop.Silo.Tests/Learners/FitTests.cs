@@ -1,4 +1,7 @@
+using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Lolipop.Grains.Shards;
+using Lolipop.Silo.Hosting;
 using Lolipop.Silo.Tests.Support;
 using Lolipop.Testing;
 using static Lolipop.Silo.Tests.Support.Specs;
@@ -34,6 +37,27 @@ public sealed class FitTests(TestServer server) : IDisposable
         await learner.UntilAsync(status => status.Whole("oracleCalls") == 2);
         Assert.Equal([501, 1], (await learner.GetAsync("/models").Ok()).Items("models").Select(model => model.Whole("episodes")));
     }
+
+    [Fact]
+    public async Task A_young_learners_batch_of_outcomes_waits_for_the_fit_but_not_for_ever()
+    {
+        using var release = new ManualResetEventSlim();
+        server.Oracle.BeforeFit = release.Wait;
+        var learner = await server.NewLearnerAsync(Bandit(new { oracle = "controlled" }));
+        var (started, clock) = (await learner.StartManyAsync(40), Stopwatch.StartNew());
+
+        await learner.FinishManyAsync(started, _ => [Step("s", "a", 1)]);
+
+        Assert.True(clock.Elapsed >= CoordinatorLink.LongestWaitForFit);
+        var status = await learner.GetAsync().Ok();
+        Assert.Equal((40, 0), (status["episodes"]!.Whole("completed"), status.Whole("modelVersion")));
+        release.Set();
+        await learner.UntilAsync(later => later.Whole("modelVersion") > 0);
+    }
+
+    [Fact]
+    public async Task The_warm_up_which_no_server_waits_for_runs_to_its_end() =>
+        Assert.Null(await Record.ExceptionAsync(WarmUp.Start));
 
     [Fact]
     public async Task A_failed_fit_is_shown_and_retried_while_the_old_version_decides()
