@@ -1,5 +1,6 @@
 using Lolipop.Core.Input;
 using Lolipop.Core.Learning;
+using Lolipop.Core.Numerics;
 using Lolipop.Core.Planning;
 
 namespace Lolipop.Core.Evaluation;
@@ -8,7 +9,7 @@ namespace Lolipop.Core.Evaluation;
 /// Splits a log into folds, and judges each with a model fitted on the others. So neither the model's values nor a
 /// policy planned on it are flattered by the noise in the episodes that judge them.
 /// </summary>
-internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode> log)
+internal sealed class CrossFitting(Learner learner, LogTable log)
 {
     private const int Folds = 5;
 
@@ -20,38 +21,41 @@ internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode>
     /// <summary>
     /// The steps of every episode that has probabilities, weighed for <paramref name="target"/>, in the log's order.
     /// </summary>
-    public List<(LoggedEpisode Episode, WeightedStep[] Steps)> Weigh(TargetPolicy target, CancellationToken cancellation)
+    public List<(int Episode, WeightedStep[] Steps)> Weigh(TargetPolicy target, CancellationToken cancellation)
     {
-        var weighed = new WeightedStep[log.Count][];
+        var episodes = log.Trajectories;
+        var weighed = new WeightedStep[episodes.Count][];
         for (var fold = 0; fold < Folds; fold++)
         {
-            var judged = Enumerable.Range(0, log.Count).Where(index => index % Folds == fold && !log[index].IsAnecdotal);
-            foreach (var alike in judged.GroupBy(index => log[index].Trajectory.Context))
+            var judged = episodes.Indices.Where(index => index % Folds == fold && !log.IsAnecdotal(index));
+            foreach (var alike in judged.GroupBy(episodes.ContextOf))
             {
                 cancellation.ThrowIfCancellationRequested();
-                var mdp = learner.Estimate(Model(fold, cancellation), alike.Key);
+                Pace.MayPause();
+                var mdp = learner.Estimate(Model(fold, cancellation), episodes.Contexts[alike.Key].ToContext());
                 var policy = target(mdp);
                 var values = policy.Values(mdp, (step, pair) => mdp[step].Reward(pair));
                 foreach (var index in alike)
                 {
-                    weighed[index] = Weigh(log[index], policy, mdp, values);
+                    weighed[index] = Weigh(index, policy, mdp, values);
                 }
             }
         }
 
-        return [.. log.Zip(weighed).Where(pair => !pair.First.IsAnecdotal)];
+        return [.. weighed.Index().Where(entry => !log.IsAnecdotal(entry.Index))];
     }
 
     private Snapshot Model(int fold, CancellationToken cancellation) =>
         _models[fold] ??= learner.FitOnly(
-            [.. log.Where((_, index) => index % Folds != fold).Select(episode => episode.Trajectory)], cancellation);
+            log.Trajectories.Pick(log.Trajectories.Indices.Where(index => index % Folds != fold)), cancellation);
 
-    private WeightedStep[] Weigh(LoggedEpisode episode, RandomizedPolicy policy, Mdp mdp, double[][] values)
+    private WeightedStep[] Weigh(int episode, RandomizedPolicy policy, Mdp mdp, double[][] values)
     {
-        var weighed = new WeightedStep[episode.Trajectory.Steps.Length];
-        var weight = 1.0;
-        foreach (var (h, (state, action, reward)) in episode.Trajectory.Steps.Index())
+        var steps = log.Trajectories.StepsOf(episode);
+        var (weighed, weight) = (new WeightedStep[steps.Length], 1.0);
+        for (var h = 0; h < steps.Length; h++)
         {
+            var (state, action, reward) = steps[h];
             if (weight > 0 && !policy[h, state].ContainsAnyExcept(0))
             {
                 throw new InvalidInputException(
@@ -60,7 +64,7 @@ internal sealed class CrossFitting(Learner learner, IReadOnlyList<LoggedEpisode>
             }
 
             // An action of unknown probability, such as one that overrode the served action, is no evidence for any policy.
-            var probability = episode.Probabilities[h];
+            var probability = log.ProbabilitiesOf(episode)[h];
             weight = double.IsNaN(probability) ? 0 : Math.Min(LargestWeight, weight * policy[h, state][action] / probability);
             var pair = mdp.Allowed.Pair(state, action);
             weighed[h] = new(

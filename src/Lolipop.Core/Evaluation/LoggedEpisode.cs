@@ -10,11 +10,4 @@ internal sealed record LoggedEpisode(string Id, Trajectory Trajectory, double[] 
 {
     /// <summary>Whether it got the baseline, in the holdout or in shadow mode.</summary>
     public bool GotBaseline { get; init; }
-
-    public bool IsImported => Trajectory.ModelVersion < 0;
-
-    /// <summary>
-    /// Whether it was imported without any probability, so that nothing is known of how its actions were chosen.
-    /// </summary>
-    public bool IsAnecdotal => IsImported && Probabilities.All(double.IsNaN);
 }

@@ -15,14 +15,13 @@ internal sealed class PolicyEvaluator
     private const int FewEpisodes = 30;
 
     private readonly ReturnRange _returns;
-    private readonly List<LoggedEpisode> _log;
+    private readonly LogTable _log;
     private readonly CrossFitting _folds;
 
     public PolicyEvaluator(Learner learner, IEnumerable<LoggedEpisode> log)
     {
         _returns = learner.Problem.Returns;
-        _log =
-            [.. log.Where(episode => episode.Trajectory.Steps is [_, ..] steps && !steps.Any(step => double.IsNaN(step.Reward)))];
+        _log = new LogTable(log);
         _folds = new CrossFitting(learner, _log);
     }
 
@@ -33,8 +32,8 @@ internal sealed class PolicyEvaluator
 
     public PolicyValue Evaluate(TargetPolicy target, string method = DoublyRobust, CancellationToken cancellation = default)
     {
-        var (support, part) = Strata.Choose(_folds.Weigh(target, cancellation), _returns);
-        var (episodes, anecdotes) = (support.Episodes, _log.Count(episode => episode.IsAnecdotal));
+        var (support, part) = Strata.Choose(_log, _folds.Weigh(target, cancellation), _returns);
+        var (episodes, anecdotes) = (support.Episodes, _log.Trajectories.Indices.Count(_log.IsAnecdotal));
         var unanswered = new PolicyValue(
             Value: null,
             _returns.Low,
@@ -44,7 +43,7 @@ internal sealed class PolicyEvaluator
             episodes.Count,
             anecdotes,
             support.EffectiveSampleSize,
-            LoggedValue: _log.Average(episode => (double?)episode.Trajectory.Return),
+            LoggedValue: _log.Trajectories.Returns.Average(total => (double?)total),
             Estimates: null,
             Warnings: [WhyNoEvidence(episodes.Count)]);
         if (support.EffectiveSampleSize == 0)
@@ -107,7 +106,7 @@ internal sealed class PolicyEvaluator
         }
     }
 
-    private string WhyNoEvidence(int weighed) => (_log.Count, weighed) switch
+    private string WhyNoEvidence(int weighed) => (_log.Trajectories.Count, weighed) switch
     {
         (0, _) => "There are no finished episodes with rewards. Import a log, or run some episodes.",
         (_, 0) => "The log has no probabilities, so an action's effect can't be told from the reasons it was chosen. "

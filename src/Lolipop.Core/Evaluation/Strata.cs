@@ -11,24 +11,23 @@ internal static class Strata
 {
     /// <summary>The support of the most telling part, and that part's name, which is null for the whole log.</summary>
     public static (LogSupport Support, string? Part) Choose(
-        IReadOnlyList<(LoggedEpisode Episode, WeightedStep[] Steps)> log, ReturnRange returns)
+        LogTable log, IReadOnlyList<(int Episode, WeightedStep[] Steps)> weighed, ReturnRange returns)
     {
-        (LogSupport Support, string? Part) Of(
-            string? part, IEnumerable<(LoggedEpisode Episode, WeightedStep[] Steps)> episodes) =>
-            (new LogSupport([.. episodes.Select(weighed => weighed.Steps)], returns), part);
+        (LogSupport Support, string? Part) Of(string? part, IEnumerable<(int Episode, WeightedStep[] Steps)> episodes) =>
+            (new LogSupport([.. episodes.Select(entry => entry.Steps)], returns), part);
 
-        var whole = Of(null, log);
+        var whole = Of(null, weighed);
         if (!whole.Support.IsPartial)
         {
             return whole;
         }
 
-        var decided = log.Where(weighed => weighed.Episode is { IsImported: false, GotBaseline: false }).ToList();
+        var decided = weighed.Where(entry => !log.IsImported(entry.Episode) && !log.GotBaseline(entry.Episode)).ToList();
         (LogSupport Support, string? Part)[] parts =
         [
             whole,
-            Of("the imported episodes", log.Where(weighed => weighed.Episode.IsImported)),
-            Of("the episodes that got the baseline", log.Where(weighed => weighed.Episode.GotBaseline)),
+            Of("the imported episodes", weighed.Where(entry => log.IsImported(entry.Episode))),
+            Of("the episodes that got the baseline", weighed.Where(entry => log.GotBaseline(entry.Episode))),
             Of("the episodes that the learner decided", decided),
             Of("the latest half of the episodes that the learner decided", decided.TakeLast(decided.Count / 2)),
             Of("the latest eighth of the episodes that the learner decided", decided.TakeLast(decided.Count / 8)),

@@ -57,7 +57,7 @@ internal sealed class Learner
     {
         var selected = _tuning.Select(snapshot, TrajectoryTable.Of(episodes));
         var model = FitModel(selected, snapshot.Models[snapshot.Segment.Layer % Spec.Layers]?.Model, cancellation);
-        var returns = selected.Indices.Select(index => Trajectory.ReturnOf(selected.StepsOf(index))).DefaultIfEmpty();
+        var returns = selected.Returns.DefaultIfEmpty();
         var unseen = (int)Math.Clamp(usable - snapshot.Episodes, 0, MostHeldOut);
         return _tuning.Advance(snapshot, model, selected, usable) with
         {

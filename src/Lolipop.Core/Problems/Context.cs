@@ -54,15 +54,13 @@ public sealed class Context : IEquatable<Context>
     /// <inheritdoc/>
     public override int GetHashCode() => (int)Hash;
 
-    /// <summary>Reads what <see cref="Write"/> wrote. A <paramref name="pool"/> makes many contexts share their texts.</summary>
-    internal static Context Read(BinaryReader reader, HashSet<string>? pool = null)
+    internal static Context Read(BinaryReader reader)
     {
         var numbers = reader.ReadNumbers<double>();
         var categories = new string?[reader.ReadCount()];
         for (var slot = 0; slot < categories.Length; slot++)
         {
-            var text = reader.ReadString();
-            categories[slot] = text.Length == 0 ? null : Share(text, pool);
+            categories[slot] = reader.ReadString() is { Length: > 0 } text ? text : null;
         }
 
         return new Context(numbers, categories);
@@ -76,22 +74,6 @@ public sealed class Context : IEquatable<Context>
         {
             writer.Write(category ?? "");
         }
-    }
-
-    private static string Share(string text, HashSet<string>? pool)
-    {
-        const int largestPool = 100_000;
-        if (pool is not null && pool.TryGetValue(text, out var shared))
-        {
-            return shared;
-        }
-
-        if (pool?.Count < largestPool)
-        {
-            pool.Add(text);
-        }
-
-        return text;
     }
 
     private static T[] Trim<T>(T[] values, Func<T, bool> isAbsent)

@@ -26,6 +26,8 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     public IEnumerable<int> Indices => Enumerable.Range(0, Count);
 
+    public IEnumerable<double> Returns => Indices.Select(index => Trajectory.ReturnOf(StepsOf(index)));
+
     public Trajectory this[int index] => new(Contexts[ContextOf(index)].ToContext(), [.. StepsOf(index)], ModelVersionOf(index));
 
     /// <summary>The episodes themselves if they are a table, and otherwise a copy.</summary>

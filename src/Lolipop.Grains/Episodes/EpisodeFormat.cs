@@ -35,12 +35,11 @@ internal static class EpisodeFormat
         }
     }
 
-    /// <summary>Reads one episode. A <paramref name="pool"/> makes many episodes share their contexts' texts.</summary>
-    public static Episode ReadEpisode(this BinaryReader reader, HashSet<string>? pool = null)
+    public static Episode ReadEpisode(this BinaryReader reader)
     {
         reader.ExpectVersion(Format, "episode");
         var (id, status) = (reader.ReadString(), (EpisodeStatus)reader.ReadIndex((int)EpisodeStatus.Imported + 1));
-        var (startedAt, endsAt, context) = (reader.ReadTime(), reader.ReadTime(), Context.Read(reader, pool));
+        var (startedAt, endsAt, context) = (reader.ReadTime(), reader.ReadTime(), Context.Read(reader));
         var steps = new Step[reader.ReadCount(itemBytes: 10)];
         for (var i = 0; i < steps.Length; i++)
         {

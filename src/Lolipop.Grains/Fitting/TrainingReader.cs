@@ -20,7 +20,7 @@ internal static class TrainingReader
     {
         // The cursors lead to the episodes of the last fit and those since, which are a few percent more.
         var expected = (int)Math.Min(most + (most / 8), shards.Sum(shard => shard.Counts.Teaching(shard.Folder.Learner.IsJob)));
-        var (latest, pool) = (new LatestEpisodes(most, expected), new HashSet<string>());
+        var latest = new LatestEpisodes(most, expected);
         var next = Array.ConvertAll(shards, shard => shard.End);
         foreach (var shard in shards)
         {
@@ -28,7 +28,7 @@ internal static class TrainingReader
             foreach (var entry in entries.ToBlockingEnumerable(cancellation))
             {
                 Pace.MayPause();
-                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true, pool))
+                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true))
                 {
                     if (!episode.IsOldEnough(shard.OldEnough))
                     {

@@ -28,9 +28,7 @@ internal sealed class JournalBatch
 
     public bool IsFull => _bytes.WrittenCount >= FullBytes;
 
-    /// <summary>Reads an entry's records. A <paramref name="pool"/> makes them share their contexts' texts.</summary>
-    public static List<(Episode Episode, int Offset)> ReadAll(
-        ReadOnlyMemory<byte> entry, bool closedOnly = false, HashSet<string>? pool = null) =>
+    public static List<(Episode Episode, int Offset)> ReadAll(ReadOnlyMemory<byte> entry, bool closedOnly = false) =>
         BinaryFormat.Decode(entry, What, reader =>
         {
             var records = new List<(Episode, int)>();
@@ -39,7 +37,7 @@ internal sealed class JournalBatch
                 var (length, isOpen, offset) = (reader.ReadCount(), reader.ReadBoolean(), (int)reader.BaseStream.Position);
                 if (!(isOpen && closedOnly))
                 {
-                    records.Add((reader.ReadEpisode(pool), offset));
+                    records.Add((reader.ReadEpisode(), offset));
                 }
 
                 reader.BaseStream.Position = (long)offset + length;

@@ -37,12 +37,11 @@ internal sealed class LearnerData(SiloServices silo)
     public async IAsyncEnumerable<Episode> ReadClosedAsync(
         LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        var pool = new HashSet<string>();
         foreach (var shard in await silo.Grains.Coordinator(learner).SurveyAsync())
         {
             await foreach (var entry in silo.Journals.ReadAsync(shard, from: 0, cancellation))
             {
-                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true, pool))
+                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true))
                 {
                     if (!usableOnly || (episode.Teaches(learner.IsJob) && episode.IsOldEnough(shard.OldEnough)))
                     {

@@ -25,35 +25,23 @@ internal static class EvaluateEndpoint
         Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu, BulkGate gate)
     {
         var (id, aborted) = (caller.Learner(name), request.HttpContext.RequestAborted);
-        var spec = await data.GetSpecAsync(id);
+
+        // An unknown learner is a 404, whatever the body holds.
+        await data.GetSpecAsync(id);
         var asked = await request.ReadJsonAsync(ApiJson.Default.EvaluateRequest, JsonBody.LargeLimit);
         var method = PolicyEvaluator.CheckMethod(asked.Method);
 
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
-        var log = await ReadLatestAsync(data, id, spec.MostTrainedOn, aborted);
+        using var log = new SortedLog();
+        await log.AddAsync(data.ReadClosedAsync(id, usableOnly: true, aborted));
 
         // A spec read after the episodes has every name that they use.
         var (learner, _) = await data.GetModelAsync(id);
         var target = TargetPolicies.Read(learner.Spec, new JsonField(asked.Policy, "policy"));
         return await cpu.RunQueryAsync(
-            caller.Tenant, log.Count > QuickEpisodes, () => new PolicyEvaluator(learner, log).Evaluate(target, method, aborted));
-    }
-
-    /// <summary>The episodes that a fit would read, oldest first.</summary>
-    private static async Task<List<LoggedEpisode>> ReadLatestAsync(
-        LearnerData data, LearnerId id, int most, CancellationToken cancellation)
-    {
-        var latest = new PriorityQueue<LoggedEpisode, DateTimeOffset>();
-        await foreach (var episode in data.ReadClosedAsync(id, usableOnly: true, cancellation))
-        {
-            latest.Enqueue(episode.ToLogged(), episode.StartedAt);
-            if (latest.Count > most)
-            {
-                latest.Dequeue();
-            }
-        }
-
-        return [.. latest.UnorderedItems.OrderBy(item => item.Priority).Select(item => item.Element)];
+            caller.Tenant,
+            bulky: log.Count > QuickEpisodes,
+            () => new PolicyEvaluator(learner, log.Read(learner.Spec.MostTrainedOn)).Evaluate(target, method, aborted));
     }
 }
 

@@ -1,8 +1,6 @@
-using System.Buffers;
 using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
 using Lolipop.Logs.Exporting;
-using Lolipop.Logs.Importing;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
 using Microsoft.AspNetCore.Builder;
@@ -30,49 +28,25 @@ internal static class ExportEndpoint
             throw Refuse.Invalid($"format is {Refuse.Quote(format)}. Use csv or jsonl.");
         }
 
-        // Shards are read one by one, so the episodes are put back in order. A failure then also comes before any of the body.
+        // Everything is read before the body begins, so a failure of storage can still be answered as one.
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
-        using var sorted = new SpillingSorter();
-        var rows = new ArrayBufferWriter<byte>();
-        LogWriter? writer = null;
-        await foreach (var episode in data.ReadClosedAsync(learner, usableOnly: false, aborted))
-        {
-            // A spec read after the episodes were surveyed has every name that they use.
-            writer ??= await StartAsync();
-            writer.Write(episode.ToLogged());
-            Hold($"{episode.StartedAt.UtcTicks:x16}{episode.Id}");
-        }
+        using var log = new SortedLog();
+        await log.AddAsync(data.ReadClosedAsync(learner, usableOnly: false, aborted));
 
-        _ = writer ?? await StartAsync();
+        // A spec read after the episodes has every name that they use.
+        var problem = (await data.GetSpecAsync(learner)).Problem;
         response.ContentType = $"{(format == "jsonl" ? JsonLines : Csv)}; charset=utf-8";
         response.Headers.ContentDisposition = $"attachment; filename={name}.{format ?? "csv"}";
-        await SendAsync(sorted, response);
-
-        async Task<LogWriter> StartAsync()
-        {
-            var problem = (await data.GetSpecAsync(learner)).Problem;
-            var started = format == "jsonl" ? LogWriter.JsonLines(problem, rows) : LogWriter.Csv(problem, rows);
-            Hold("");
-            return started;
-        }
-
-        void Hold(string key)
-        {
-            sorted.Add(key, rows.WrittenSpan.ToArray());
-            rows.ResetWrittenCount();
-        }
-    }
-
-    private static async Task SendAsync(SpillingSorter sorted, HttpResponse response)
-    {
-        var aborted = response.HttpContext.RequestAborted;
         await response.StartAsync(aborted);
-        foreach (var (_, rows) in sorted.Read())
+
+        var body = response.BodyWriter;
+        var writer = format == "jsonl" ? LogWriter.JsonLines(problem, body) : LogWriter.Csv(problem, body);
+        foreach (var episode in log.Read())
         {
-            response.BodyWriter.Write(rows);
-            if (response.BodyWriter.UnflushedBytes > FlushBytes)
+            writer.Write(episode);
+            if (body.UnflushedBytes > FlushBytes)
             {
-                await response.BodyWriter.FlushAsync(aborted);
+                await body.FlushAsync(aborted);
             }
         }
     }

@@ -1,5 +1,3 @@
-using Lolipop.Core.Evaluation;
-using Lolipop.Grains.Episodes;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -16,10 +14,4 @@ internal static class LogRoutes
         ImportEndpoint.Map(app);
         app.MapExport();
     }
-
-    public static LoggedEpisode ToLogged(this Episode episode) =>
-        new(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities())
-        {
-            GotBaseline = episode.Serving is { IsBaseline: true },
-        };
 }
