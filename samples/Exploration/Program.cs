@@ -1,7 +1,9 @@
 using Exploration;
 using Lolipop.Client;
 
-var job = new LolipopClient(Setting("LOLIPOP_URL"), Setting("LOLIPOP_KEY")).GetExploration("trial");
+var url = Environment.GetEnvironmentVariable("LOLIPOP_URL") ?? "http://127.0.0.1:5080";
+var key = Environment.GetEnvironmentVariable("LOLIPOP_KEY") ?? throw new InvalidOperationException("Set LOLIPOP_KEY.");
+var job = new LolipopClient(url, key).GetExploration("trial");
 
 await job.SubmitAsync(new ExplorationSpec
 {
@@ -30,6 +32,3 @@ static void Show(string title, Plan plan)
     var first = plan.Policy.ProbabilitiesAt(step: 0, "new").Select(action => $"{action.Key} {action.Value:0%}");
     Console.WriteLine($"{title}: {plan.Value:0%} end up paying. Begin with {string.Join(", ", first)}.");
 }
-
-static string Setting(string name) =>
-    Environment.GetEnvironmentVariable(name) ?? throw new InvalidOperationException($"Set {name}.");

@@ -2,7 +2,9 @@ using Lolipop.Client;
 using PaymentRetries;
 
 var builder = WebApplication.CreateBuilder(args);
-builder.Services.AddLolipopClient(new Uri(Setting("LOLIPOP_URL")), Setting("LOLIPOP_KEY"));
+var url = new Uri(builder.Configuration["LOLIPOP_URL"] ?? "http://127.0.0.1:5080");
+var key = builder.Configuration["LOLIPOP_KEY"] ?? throw new InvalidOperationException("Set LOLIPOP_KEY.");
+builder.Services.AddLolipopClient(url, key);
 builder.Services.AddSingleton<Recoveries>();
 
 var app = builder.Build();
@@ -26,5 +28,3 @@ invoices.MapPost("/attempts", (string id, Attempt attempt, Recoveries recoveries
     recoveries.ContinueAsync(id, attempt, token));
 
 app.Run();
-
-string Setting(string name) => builder.Configuration[name] ?? throw new InvalidOperationException($"Set {name}.");

@@ -26,7 +26,8 @@ def remind(learner: Learner, age: str, dice: random.Random) -> None:
 
 
 def main() -> None:
-    learner = Learner(os.environ["LOLIPOP_URL"], os.environ["LOLIPOP_KEY"], "reminders")
+    url = os.environ.get("LOLIPOP_URL", "http://127.0.0.1:5080")
+    learner = Learner(url, os.environ["LOLIPOP_KEY"], "reminders")
     learner.create(SPEC)
     dice = random.Random(1)
     for _ in range(200):

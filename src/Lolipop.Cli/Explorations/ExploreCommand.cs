@@ -11,7 +11,7 @@ internal sealed class ExploreCommand
 {
     private readonly Command _group = new("explore", "Explore once with no rewards, then plan for any reward or budget.");
     private readonly Argument<string> _name = new("name") { Description = "The job." };
-    private readonly Option<int?> _episodes = new("--episodes") { Description = "The budget.", HelpName = "N" };
+    private readonly Option<int?> _episodes = CommonOptions.Whole<int>("--episodes", "The budget.");
     private readonly Option<string> _encoding = JsonInput.EncodingOption();
     private readonly Option<string[]> _context = JsonInput.ContextOption();
     private readonly Terminal _terminal;

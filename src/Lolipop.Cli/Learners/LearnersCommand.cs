@@ -55,11 +55,14 @@ internal sealed class LearnersCommand
     {
         var spec = new Argument<string>("spec") { Description = "The spec: a file, or JSON." };
         var encoding = JsonInput.EncodingOption();
-        return new Command("create", "Create a learner, or give it a changed spec.") { _name, spec, encoding }.Shows(
-            _terminal,
-            (parsed, token) => Learner(parsed)
-                .CreateOrUpdateFromJsonAsync(JsonInput.Read(parsed.GetRequiredValue(spec), parsed.GetValue(encoding)), token),
-            _terminal.Show);
+        return new Command("create", "Create a learner, or give it a changed spec.") { _name, spec, encoding }
+            .Shows(_terminal, CreateAsync, _terminal.Show);
+
+        async Task<LearnerStatus> CreateAsync(ParseResult parsed, CancellationToken token)
+        {
+            var (json, learner) = (JsonInput.Read(parsed.GetRequiredValue(spec), parsed.GetValue(encoding)), Learner(parsed));
+            return await learner.CreateOrUpdateFromJsonAsync(await Rollout.KeepAsync(json, learner, _terminal, token), token);
+        }
     }
 
     private Command Update()
@@ -67,7 +70,7 @@ internal sealed class LearnersCommand
         var mode = CommonOptions.Choice<LearnerMode>("--mode", "Who decides: the learner, or in shadow the baseline.");
         var baseline = new Option<string>("--baseline") { Description = $"{PolicyForms}.", HelpName = "POLICY" };
         var holdout = CommonOptions.Share("--holdout-share", "The share of episodes that get the baseline.");
-        var window = new Option<int?>("--window") { Description = "Learn from the latest N episodes only.", HelpName = "N" };
+        var window = CommonOptions.Whole<int>("--window", "Learn from the latest N episodes only, or with 0, from all.");
         return new Command("update", "Change some settings and keep the rest.") { _name, mode, baseline, holdout, window }
             .Shows(_terminal, UpdateAsync, _terminal.Show);
 
@@ -78,7 +81,7 @@ internal sealed class LearnersCommand
                 ("mode", parsed.GetValue(mode) is { } chosen ? Views.Word(chosen) : null),
                 ("baseline", parsed.GetValue(baseline) is { } policy ? ReadPolicy(policy).Json : null),
                 ("holdoutShare", parsed.GetValue(holdout)),
-                ("window", parsed.GetValue(window)),
+                ("window", parsed.GetValue(window) is 0 ? JsonElement.Parse("null") : parsed.GetValue(window)),
             ];
             if (changes.All(change => change.Value is null))
             {
@@ -96,7 +99,7 @@ internal sealed class LearnersCommand
     {
         var (context, state) = (JsonInput.ContextOption(), CommonOptions.State());
         var exclude = new Option<string[]>("--exclude") { Description = "An action to leave out (repeatable)." };
-        var version = new Option<long?>("--model-version") { Description = "The model to ask.", HelpName = "N" };
+        var version = CommonOptions.Whole<long>("--model-version", "The model to ask.");
         return new Command("explain", "Show how a context would be decided.") { _name, context, state, exclude, version }.Shows(
             _terminal,
             (parsed, token) => Learner(parsed).ExplainAsync(
@@ -125,12 +128,15 @@ internal sealed class LearnersCommand
 
     private Command Export()
     {
-        var format = new Option<string>("--format") { Description = "The file's form.", DefaultValueFactory = _ => "csv" }
+        var format = new Option<string>("--format") { Description = "By default jsonl for a .jsonl file, and otherwise csv." }
             .AcceptOnlyFromAmong("csv", "jsonl");
-        return new Command("export", "Download every finished episode, one row a step.") { _name, format }.Downloads(
-            _terminal,
-            (parsed, token) => Learner(parsed)
-                .ExportAsync(parsed.GetValue(format) == "csv" ? ExportFormat.Csv : ExportFormat.JsonLines, token));
+        return new Command("export", "Download every finished episode, one row a step.") { _name, format }
+            .Downloads(_terminal, (parsed, token) => Learner(parsed).ExportAsync(FormatOf(parsed), token));
+
+        ExportFormat FormatOf(ParseResult parsed) =>
+            (parsed.GetValue(format) ?? Path.GetExtension(parsed.GetValue<string>(Verb.Output))) is "jsonl" or ".jsonl"
+                ? ExportFormat.JsonLines
+                : ExportFormat.Csv;
     }
 
     private Command WarmStart()

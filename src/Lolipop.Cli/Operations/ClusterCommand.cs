@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Net;
 using Lolipop.Cli.Shell;
-using Lolipop.Silo.Hosting;
 using Lolipop.Storage.AzureStorage;
 using Lolipop.Storage.Sqlite;
 
@@ -22,7 +21,7 @@ internal static class ClusterCommand
         {
             Description = "Where Azurite and its data are kept.",
             HelpName = "DIR",
-            DefaultValueFactory = _ => new(LolipopServerOptions.DefaultDataFolder),
+            DefaultValueFactory = _ => new("lolipop-cluster"),
         };
         var azurite = new Option<DirectoryInfo>("--azurite")
         {
@@ -57,6 +56,7 @@ internal static class ClusterCommand
         {
             await Task.WhenAll(silos.Select(silo => silo.Process.WaitUntilReadyAsync(cancellation)));
             silos.ForEach(silo => terminal.WriteLine($"{silo.Url} is process {silo.Process.Id}"));
+            terminal.WriteLine($"{AzureAccount.Setting}='{emulator.ConnectionString}' reaches its storage while it runs.");
             terminal.WriteLine("The cluster is ready. Any silo serves any request, so try killing one. Ctrl+C stops them all.");
             await Task.WhenAny(
                 azurite.Exited,

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Numerics;
 
 namespace Lolipop.Cli.Shell;
 
@@ -36,6 +37,23 @@ internal static class CommonOptions
             return share;
         },
     };
+
+    /// <summary>A whole number that may be left out. The default parser's complaint would name a .NET type.</summary>
+    public static Option<T?> Whole<T>(string name, string description)
+        where T : struct, IBinaryInteger<T> => new(name)
+        {
+            Description = description,
+            HelpName = "N",
+            CustomParser = result =>
+            {
+                if (!T.TryParse(result.Tokens[^1].Value, CultureInfo.InvariantCulture, out var number))
+                {
+                    result.AddError($"{name} is '{result.Tokens[^1].Value}', but must be a whole number of ordinary size.");
+                }
+
+                return number;
+            },
+        };
 
     /// <summary>The state that an episode starts in.</summary>
     public static Option<string> State() => new("--state") { Description = "The start state, unless the spec names one." };

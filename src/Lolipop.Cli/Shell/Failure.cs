@@ -26,6 +26,7 @@ internal sealed record Failure(string Message, int ExitCode)
     {
         CommandException command => new(command.Message, command.Code),
         LolipopUnavailableException => new(exception.Message, Shell.ExitCode.Unavailable),
+        LolipopException refusal => new(refusal.Message + Hint(refusal), Shell.ExitCode.Failed),
         OperationCanceledException => new("Interrupted.", Shell.ExitCode.Interrupted),
         AggregateException { InnerException: { } first } => Of(first),
         IOException or UnauthorizedAccessException or InvalidDataException => new(exception.Message, Shell.ExitCode.Failed),
@@ -34,5 +35,17 @@ internal sealed record Failure(string Message, int ExitCode)
         _ when exception.GetType().Namespace?.StartsWith("Lolipop", StringComparison.Ordinal) == true =>
             new(exception.Message, Shell.ExitCode.Failed),
         _ => null,
+    };
+
+    /// <summary>The server names a fix in the terms of HTTP. This names it in the tool's.</summary>
+    private static string Hint(LolipopException refusal) => refusal.Code switch
+    {
+        "learner_not_found" => " With this tool, see 'learners list' and 'learners create'.",
+        "job_not_found" => " With this tool, see 'explore list' and 'explore submit'.",
+        "model_not_found" => " With this tool, see 'learners versions'.",
+        "episode_conflict" when refusal.Message.Contains("idPrefix", StringComparison.Ordinal) => " Here that is --id-prefix.",
+        "unauthorized" => " This tool sends --key or LOLIPOP_KEY, and for tenants and keys LOLIPOP_ADMIN_KEY, "
+            + "which a server that made its own keeps in the file admin-key of its data folder.",
+        _ => "",
     };
 }

@@ -6,6 +6,8 @@ namespace Lolipop.Cli.Shell;
 /// <summary>Declares the small commands that make one call to a server and show its reply.</summary>
 internal static class Verb
 {
+    public const string Output = "--output";
+
     /// <summary>Makes <paramref name="command"/> show a reply to a person, or print it whole under <c>--json</c>.</summary>
     public static Command Shows<T>(
         this Command command, Terminal terminal, Func<ParseResult, CancellationToken, Task<T>> call, Action<T> show)
@@ -50,7 +52,7 @@ internal static class Verb
     public static Command Downloads(
         this Command command, Terminal terminal, Func<ParseResult, CancellationToken, Task<Stream>> open)
     {
-        var output = new Option<string>("--output", "-o") { Description = "The file to write.", HelpName = "FILE" };
+        var output = new Option<string>(Output, "-o") { Description = "The file to write.", HelpName = "FILE" };
         command.Add(output);
         return command.Does(async (parsed, token) =>
         {

@@ -28,11 +28,11 @@ internal sealed class TenantsCommand
 
     private Command CreateOrUpdate()
     {
-        var learners = new Option<int?>("--max-learners") { Description = "The most learners.", HelpName = "N" };
-        var jobs = new Option<int?>("--max-jobs") { Description = "The most exploration jobs.", HelpName = "N" };
-        var open = new Option<long?>("--max-open-episodes") { Description = "The most open episodes.", HelpName = "N" };
-        var rate = new Option<int?>("--requests-per-second") { Description = "The rate limit on each silo.", HelpName = "N" };
-        var days = new Option<ushort?>("--retention-days") { Description = "Erase episodes older than this.", HelpName = "N" };
+        var learners = CommonOptions.Whole<int>("--max-learners", "The most learners.");
+        var jobs = CommonOptions.Whole<int>("--max-jobs", "The most exploration jobs.");
+        var open = CommonOptions.Whole<long>("--max-open-episodes", "The most open episodes.");
+        var rate = CommonOptions.Whole<int>("--requests-per-second", "The rate limit on each silo.");
+        var days = CommonOptions.Whole<ushort>("--retention-days", "Erase episodes older than this.");
         return new Command("create", "Create a tenant, or replace its quotas.") { _name, learners, jobs, open, rate, days }.Shows(
             _terminal,
             (parsed, token) => Tenant(parsed).CreateOrUpdateAsync(

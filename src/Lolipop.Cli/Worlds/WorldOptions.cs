@@ -14,7 +14,7 @@ internal sealed class WorldOptions
         Required = true,
     };
 
-    private readonly Option<int?> _seed = new("--seed") { Description = "Seeds the world's chance.", HelpName = "N" };
+    private readonly Option<int?> _seed = CommonOptions.Whole<int>("--seed", "Seeds the world's chance.");
     private readonly Option<string> _encoding = JsonInput.EncodingOption();
 
     /// <summary>Adds the options to <paramref name="command"/>.</summary>

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Net.Http.Headers;
+using System.Security.Authentication;
 using System.Text.Json;
 using Polly;
 
@@ -150,6 +151,12 @@ internal sealed class Channel
         catch (OperationCanceledException failure) when (!token.IsCancellationRequested)
         {
             throw new LolipopUnavailableException(0, "timeout", $"Lolipop at {_root.Authority} did not answer in time.", failure);
+        }
+        catch (HttpRequestException failure) when (failure.InnerException is AuthenticationException { Message: var why })
+        {
+            var message = $"The TLS handshake with {_root.Authority} failed: {why.TrimEnd('.')}. Check that the URL is an https "
+                + "one of the server, and that this machine trusts its certificate, which on Linux SSL_CERT_FILE can name.";
+            throw new LolipopException(0, "tls_failed", message, failure);
         }
         catch (Exception failure) when (failure is HttpRequestException or IOException)
         {

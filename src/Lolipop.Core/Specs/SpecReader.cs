@@ -30,7 +30,7 @@ internal static class SpecReader
     /// <param name="previous">The spec that this one replaces, which it must be compatible with.</param>
     public static LearnerSpec ReadLearner(JsonElement json, long defaultSeed = 0, LearnerSpec? previous = null)
     {
-        var root = new JsonField(json, "").WithOnly(LearnerFields);
+        var root = Root(json, LearnerFields);
         var problem = ProblemReader.Read(root, needsReturns: true, previous?.Problem);
         var spec = ReadRollout(root, ReadSchedule(root, ReadShared(root, problem, previous?.Seed ?? defaultSeed)));
         spec = spec with
@@ -45,7 +45,7 @@ internal static class SpecReader
     /// <summary>Reads an exploration job's spec.</summary>
     public static LearnerSpec ReadJob(JsonElement json, long defaultSeed = 0)
     {
-        var root = new JsonField(json, "").WithOnly(JobFields);
+        var root = Root(json, JobFields);
         var problem = ProblemReader.Read(root, needsReturns: false);
         return ReadShared(root, problem, defaultSeed) with
         {
@@ -54,6 +54,11 @@ internal static class SpecReader
             Epsilon = root["epsilon"].Optional?.Number(1e-6, 1),
         };
     }
+
+    private static JsonField Root(JsonElement json, string[] fields) =>
+        new JsonField(json, "") is var root && root["steps"].IsPresent
+            ? throw root.Refuse("has steps, so it is a world. A spec has none, and gives each feature as number or category")
+            : root.WithOnly(fields);
 
     private static LearnerSpec ReadShared(JsonField root, Problem problem, long defaultSeed)
     {

@@ -2,10 +2,12 @@ using System.IO.Hashing;
 using System.Text.Json;
 using BitFaster.Caching;
 using BitFaster.Caching.Lru;
+using Lolipop.Core.Input;
 using Lolipop.Core.Learning;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Caching;
 using Lolipop.Grains.Learners;
+using Lolipop.Grains.Refusals;
 using Lolipop.Storage;
 
 namespace Lolipop.Grains.Models;
@@ -52,7 +54,17 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
     private Task<Learner> GetLearnerAsync(ModelRef model) => ShelfOf(model.Folder).Learners.GetOrLoad(model.Spec, async () =>
     {
         var json = JsonElement.Parse(await ReadAsync(model.Folder, model.Spec));
-        return Build(model.Folder.Learner.IsJob ? SpecReader.ReadJob(json) : SpecReader.ReadLearner(json));
+        var (_, kind, name) = model.Folder.Learner;
+        try
+        {
+            return Build(kind == LearnerKind.Job ? SpecReader.ReadJob(json) : SpecReader.ReadLearner(json));
+        }
+        catch (InvalidInputException lacking)
+        {
+            throw Refuse.Conflict(
+                InvalidInputException.Incompatible,
+                $"{kind} '{name}' can't run here. Use the server that it was made on, or delete it. {lacking.Message}");
+        }
     });
 
     private Shelf ShelfOf(LearnerFolder folder) => _shelves.GetOrAdd(folder, _ => new Shelf());

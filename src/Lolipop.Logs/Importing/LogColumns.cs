@@ -61,7 +61,8 @@ internal sealed class LogColumns
             {
                 var name = LogOptions.RoleNames[(int)role];
                 throw TableReader.Invalid(
-                    $"{_table.NoColumn(_options.ColumnOf(role))} Say which holds the {name} with the {name} option.");
+                    $"{_table.NoColumn(_options.ColumnOf(role))} "
+                    + $"Say which holds the {name} with --{name} COLUMN, or over HTTP ?{name}=COLUMN.");
             }
         }
 

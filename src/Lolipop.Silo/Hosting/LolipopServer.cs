@@ -7,6 +7,7 @@ using Lolipop.Silo.Http;
 using Lolipop.Silo.Telemetry;
 using Lolipop.Storage;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -44,9 +45,10 @@ public sealed class LolipopServer : IAsyncDisposable
         catch (Exception error)
         {
             await ReleaseAsync(app, storage);
-            if (error is SocketException)
+            if (error is SocketException or IOException { InnerException: AddressInUseException })
             {
-                throw new SetupException($"The server can't listen on {options.Urls}: {error.Message}. Change --urls.", error);
+                var cause = error.GetBaseException().Message;
+                throw new SetupException($"The server can't listen on {options.Urls}: {cause}. Change --urls.", error);
             }
 
             throw;

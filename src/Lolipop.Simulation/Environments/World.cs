@@ -40,10 +40,10 @@ internal sealed class World : IEnvironment
 
     public SoftmaxDynamics Dynamics { get; }
 
-    /// <summary>Reads a world file, plain or gzipped. Where there is no such file, the name may be a built-in world's.</summary>
+    /// <summary>Reads a world file, plain or gzipped. A bare word that names no file is a built-in world.</summary>
     public static World Load(string pathOrName, string? encoding = null)
     {
-        if (!File.Exists(pathOrName) && BuiltIn.Contains(pathOrName))
+        if (!File.Exists(pathOrName) && pathOrName.All(char.IsAsciiLetter))
         {
             return Named(pathOrName);
         }
@@ -57,7 +57,7 @@ internal sealed class World : IEnvironment
     {
         using var stream = typeof(World).Assembly.GetManifestResourceStream(name)
             ?? throw new InvalidInputException(
-                $"There is no built-in world {Wording.Quote(name)}. {Wording.Suggest(name, BuiltIn)}");
+                $"There is no file or built-in world {Wording.Quote(name)}. {Wording.Suggest(name, BuiltIn)}");
         using var document = JsonDocument.Parse(stream);
         return new World(name, document.RootElement);
     }

@@ -41,7 +41,10 @@ internal sealed class SqliteDatabase : IDisposable
         {
             session?.Dispose();
             folderLock?.Dispose();
-            throw error as SetupException ?? new($"'{file}' can't be opened as a Lolipop database: {error.Message}", error);
+            throw error as SetupException ?? new(
+                $"'{file}' can't be opened as a Lolipop database: {error.Message} "
+                + "It must be one that a server or 'lolipop backup' wrote.",
+                error);
         }
     }
 

@@ -15,7 +15,7 @@ public sealed class GuideTests(SharedServer server) : ToolTest(server)
         Assert.Contains("0 by the learner, 300 by the baseline", output);
         Assert.Matches(@"Gain +0\.\d+ \(95% interval 0\.\d+ to", output);
         Assert.Contains("version 1, pinned", output);
-        Assert.Matches(@"Mode +shadow[\s\S]*1,800 completed.*2,000 imported", await OutputOfAsync("learners status dunning"));
+        Assert.Matches(@"Mode +shadow[\s\S]*1,800 completed.*2,000 imported", await OutputOfAsync("learners status rehearsal"));
         Assert.Equal(1 + 3800, File.ReadLines(Scratch.PathTo("episodes.csv")).DistinctBy(row => row.Split(',')[0]).Count());
     }
 

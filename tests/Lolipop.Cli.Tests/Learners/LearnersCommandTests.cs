@@ -21,7 +21,7 @@ public sealed class LearnersCommandTests(SharedServer server) : ToolTest(server)
 
         await OutputOfAsync("learners delete dunning --yes");
 
-        (await RunAsync("learners status dunning")).Failed(ExitCode.Failed, "dunning");
+        (await RunAsync("learners status dunning")).Failed(ExitCode.Failed, "dunning", "learners list");
     }
 
     [Theory]
@@ -66,6 +66,23 @@ public sealed class LearnersCommandTests(SharedServer server) : ToolTest(server)
     }
 
     [Fact]
+    public async Task A_changed_spec_keeps_the_rollout_that_it_does_not_name()
+    {
+        const string Spec = """{"horizon": 1, "states": ["s"], "returnRange": [0, 1], "actions": ["a", "b" """;
+        await OutputOfAsync("learners create offers", Spec + "]}");
+        await OutputOfAsync("learners update offers --baseline a --mode shadow --window 500");
+
+        var kept = (await RunAsync("learners create offers --json", Spec + """, "c"]}""")).Json.GetProperty("spec");
+        var named = await OutputOfAsync("learners create offers", Spec + """, "c"], "mode": null}""");
+        var cleared = (await RunAsync("learners update offers --window 0 --json")).Json.GetProperty("spec");
+
+        Assert.Equal(("shadow", 500), (kept.GetProperty("mode").GetString(), kept.GetProperty("window").GetInt32()));
+        Assert.Matches("Mode +live", named);
+        Assert.Equal((true, false), (cleared.TryGetProperty("baseline", out _), cleared.TryGetProperty("window", out _)));
+        (await RunAsync("learners update offers --window none")).Failed(ExitCode.Usage, "--window", "whole number");
+    }
+
+    [Fact]
     public async Task A_context_means_the_same_as_pairs_and_as_json()
     {
         await OutputOfAsync("learners create dunning", DunningSpec);
@@ -93,7 +110,7 @@ public sealed class LearnersCommandTests(SharedServer server) : ToolTest(server)
         await OutputOfAsync("learners rehearse lock --world lock --episodes 20");
         await Eventually.TrueAsync(async () => (await RunAsync("learners versions lock --json")).Json.GetArrayLength() > 0);
 
-        await OutputOfAsync("learners export lock --format jsonl --output", file);
+        await OutputOfAsync("learners export lock --output", file);
         (await RunAsync("learners export absent --output", file)).Failed(ExitCode.Failed, "absent");
         (await RunAsync("learners export lock --output", Scratch.Path)).Failed(ExitCode.Usage, "--output");
 

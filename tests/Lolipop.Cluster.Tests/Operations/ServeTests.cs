@@ -88,6 +88,7 @@ public sealed class ServeTests : IDisposable
         using var reply = await http.GetAsync(new Uri(server.Url, "/healthz"));
 
         Assert.Equal(HttpStatusCode.OK, reply.StatusCode);
+        Assert.Contains("trusts its certificate", await FailAsync($"tenants list --url {server.Url} --key key"));
     }
 
     private static async Task<string> FailAsync(string command)

@@ -39,6 +39,22 @@ public sealed class RestartTests(TestServer server)
     }
 
     [Fact]
+    public async Task A_learner_whose_oracle_is_no_longer_registered_is_named_and_loses_nothing()
+    {
+        var tenant = await server.NewTenantAsync();
+        var learner = await tenant.CreateAsync("/v1/learners/custom", Bandit(new { oracle = "controlled" }));
+        await learner.StartAsync("a").Ok();
+
+        server.HasOracle = false;
+        await server.RestartAsync();
+        server.HasOracle = true;
+
+        await tenant.GetAsync("/v1/learners").Refused(409, "incompatible_spec", "'custom'", "'controlled'");
+        await server.RestartAsync();
+        await learner.FinishAsync("a", Step("s", "a", 1)).Ok();
+    }
+
+    [Fact]
     public async Task After_a_restart_expiry_a_due_fit_and_a_job_go_on_with_no_request()
     {
         var learner = await server.NewLearnerAsync(Bandit(new { episodeTimeout = "PT1H" }));

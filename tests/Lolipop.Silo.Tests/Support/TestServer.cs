@@ -29,6 +29,9 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
 
     public ControlledOracle Oracle { get; } = new();
 
+    /// <summary>Whether the next start registers <see cref="Oracle"/>.</summary>
+    public bool HasOracle { get; set; } = true;
+
     public Api Admin => WithKey(AdminKey);
 
     public IServiceProvider Services => _server!.Services;
@@ -42,7 +45,7 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
         MetricsKey = "metrics-key-for-tests",
         Urls = "http://127.0.0.1:0",
         LogLevel = LogLevel.Error,
-        Oracles = [Oracle],
+        Oracles = HasOracle ? [Oracle] : [],
         ConfigureServices = services =>
             Faults.Decorate(
                 services.AddLogging(
