@@ -22,6 +22,8 @@ internal static class MillionEpisodes
         Row("From SIGKILL until every shard takes writes (s)", stage => stage.RestartSeconds, "F1", "3");
         Row("Peak memory (MB)", stage => stage.Megabytes, "N0", "under 1,000 MB");
         Row("Stored per episode (bytes)", stage => stage.Bytes, "N0", "");
+        Row("Evaluating `best` after a restart (s)", stage => stage.Evaluation.Seconds, "F1", "");
+        Row("Peak memory by the end of that (MB)", stage => stage.Evaluation.Megabytes, "N0", "");
 
         await FitLatency.CompareAsync(server, target, scale, many);
 
@@ -52,7 +54,16 @@ internal static class MillionEpisodes
             used.TotalMicroseconds / half,
             restart[0],
             megabytes,
-            (double)await server.StoredBytesAsync() / to);
+            (double)await server.StoredBytesAsync() / to,
+            await EvaluateAsync(server, target));
+    }
+
+    private static async Task<(double Seconds, double Megabytes)> EvaluateAsync(BenchServer server, Target target)
+    {
+        await server.SettleAsync();
+        var clock = Stopwatch.StartNew();
+        await server.Server.CallAsync(HttpMethod.Post, $"{Target.Path}/evaluate", target.Key, new { policy = "best" });
+        return (clock.Elapsed.TotalSeconds, server.PeakMegabytes);
     }
 
     private static async Task<double> RestartAsync(BenchServer server, Target target)
@@ -65,5 +76,10 @@ internal static class MillionEpisodes
     }
 
     private sealed record Stage(
-        double Microseconds, double ProcessorMicroseconds, double RestartSeconds, double Megabytes, double Bytes);
+        double Microseconds,
+        double ProcessorMicroseconds,
+        double RestartSeconds,
+        double Megabytes,
+        double Bytes,
+        (double Seconds, double Megabytes) Evaluation);
 }

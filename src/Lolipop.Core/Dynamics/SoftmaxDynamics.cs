@@ -43,7 +43,7 @@ internal sealed class SoftmaxDynamics
 
         for (var state = 0; state < required?.States; state++)
         {
-            foreach (var action in required[state].Where(action => !dynamics._byIndex.ContainsKey((state, action))))
+            if (Array.FindAll(required[state], each => !dynamics._byIndex.ContainsKey((state, each))) is [var action, ..])
             {
                 throw steps.Refuse(
                     $"lacks action {Wording.Quote(problem.Actions[action])} in state {Wording.Quote(problem.States[state])}. "

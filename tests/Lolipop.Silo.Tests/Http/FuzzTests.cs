@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Lolipop.Silo.Tests.Support;
+using Lolipop.Testing;
 
 namespace Lolipop.Silo.Tests.Http;
 
@@ -10,45 +11,6 @@ public sealed class FuzzTests(TestServer server)
     private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("LOLIPOP_FUZZ_ROUNDS"), out var rounds)
         ? rounds
         : 100;
-
-    private static readonly string[] Values =
-    [
-        "null",
-        "true",
-        "0",
-        "-1",
-        "1",
-        "2",
-        "0.5",
-        "-0.0",
-        "1e308",
-        "-1e308",
-        "1e999",
-        "5e-324",
-        "2147483648",
-        "99999999999999999999",
-        "\"\"",
-        "\"s\"",
-        "\"a\"",
-        "\"best\"",
-        "\"paper\"",
-        "\"number\"",
-        "\"PT1S\"",
-        "\"P99999999Y\"",
-        "\"\\u0000\"",
-        "\"🍭\"",
-        "\"../x\"",
-        $"\"{new string('x', 2000)}\"",
-        "[]",
-        "[null]",
-        "[[]]",
-        "[\"a\", \"a\"]",
-        "[0, 1e15]",
-        "{}",
-        "{\"s\": \"a\"}",
-        "{\"s\": null}",
-        "{\"\": 1}",
-    ];
 
     [Fact]
     public async Task No_mutation_of_a_valid_body_gets_a_server_error_on_any_route()
@@ -65,12 +27,14 @@ public sealed class FuzzTests(TestServer server)
         {
             for (var round = 0; round < Rounds; round++)
             {
-                var (name, id) = (route.Pattern.Contains(
-                    "explorations") && !route.Pattern.Contains("plan") ? "live" : "x", $"{random.Next()}");
-                var path = route.Path("fuzzed", route.Pattern.EndsWith("{name}", StringComparison.Ordinal) ? "new" : name, id);
-                await (path.Contains(id) ? tenant.PostAsync(
-                    path[..path.IndexOf($"/{id}", StringComparison.Ordinal)], new { id }) : Task.CompletedTask);
-                var body = Mutate(route.Body("x", id)!, fields, random);
+                var id = $"{random.Next()}";
+                var path = route.Path("fuzzed", NameFor(route), id);
+                if (path.Contains(id))
+                {
+                    await tenant.PostAsync(path[..path.IndexOf($"/{id}", StringComparison.Ordinal)], new { id });
+                }
+
+                var body = JsonMutation.Of(route.Body("x", id)!, fields, random);
 
                 await SurviveAsync(route.IsOperators ? server.Admin : tenant, route.Method, path, body);
 
@@ -81,6 +45,11 @@ public sealed class FuzzTests(TestServer server)
         static IEnumerable<string> FieldsOf(KeyValuePair<string, JsonNode?> schema) =>
             schema.Value!["properties"]!.AsObject().Select(field => field.Key);
     }
+
+    private static string NameFor(Route route) =>
+        route.Pattern.EndsWith("{name}", StringComparison.Ordinal) ? "new"
+        : route.Pattern.Contains("explorations") && !route.Pattern.Contains("plan") ? "live"
+        : "x";
 
     /// <summary>Whatever was accepted must also be usable and readable.</summary>
     private static async Task FollowUpAsync(Api tenant, Route route, string path, byte[] body)
@@ -103,41 +72,4 @@ public sealed class FuzzTests(TestServer server)
             reply.Status < 300 || (reply.Status < 500 && reply.ContentType == "application/problem+json"),
             $"{method} {path} gave {reply} after {Encoding.UTF8.GetString(cause ?? body ?? [])}");
     }
-
-    /// <summary>Mostly swaps one value for an awkward one, which gets past the parser, and sometimes damages the bytes.</summary>
-    private static byte[] Mutate(string valid, string[] fields, Random random)
-    {
-        var root = JsonNode.Parse(valid)!;
-        var containers = Containers(root).ToArray();
-        var value = JsonNode.Parse(Values[random.Next(Values.Length)]);
-        switch (containers[random.Next(containers.Length)])
-        {
-            case JsonArray list:
-                list.Insert(random.Next(list.Count + 1), value);
-                break;
-            case JsonObject owner:
-                owner[owner.Count > 0 && random.Next(3) > 0 ? owner.GetAt(
-                    random.Next(owner.Count)).Key : fields[random.Next(fields.Length)]] = value;
-                break;
-        }
-
-        var bytes = Encoding.UTF8.GetBytes(root.ToJsonString());
-        switch (random.Next(8))
-        {
-            case 0:
-                return bytes[..random.Next(bytes.Length)];
-            case 1:
-                bytes[random.Next(bytes.Length)] = (byte)random.Next(256);
-                break;
-        }
-
-        return bytes;
-    }
-
-    private static IEnumerable<JsonNode> Containers(JsonNode? node) => node switch
-    {
-        JsonObject owner => owner.SelectMany(field => Containers(field.Value)).Append(node).Append(node),
-        JsonArray list => list.SelectMany(Containers).Append(node),
-        _ => [],
-    };
 }

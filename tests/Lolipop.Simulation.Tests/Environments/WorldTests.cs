@@ -1,7 +1,9 @@
+using System.Text;
 using System.Text.Json;
 using Lolipop.Core.Input;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
+using Lolipop.Logs.Text;
 using Lolipop.Simulation.Agents;
 using Lolipop.Simulation.Environments;
 using Lolipop.Simulation.Runs;
@@ -55,6 +57,28 @@ public class WorldTests
             World.Parse(JsonElement.Parse(Example.Replace(from, to, StringComparison.Ordinal))));
 
         Assert.Contains(expected, refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_spoiled_world_is_refused_or_can_be_played()
+    {
+        string[] fields = ["stationary", "start", "returnRange", "next", "reward", "logit", "p", "bias", "step", "values", "sd"];
+        for (var seed = 0; seed < 3000; seed++)
+        {
+            var random = new Random(seed);
+            var bytes = JsonMutation.Of(Example, fields, random);
+
+            var error = Record.Exception(() =>
+            {
+                using var json = TextFile.ReadJson(new MemoryStream(bytes), "world.json");
+                var world = World.Parse(json.RootElement);
+                var trial = world.Trials(random).First();
+                trial.Play(UniformAgent.AnyPolicy(world.Problem, random), random);
+                Assert.True(double.IsFinite(trial.BestValue));
+            });
+
+            Assert.True(error is null or InvalidInputException, $"{Encoding.UTF8.GetString(bytes)}\n{error}");
+        }
     }
 
     [PublicDataFact]
