@@ -25,7 +25,7 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
     {
         var (allowed, kernels) = (program.Allowed, regretModel.Kernels(program.Layer));
         var visited = new double[(program.Layer + 1) * allowed.States];
-        var occupancy = new double[visited.Length];
+        var occupancy = !search && program.TrustsAll(kernels) ? visited : new double[visited.Length];
         var most = _candidates.Count + Math.Min(allowed.Count, routes.Length * allowed.Actions);
         _candidates.EnsureCapacity(most);
         _seen.EnsureCapacity(most);
@@ -50,7 +50,11 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
 
                 if (isNewWay)
                 {
-                    Occupancy.Fill(occupancy, table, program.Start, kernels, allowed);
+                    if (occupancy != visited)
+                    {
+                        Occupancy.Fill(occupancy, table, program.Start, kernels, allowed);
+                    }
+
                     way = CostOf(table, occupancy, except: last);
                 }
 

@@ -17,11 +17,11 @@ internal sealed class CoverProgram
 
     /// <summary>The program of the first layer.</summary>
     public CoverProgram(ActionSets allowed, double[] start, Plan plan, double eta) =>
-        (Allowed, Start, Plan, Eta, Trusted, _reachable) = (allowed, start, plan, eta, [], [Support(start)]);
+        (Allowed, Start, Plan, Eta, GreedyReach, Trusted, _reachable) = (allowed, start, plan, eta, start, [], [Support(start)]);
 
-    private CoverProgram(CoverProgram before, Transitions trusted, int[] reached)
+    private CoverProgram(CoverProgram before, Transitions trusted, int[] reached, double[] greedyReach)
     {
-        (Allowed, Start, Plan, Eta) = (before.Allowed, before.Start, before.Plan, before.Eta);
+        (Allowed, Start, Plan, Eta, GreedyReach) = (before.Allowed, before.Start, before.Plan, before.Eta, greedyReach);
         (Trusted, _reachable) = ([.. before.Trusted, trusted], [.. before._reachable, reached]);
     }
 
@@ -40,6 +40,9 @@ internal sealed class CoverProgram
     /// <summary>The trusted transitions of every layer before the targets'.</summary>
     public Transitions[] Trusted { get; }
 
+    /// <summary>The greedy policy's trusted occupancy of each state at the targets' layer.</summary>
+    public double[] GreedyReach { get; }
+
     /// <summary>The targets' layer, counted from 0.</summary>
     public int Layer => Trusted.Length;
 
@@ -53,15 +56,29 @@ internal sealed class CoverProgram
     public CoverProgram Then(Transitions trusted)
     {
         Span<double> arrivals = stackalloc double[Allowed.States];
+        var greedyReach = new double[Allowed.States];
         foreach (var state in Targets)
         {
+            trusted.Spread(Allowed.Pair(state, Plan.Greedy[Layer, state]), GreedyReach[state], greedyReach);
             foreach (var action in Allowed[state])
             {
                 trusted.Spread(Allowed.Pair(state, action), 1, arrivals);
             }
         }
 
-        return new CoverProgram(this, trusted, Support(arrivals));
+        return new CoverProgram(this, trusted, Support(arrivals), greedyReach);
+    }
+
+    /// <summary>Whether every policy's trusted occupancy is its occupancy under <paramref name="kernels"/>.</summary>
+    public bool TrustsAll(Transitions[] kernels)
+    {
+        var step = 0;
+        while (step < Layer && Trusted[step].LostNothingOf(kernels[step]))
+        {
+            step++;
+        }
+
+        return step == Layer;
     }
 
     /// <summary>The ratio of a route to its target state.</summary>

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Lolipop.Core.Planning;
 
@@ -23,20 +24,19 @@ internal sealed class DinkelbachSolver : ICoverSolver
     public Route[] Solve(CoverProgram program, int[] targets)
     {
         var (states, routes) = (program.Allowed.States, new Route[targets.Length]);
-        var greedyReach = Occupancy.Of(program.Plan.Greedy.Table, program.Start, program.Trusted, program.Allowed)
-            .AsSpan(^states..);
-        var cells = ArrayPool<Cell>.Shared.Rent((program.Layer + 1) * states);
+        var memory = ArrayPool<byte>.Shared.Rent((((program.Layer + 1) * states) + 1) * Unsafe.SizeOf<Cell>());
+        var cells = Aligned(memory);
         Span<double> firstRatios = stackalloc double[Lanes];
         for (var first = 0; first < targets.Length; first += Lanes)
         {
             var block = targets.AsSpan(first, Math.Min(Lanes, targets.Length - first));
-            var last = cells.AsSpan(program.Layer * states, states);
+            var last = cells.Slice(program.Layer * states, states);
             last.Clear();
             firstRatios.Clear();
             for (var lane = 0; lane < block.Length; lane++)
             {
                 last[block[lane]].Reach = last[block[lane]].Reach.WithElement(lane, 1);
-                firstRatios[lane] = greedyReach[block[lane]] / program.Allowed.Count;
+                firstRatios[lane] = program.GreedyReach[block[lane]] / program.Allowed.Count;
             }
 
             var best = Iterate(program, cells, Vector512.Create<double>(firstRatios));
@@ -46,12 +46,19 @@ internal sealed class DinkelbachSolver : ICoverSolver
             }
         }
 
-        ArrayPool<Cell>.Shared.Return(cells);
+        ArrayPool<byte>.Shared.Return(memory);
         return routes;
     }
 
+    // A vector that straddles two cache lines is slower to load. Should the collector move the array, only that gain is lost.
+    private static Span<Cell> Aligned(byte[] memory)
+    {
+        var address = Unsafe.ByteOffset(ref Unsafe.NullRef<byte>(), ref memory[0]);
+        return MemoryMarshal.Cast<byte, Cell>(memory.AsSpan((int)(-address & (Vector512<byte>.Count - 1))));
+    }
+
     // The ratio rises in every round and there are finitely many policies, so the loop ends; a few rounds are typical.
-    private static Cell Iterate(CoverProgram program, Cell[] cells, Vector512<double> ratio)
+    private static Cell Iterate(CoverProgram program, Span<Cell> cells, Vector512<double> ratio)
     {
         while (true)
         {
@@ -77,12 +84,12 @@ internal sealed class DinkelbachSolver : ICoverSolver
         }
     }
 
-    private static void BackUp(CoverProgram program, int step, Vector512<double> price, Cell[] cells)
+    private static void BackUp(CoverProgram program, int step, Vector512<double> price, Span<Cell> cells)
     {
         var (allowed, kernel) = (program.Allowed, program.Trusted[step]);
         var gaps = program.Plan.Gaps(step);
         var greedy = program.Plan.Greedy.Table.Slice(step * allowed.States, allowed.States);
-        var next = cells.AsSpan((step + 1) * allowed.States, allowed.States);
+        var next = cells.Slice((step + 1) * allowed.States, allowed.States);
         foreach (var state in program.Reachable(step))
         {
             // The greedy action wins ties, so a route leaves the greedy policy only where that helps.
@@ -124,7 +131,7 @@ internal sealed class DinkelbachSolver : ICoverSolver
     }
 
     // A route is greedy in the states that nothing reaches, whose cells were never filled in.
-    private static ushort[] Actions(CoverProgram program, Cell[] cells, int lane)
+    private static ushort[] Actions(CoverProgram program, Span<Cell> cells, int lane)
     {
         var states = program.Allowed.States;
         var actions = program.Plan.Greedy.Table[..(program.Layer * states)].ToArray();

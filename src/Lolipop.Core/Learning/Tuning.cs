@@ -50,10 +50,14 @@ internal abstract class Tuning(LearnerSpec spec, ICoverSolver solver)
     /// </summary>
     protected static double TrustedShare(CoverProgram program, Mdp estimate)
     {
-        var estimated = Mass(estimate.Kernels(program.Layer));
-        return estimated > 0 ? Math.Min(1, Mass(program.Trusted) / estimated) : 1;
+        var kernels = estimate.Kernels(program.Layer);
+        if (program.TrustsAll(kernels))
+        {
+            return 1;
+        }
 
-        double Mass(Transitions[] kernels) => TensorPrimitives.Sum<double>(
-            Occupancy.Of(program.Plan.Greedy.Table, program.Start, kernels, program.Allowed).AsSpan(^estimate.States..));
+        var occupancy = Occupancy.Of(program.Plan.Greedy.Table, program.Start, kernels, program.Allowed);
+        var estimated = TensorPrimitives.Sum<double>(occupancy.AsSpan(^estimate.States..));
+        return estimated > 0 ? Math.Min(1, TensorPrimitives.Sum<double>(program.GreedyReach) / estimated) : 1;
     }
 }

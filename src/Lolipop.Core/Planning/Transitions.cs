@@ -11,11 +11,12 @@ internal sealed class Transitions
     private readonly (int First, int Count)[] _rows;
     private Edge[] _edges;
     private int _count;
+    private Transitions? _intactFrom;
 
     public Transitions(int pairs, int capacity) => (_rows, _edges) = (new (int, int)[pairs], new Edge[capacity]);
 
     private Transitions(Transitions whole) =>
-        (_rows, _edges, _count) = (new (int, int)[whole._rows.Length], whole._edges, whole._count);
+        (_rows, _edges, _count, _intactFrom) = (new (int, int)[whole._rows.Length], whole._edges, whole._count, whole);
 
     public ReadOnlySpan<Edge> this[int pair] => _edges.AsSpan(_rows[pair].First, _rows[pair].Count);
 
@@ -58,7 +59,14 @@ internal sealed class Transitions
         }
 
         _rows[pair] = (first, kept);
+        if (kept < count)
+        {
+            _intactFrom = null;
+        }
     }
+
+    /// <summary>Whether this is <paramref name="whole"/>, or took each of its rows from there with every edge.</summary>
+    public bool LostNothingOf(Transitions whole) => this == whole || _intactFrom == whole;
 
     /// <summary>Σ P(s′ | pair) · values[s′].</summary>
     public double Expect(int pair, ReadOnlySpan<double> values)
