@@ -25,6 +25,8 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
     {
         var (allowed, kernels) = (program.Allowed, regretModel.Kernels(program.Layer));
         var visited = new double[(program.Layer + 1) * allowed.States];
+
+        // Where everything is trusted, a route's policies go just where the route does.
         var occupancy = !search && program.TrustsAll(kernels) ? visited : new double[visited.Length];
         var most = _candidates.Count + Math.Min(allowed.Count, routes.Length * allowed.Actions);
         _candidates.EnsureCapacity(most);

@@ -92,11 +92,15 @@ public class CoverTests
         }
     });
 
-    [Fact]
-    public void A_cover_is_a_set_with_exact_regrets_and_inverse_gap_probabilities() => Seeded.Check(60, random =>
+    [Theory]
+    [InlineData(300)]
+    [InlineData(1e5)]
+    [InlineData(1e30)]
+    [InlineData(double.PositiveInfinity)]
+    public void A_cover_is_a_set_with_exact_regrets_and_inverse_gap_probabilities(double zeta) => Seeded.Check(60, random =>
     {
         var mdp = RandomMdp.Draw(random, RandomMdp.Allowed(random, 4, 3), horizon: 4);
-        var program = Program(random, mdp, mdp, layer: random.Next(4), zeta: 1e5);
+        var program = Program(random, mdp, mdp, layer: random.Next(4), zeta);
 
         var policies = Cover(program, mdp, search: false).Policies;
 
