@@ -5,6 +5,7 @@ using Lolipop.Logs.Importing;
 using Lolipop.Logs.Tables;
 using Lolipop.Logs.Tests.Tables;
 using Lolipop.Logs.Text;
+using Lolipop.Testing;
 
 namespace Lolipop.Logs.Tests;
 
@@ -30,7 +31,7 @@ public sealed class FuzzTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
-    public void Every_reader_accepts_a_damaged_file_or_explains_it(int sample)
+    public async Task Every_reader_accepts_a_damaged_file_or_explains_it(int sample)
     {
         Action<Stream>[] readers =
         [
@@ -45,7 +46,7 @@ public sealed class FuzzTests
             var bytes = Damage(Samples[sample], new Random(seed));
             foreach (var read in readers)
             {
-                var error = Record.Exception(() => read(new MemoryStream(bytes)));
+                var error = await Capped.ExceptionAsync(() => read(new MemoryStream(bytes)));
                 Assert.True(error is null or InvalidInputException, $"Seed {seed}: {error}");
             }
         }

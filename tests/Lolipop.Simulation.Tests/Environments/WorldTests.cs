@@ -60,7 +60,7 @@ public class WorldTests
     }
 
     [Fact]
-    public void A_spoiled_world_is_refused_or_can_be_played()
+    public async Task A_spoiled_world_is_refused_or_can_be_played()
     {
         string[] fields = ["stationary", "start", "returnRange", "next", "reward", "logit", "p", "bias", "step", "values", "sd"];
         for (var seed = 0; seed < 3000; seed++)
@@ -68,7 +68,7 @@ public class WorldTests
             var random = new Random(seed);
             var bytes = JsonMutation.Of(Example, fields, random);
 
-            var error = Record.Exception(() =>
+            var error = await Capped.ExceptionAsync(() =>
             {
                 using var json = TextFile.ReadJson(new MemoryStream(bytes), "world.json");
                 var world = World.Parse(json.RootElement);
