@@ -12,6 +12,9 @@ internal static class Drive
     /// </summary>
     public const int BatchSize = 64, BatchConnections = Connections / BatchSize;
 
+    /// <summary>The most starts that the server takes in one batch.</summary>
+    public const int LargestBatch = 1000;
+
     /// <summary>Each connection repeats the work as soon as it is answered. Returns how often it was done a second.</summary>
     public static async Task<double> RateAsync(Target target, int connections, TimeSpan duration, Func<Player, ValueTask> work)
     {

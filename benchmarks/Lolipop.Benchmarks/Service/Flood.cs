@@ -18,9 +18,9 @@ internal static class Flood
         (string Name, Target Target, int Connections, int Size)[] floods =
         [
             ($"{Drive.Connections} connections, under a quota of {Quota:N0} requests a second", limited, Drive.Connections, 1),
-            ("16 connections of batches of 1,000, under the same quota", limited, 16, 1000),
+            ("16 connections of batches of 1,000, under the same quota", limited, 16, Drive.LargestBatch),
             ($"{Drive.Connections} connections, no quota", loud, Drive.Connections, 1),
-            ("16 connections of batches of 1,000, no quota", loud, 16, 1000),
+            ("16 connections of batches of 1,000, no quota", loud, 16, Drive.LargestBatch),
         ];
 
         var results = await scale.CompareAsync(

@@ -35,7 +35,11 @@ internal static class StorageOperations
         MarkdownTable.Header("Calls to storage per 1,000 episodes", "Journal appends", "Reads", "Other writes");
         await RowAsync("One episode at a time", 1, 1, player => player.PlayAsync());
         await RowAsync($"{Drive.Connections} connections", Drive.Connections, 1, player => player.PlayAsync());
-        await RowAsync("4 connections, batches of 1,000", 4, 1000, player => player.PlayBatchAsync(1000));
+        await RowAsync(
+            "4 connections, batches of 1,000",
+            Drive.BatchConnections,
+            Drive.LargestBatch,
+            player => player.PlayBatchAsync(Drive.LargestBatch));
 
         async Task RowAsync(string name, int connections, int size, Func<Player, ValueTask> play)
         {

@@ -5,7 +5,6 @@ namespace Lolipop.Benchmarks.Service;
 
 internal static class Throughput
 {
-    private const int LargestBatch = 1000;
     private const string CostColumn = "The server's processor time for each (µs)";
 
     /// <summary>Durable starts, beside the cheapest route that the same server has.</summary>
@@ -39,16 +38,17 @@ internal static class Throughput
             var target = await server.CreateTrainedAsync(World.Named(world), scale);
 
             var costs = await scale.CompareAsync(
-                () => PlayAsync(Drive.Connections, 1, player => player.PlayAsync()),
-                () => PlayAsync(Drive.BatchConnections, Drive.BatchSize, player => player.PlayBatchAsync(Drive.BatchSize)),
-                () => PlayAsync(Drive.BatchConnections, LargestBatch, player => player.PlayBatchAsync(LargestBatch)));
+                () =>
+                    server.CostAsync(() => Drive.RateAsync(target, Drive.Connections, scale.Round, player => player.PlayAsync())),
+                () => InBatchesAsync(Drive.BatchSize),
+                () => InBatchesAsync(Drive.LargestBatch));
 
             Row($"`{world}`, {contexts}, singly", costs[0], costs[0].Rate, "");
             Row($"The same in batches of {Drive.BatchSize}", costs[1], costs[0].Rate, "3");
-            Row($"The same in batches of {LargestBatch:N0}", costs[2], costs[0].Rate, "3");
+            Row($"The same in batches of {Drive.LargestBatch:N0}", costs[2], costs[0].Rate, "3");
 
-            Task<(double Rate, double Microseconds)> PlayAsync(int connections, int episodes, Func<Player, ValueTask> work) =>
-                server.CostAsync(async () => episodes * await Drive.RateAsync(target, connections, scale.Round, work));
+            Task<(double Rate, double Microseconds)> InBatchesAsync(int size) => server.CostAsync(async () =>
+                size * await Drive.RateAsync(target, Drive.BatchConnections, scale.Round, player => player.PlayBatchAsync(size)));
         }
     }
 
