@@ -77,7 +77,11 @@ internal sealed class Learner
     };
 
     /// <summary>Lines 7 to 10 of Algorithm 1: the policy cover and its inverse gap weights.</summary>
-    public PolicyCover Cover(Snapshot snapshot, Situation situation) => _tuning.Cover(snapshot, situation);
+    public PolicyCover Cover(Snapshot snapshot, Situation situation, CancellationToken cancellation = default)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return _tuning.Cover(snapshot, situation);
+    }
 
     /// <summary>Line 11 of Algorithm 1: samples a policy, the same one each time for one seed, cover and id.</summary>
     public Decision Decide(PolicyCover cover, string episodeId) =>

@@ -1,3 +1,4 @@
+using Lolipop.Core.Auditing;
 using Lolipop.Core.Oracles;
 
 namespace Lolipop.Core.Learning;
@@ -27,6 +28,9 @@ internal sealed record Snapshot(Segment Segment, FittedModel?[] Models)
 
     /// <summary>What last unsettled the learner, and when. Fits come quickly after that.</summary>
     public Upheaval Upheaval { get; init; }
+
+    /// <summary>What fits have found wrong with the model or its data, oldest first. It is empty when all is well.</summary>
+    public IReadOnlyList<Diagnostic> Diagnostics { get; init; } = [];
 
     /// <summary>What the newest fit made, such as "logistic", or null before the first.</summary>
     public string? Description => Models[(Segment.Layer + Models.Length - 1) % Models.Length]?.Model.Description;

@@ -9,15 +9,16 @@ namespace Lolipop.Core.Problems;
 internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 {
     private readonly RunList<Step> _steps;
+    private readonly RunList<float> _probabilities;
     private readonly List<Row> _rows;
 
     public TrajectoryTable(int capacity = 0)
-        : this(new ContextTable(), new RunList<Step>(), new List<Row>(capacity))
+        : this(new ContextTable(), new RunList<Step>(), new RunList<float>(), new List<Row>(capacity))
     {
     }
 
-    private TrajectoryTable(ContextTable contexts, RunList<Step> steps, List<Row> rows) =>
-        (Contexts, _steps, _rows) = (contexts, steps, rows);
+    private TrajectoryTable(ContextTable contexts, RunList<Step> steps, RunList<float> probabilities, List<Row> rows) =>
+        (Contexts, _steps, _probabilities, _rows) = (contexts, steps, probabilities, rows);
 
     /// <summary>The contexts of these trajectories, and of those that they were picked from.</summary>
     public ContextTable Contexts { get; }
@@ -28,7 +29,12 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     public IEnumerable<double> Returns => Indices.Select(index => Trajectory.ReturnOf(StepsOf(index)));
 
-    public Trajectory this[int index] => new(Contexts[ContextOf(index)].ToContext(), [.. StepsOf(index)], ModelVersionOf(index));
+    public Trajectory this[int index] => new(Contexts[ContextOf(index)].ToContext(), [.. StepsOf(index)], ModelVersionOf(index))
+    {
+        Time = TimeOf(index),
+        LoggedProbabilities = Array.ConvertAll(LoggedProbabilitiesOf(index).ToArray(), probability => (double)probability),
+        CutOffIn = CutOffIn(index),
+    };
 
     /// <summary>The episodes themselves if they are a table, and otherwise a copy.</summary>
     public static TrajectoryTable Of(IReadOnlyList<Trajectory> episodes) => episodes as TrajectoryTable ?? Copy(episodes, 0);
@@ -44,8 +50,13 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
         return table;
     }
 
-    public void Add(Trajectory trajectory) =>
-        _rows.Add(new Row(trajectory.ModelVersion, Contexts.Add(trajectory.Context), _steps.Add(trajectory.Steps)));
+    public void Add(Trajectory trajectory) => _rows.Add(new Row(
+        trajectory.Time,
+        (int)trajectory.ModelVersion,
+        Contexts.Add(trajectory.Context),
+        _steps.Add(trajectory.Steps),
+        _probabilities.Add(Array.ConvertAll(trajectory.LoggedProbabilities, probability => (float)probability)),
+        (short)(trajectory.CutOffIn ?? -1)));
 
     /// <summary>An index into <see cref="Contexts"/>.</summary>
     public int ContextOf(int index) => _rows[index].Context;
@@ -54,8 +65,16 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     public long ModelVersionOf(int index) => _rows[index].ModelVersion;
 
+    public long TimeOf(int index) => _rows[index].Time;
+
+    /// <summary>Rounded to single precision, which is enough to weigh a fit and not to report.</summary>
+    public ReadOnlySpan<float> LoggedProbabilitiesOf(int index) => _probabilities[_rows[index].Probabilities];
+
+    public int? CutOffIn(int index) => _rows[index].CutOffIn is >= 0 and var state ? state : null;
+
     /// <summary>Some of the trajectories, in the order given. They share this table's steps and contexts.</summary>
-    public TrajectoryTable Pick(IEnumerable<int> indices) => new(Contexts, _steps, [.. indices.Select(index => _rows[index])]);
+    public TrajectoryTable Pick(IEnumerable<int> indices) =>
+        new(Contexts, _steps, _probabilities, [.. indices.Select(index => _rows[index])]);
 
     public TrajectoryTable Latest(int count) => count < Count ? Pick(Enumerable.Range(Count - count, count)) : this;
 
@@ -63,5 +82,5 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private readonly record struct Row(long ModelVersion, int Context, Run Steps);
+    private readonly record struct Row(long Time, int ModelVersion, int Context, Run Steps, Run Probabilities, short CutOffIn);
 }

@@ -7,7 +7,7 @@ namespace Lolipop.Simulation.Agents;
 /// <summary>The learner that the service runs.</summary>
 internal sealed class LolipopAgent(Learner learner) : Agent(learner)
 {
-    private readonly SituationCache<PolicyCover> _covers = new(learner.Cover);
+    private readonly SituationCache<PolicyCover> _covers = new((snapshot, situation) => learner.Cover(snapshot, situation));
 
     public override Policy Choose(Situation situation, Random random)
     {
