@@ -22,8 +22,8 @@ internal static class SimulatedLog
     /// <summary>What a cold learner logs while it learns, when episodes come in batches of 100.</summary>
     public static List<LoggedEpisode> OfLearner(World world, Learner learner, int episodes, Random random)
     {
-        var (log, snapshot, covers) =
-            (new List<LoggedEpisode>(), learner.Initial, new SituationCache<PolicyCover>(learner.Cover));
+        var (log, snapshot) = (new List<LoggedEpisode>(), learner.Initial);
+        var covers = new SituationCache<PolicyCover>((model, situation) => learner.Cover(model, situation));
         foreach (var trial in world.Trials(random).Take(episodes))
         {
             if (log.Count % 100 == 0 && learner.EpisodesUntilFit(snapshot, log.Count, own: 0) <= 0)
