@@ -25,7 +25,8 @@ internal sealed class LogitTerms(Problem problem, JsonField scales)
     {
         if (!_indices.TryGetValue(term, out var index))
         {
-            _indices[term] = index = _products.Count;
+            index = _products.Count;
+            _indices[term] = index;
             _products.Add([.. term.Split('*', MostFactors).Select(factor => ReadFactor(factor, logit))]);
         }
 
@@ -68,16 +69,18 @@ internal sealed class LogitTerms(Problem problem, JsonField scales)
         return (feature.Kind, parts) switch
         {
             (FeatureKind.Category, [_, var value]) => (context, _) => context.Category(feature) == value ? 1 : 0,
+            (FeatureKind.Tags, [_, var tag]) => (context, _) => context.Tags(feature).Contains(tag) ? 1 : 0,
             (FeatureKind.Number, [_]) => ZScore(feature),
             _ => throw logit.Refuse(
-                $"has the term {Wording.Quote(factor)}. Write a number as name, and a category as name=value"),
+                $"has the term {Wording.Quote(factor)}. Write a number as name, and a category or a tag as name=value"),
         };
     }
 
     private Func<Context, int, double> ZScore(Feature feature)
     {
         var scale = scales.Optional?[feature.Name].Optional;
-        var (mean, sd) = (scale?["mean"].Number() ?? 0, scale?["sd"].Number(double.Epsilon, double.MaxValue) ?? 1);
+        var mean = scale?["mean"].Number() ?? 0;
+        var sd = scale?["sd"].Number(double.Epsilon, double.MaxValue) ?? 1;
 
         // The clamp keeps a product of factors, times its weight, finite.
         return (context, _) => context.Number(feature) is { } value ? Math.Clamp((value - mean) / sd, -1e30, 1e30) : 0;

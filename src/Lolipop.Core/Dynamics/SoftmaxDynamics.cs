@@ -1,7 +1,6 @@
 using Lolipop.Core.Input;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
-using Lolipop.Core.Specs;
 
 namespace Lolipop.Core.Dynamics;
 
@@ -31,10 +30,11 @@ internal sealed class SoftmaxDynamics
     /// </summary>
     public static SoftmaxDynamics Read(Problem problem, JsonField model, ActionSets? required)
     {
-        var (steps, dynamics) = (model["steps"], new SoftmaxDynamics(new LogitTerms(problem, model["features"])));
+        var steps = model["steps"];
+        var dynamics = new SoftmaxDynamics(new LogitTerms(problem, model["features"]));
         foreach (var (state, actions) in steps.Members(SpecLimits.States))
         {
-            foreach (var (action, outcomes) in actions.Members(SpecLimits.Actions))
+            foreach (var (action, outcomes) in actions.Members(SpecLimits.ActionsWithRetired))
             {
                 var index = problem.StateNames.Find(state, steps.Path);
                 dynamics.Add(problem, index, problem.ActionNames.Find(action, actions.Path), outcomes);
@@ -63,7 +63,8 @@ internal sealed class SoftmaxDynamics
 
     public void Predict(Context context, int step, Forecast forecast, Func<int, int, Evidence> evidence)
     {
-        var (terms, buffer) = (Terms(context, step), new Outcome[Width]);
+        var terms = Terms(context, step);
+        var buffer = new Outcome[Width];
         foreach (var pair in _pairs)
         {
             forecast.Set(pair.State, pair.Action, Evaluate(pair, terms, buffer), evidence(pair.State, pair.Action));
@@ -94,9 +95,14 @@ internal sealed class SoftmaxDynamics
     private void Add(Problem problem, int state, int action, JsonField outcomes)
     {
         Branch[] branches = [.. outcomes.Items(MostOutcomes).Select(ReadBranch).OrderBy(branch => branch.Next)];
-        _pairs.Add(_byIndex[(state, action)] = branches.Length > 0
-            ? new Pair(state, action, branches)
-            : throw outcomes.Mismatch("a list of at least one outcome"));
+        if (branches.Length == 0)
+        {
+            throw outcomes.Mismatch("a list of at least one outcome");
+        }
+
+        var pair = new Pair(state, action, branches);
+        _pairs.Add(pair);
+        _byIndex[(state, action)] = pair;
         Width = Math.Max(Width, branches.Length);
 
         Branch ReadBranch(JsonField outcome)

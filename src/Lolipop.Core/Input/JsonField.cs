@@ -49,6 +49,13 @@ internal readonly struct JsonField(JsonElement value, string path)
             ? (int)number
             : throw Mismatch($"a whole number from {Wording.Number(low)} to {Wording.Number(high)}");
 
+    /// <summary>Any whole number of 64 bits, however it is written: 7, 7.0 or 7e0.</summary>
+    public long Long() =>
+        Kind == JsonValueKind.Number && value.TryGetDecimal(out var number)
+        && decimal.IsInteger(number) && number is >= long.MinValue and <= long.MaxValue
+            ? (long)number
+            : throw Mismatch("a whole number of 64 bits");
+
     public bool Boolean() =>
         Kind is JsonValueKind.True or JsonValueKind.False ? value.GetBoolean() : throw Mismatch("true or false");
 
@@ -76,7 +83,8 @@ internal readonly struct JsonField(JsonElement value, string path)
 
     public IReadOnlyList<JsonField> Items(int most)
     {
-        var (list, parent) = (Expect(JsonValueKind.Array, "a list"), path);
+        var list = Expect(JsonValueKind.Array, "a list");
+        var parent = path;
         CheckCount(list.GetArrayLength(), most);
         return [.. list.EnumerateArray().Select((item, index) => new JsonField(item, $"{parent}[{index}]"))];
     }

@@ -45,6 +45,10 @@ public sealed class Context : IEquatable<Context>
     /// <summary>The value of a categorical feature, or null when it is absent.</summary>
     public string? Category(Feature feature) => feature.Kind == FeatureKind.Category ? Values.CategoryAt(feature.Slot) : null;
 
+    /// <summary>The distinct values of a feature of tags, in ordinal order. There are none when it is absent.</summary>
+    public IReadOnlyList<string> Tags(Feature feature) =>
+        feature.Kind == FeatureKind.Tags ? Problems.Tags.Split(Values.CategoryAt(feature.Slot)) : [];
+
     /// <inheritdoc/>
     public bool Equals(Context? other) => ReferenceEquals(this, other) || (other?.Hash == Hash && Values.SameAs(other.Values));
 

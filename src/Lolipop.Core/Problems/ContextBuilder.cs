@@ -18,30 +18,65 @@ internal readonly struct ContextBuilder
         Array.Fill(_numbers, double.NaN);
     }
 
-    public void Set(Feature feature, double number) => _numbers[feature.Slot] = number;
-
-    /// <summary>Sets a feature of either kind from text. Empty text means that it is absent.</summary>
-    public void Set(Feature feature, string text)
+    /// <summary>A category or a tag as it is kept. Systems spell "é" as one character or as two, and mean one.</summary>
+    public static string Normalize(string text, string parent, string name)
     {
-        if (feature.Kind == FeatureKind.Number)
-        {
-            Set(feature, ReadNumber(feature, text));
-        }
-        else if (text.Length > LongestCategory)
+        if (text.Length > LongestCategory)
         {
             throw new InvalidInputException(
                 InvalidInputException.OverLimit,
-                $"context.{feature.Name} has {text.Length} characters, and the limit is {LongestCategory}. Shorten or hash it.");
+                $"{parent}.{name} has {text.Length} characters, and the limit is {LongestCategory}. Shorten or hash it.");
         }
-        else if (text.Contains('\uFFFE', StringComparison.Ordinal))
+
+        return text.Contains('\uFFFE', StringComparison.Ordinal)
+            ? throw new InvalidInputException($"{parent}.{name} holds broken Unicode (U+FFFE). Check its encoding.")
+            : text.Normalize();
+    }
+
+    public void Set(Feature feature, double number) => _numbers[feature.Slot] = number;
+
+    /// <summary>Sets a feature of any kind from text, which is one tag. Empty text means that it is absent.</summary>
+    public void Set(Feature feature, string text)
+    {
+        switch (feature.Kind)
         {
-            throw new InvalidInputException($"context.{feature.Name} holds broken Unicode (U+FFFE). Check its encoding.");
+            case FeatureKind.Number:
+                Set(feature, ReadNumber(feature, text));
+                break;
+            case FeatureKind.Tags:
+                SetTags(feature, [text]);
+                break;
+            default:
+                _categories[feature.Slot] = text.Length == 0 ? null : Normalize(text, "context", feature.Name);
+                break;
         }
-        else
+    }
+
+    /// <summary>Sets a feature of the kind <see cref="FeatureKind.Tags"/>. Without tags it is absent.</summary>
+    public void SetTags(Feature feature, IEnumerable<string> texts)
+    {
+        if (Tags.AreWords(feature.Name))
         {
-            // Systems spell "é" as one character or as two, and mean one category.
-            _categories[feature.Slot] = text.Length == 0 ? null : text.Normalize();
+            texts = texts.SelectMany(text => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         }
+
+        var tags = texts.Where(text => text.Length > 0).Select(text => Normalize(text, "context", feature.Name))
+            .Distinct().Order(StringComparer.Ordinal).ToList();
+        if (tags.Exists(tag => tag.Contains(Tags.Separator, StringComparison.Ordinal)))
+        {
+            throw new InvalidInputException($"context.{feature.Name} has a tag with the control character U+001F. Remove it.");
+        }
+
+        var characters = tags.Sum(tag => tag.Length);
+        if (tags.Count > Tags.MostTags || characters > Tags.MostCharacters)
+        {
+            throw new InvalidInputException(
+                InvalidInputException.OverLimit,
+                $"context.{feature.Name} has {tags.Count} tags of {characters} characters in all, and the limits are "
+                + $"{Tags.MostTags} and {Tags.MostCharacters}. Send fewer.");
+        }
+
+        _categories[feature.Slot] = tags.Count == 0 ? null : string.Join(Tags.Separator, tags);
     }
 
     public Context Build() => new(_numbers, _categories);

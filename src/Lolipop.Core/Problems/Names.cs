@@ -14,6 +14,17 @@ internal sealed class Names(string noun, IReadOnlyList<string> names) : IReadOnl
 
     public string this[int index] => names[index];
 
+    /// <summary>Refuses a name that can't be declared.</summary>
+    public static string Check(string name, JsonField field) =>
+        IsValid(name)
+            ? name
+            : throw field.Refuse(
+                $"has the name {Wording.Quote(name)}. A name has 1 to {SpecLimits.NameLength} characters, isn't blank, "
+                + "and has no control characters");
+
+    public static bool IsValid(string name) =>
+        name.Length <= SpecLimits.NameLength && !string.IsNullOrWhiteSpace(name) && !name.Any(char.IsControl);
+
     public bool TryFind(string name, out int index) => _indices.TryGetValue(name, out index);
 
     /// <summary>The index of a name that a user gave in <paramref name="field"/>.</summary>

@@ -13,8 +13,11 @@ public sealed class Problem
         Features = features;
         FeatureNames = new Names("feature", [.. features.Select(feature => feature.Name)]);
         NumberSlots = features.Count(feature => feature.Kind == FeatureKind.Number);
-        Declared = Allowed = ActionSets.All(states.Count, actions.Count);
+        Declared = ActionSets.All(states.Count, actions.Count);
+        Allowed = Declared;
         Start = [.. states.Select(_ => 1.0 / states.Count)];
+        StateFeatures = FeatureTable.Of(states, []);
+        ActionFeatures = FeatureTable.Of(actions, []);
     }
 
     /// <summary>The most steps that an episode has.</summary>
@@ -29,6 +32,12 @@ public sealed class Problem
     /// <summary>What a context can hold.</summary>
     public IReadOnlyList<Feature> Features { get; }
 
+    /// <summary>What is known of each state.</summary>
+    public FeatureTable StateFeatures { get; internal init; }
+
+    /// <summary>What is known of each action.</summary>
+    public FeatureTable ActionFeatures { get; internal init; }
+
     internal Names StateNames { get; }
 
     internal Names ActionNames { get; }
@@ -42,6 +51,9 @@ public sealed class Problem
 
     /// <summary>The actions that may be served in each state.</summary>
     internal ActionSets Allowed { get; init; }
+
+    /// <summary>The actions that are no longer served, ascending.</summary>
+    internal int[] Retired { get; init; } = [];
 
     /// <summary>The probability of starting in each state.</summary>
     internal double[] Start { get; init; }

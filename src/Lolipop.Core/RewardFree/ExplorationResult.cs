@@ -80,7 +80,7 @@ internal sealed class ExplorationResult
     private static ExplorationResult Read(BinaryReader reader, Problem problem)
     {
         reader.ExpectVersion(Format, "job result");
-        var visits = reader.ReadList(() => reader.ReadIndex(Specs.SpecLimits.Budget * 2));
+        var visits = reader.ReadList(() => reader.ReadIndex(SpecLimits.Budget * 2));
         BinaryFormat.Require(visits.Length == Cell(problem, problem.Horizon, 0));
         var contexts = reader.ReadList(() => (Context.Read(reader), reader.ReadInt32()));
         return new ExplorationResult(problem, visits, contexts) { EstimatedError = reader.ReadDouble() };

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Lolipop.Core.Covers;
 using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Specs;
@@ -9,6 +8,8 @@ internal sealed record LearnerSpec(Problem Problem)
 {
     public const string AutoOracle = "auto";
     public const string FiniteOracle = "finite";
+    public const string DefaultSolver = "dinkelbach";
+    public const string LinearProgramSolver = "lp";
 
     public bool Stationary { get; init; } = true;
 
@@ -24,7 +25,7 @@ internal sealed record LearnerSpec(Problem Problem)
     /// <summary>The paper's T, for <see cref="ScheduleKind.Known"/>.</summary>
     public int? TotalEpisodes { get; init; }
 
-    public string CoverSolver { get; init; } = DinkelbachSolver.SpecName;
+    public string CoverSolver { get; init; } = DefaultSolver;
 
     /// <summary>The chance of failure that the paper's constants, and a job's error bound, allow for.</summary>
     public double Delta { get; init; } = 0.05;

@@ -10,27 +10,43 @@ internal static class ProblemReader
     public static readonly string[] Fields =
         ["horizon", "states", "actions", "start", "features", "returnRange", "allowedActions", "retiredActions"];
 
+    /// <summary>The fields that describe the states and actions, and may change freely.</summary>
+    public static readonly string[] DescriptionFields = ["stateFeatures", "actionFeatures"];
+
     /// <summary>Reads a problem. Names that <paramref name="previous"/> has keep their indices, and new ones follow.</summary>
     public static Problem Read(JsonField spec, bool needsReturns, Problem? previous = null)
     {
         var horizon = spec["horizon"].Integer(1, SpecLimits.Horizon);
         var states = SpecEvolution.Extend(previous?.States, ReadNames(spec["states"], SpecLimits.States), "states");
-        var actions = SpecEvolution.Extend(previous?.Actions, ReadNames(spec["actions"], SpecLimits.Actions), "actions");
-        CheckSize(spec, (long)horizon * states.Count * actions.Count, SpecLimits.PlanCells, "horizon × states × actions");
-
+        var actions =
+            SpecEvolution.Extend(previous?.Actions, ReadNames(spec["actions"], SpecLimits.ActionsWithRetired), "actions");
         var named = new Problem(horizon, states, actions, ReadFeatures(spec["features"], previous));
-        var declared = ReadAllowed(spec["allowedActions"], named);
-        var coverCells = (long)horizon * states.Count * declared.Count;
-        CheckSize(spec, coverCells, SpecLimits.CoverCells, "horizon × states × allowed state-action pairs");
-        CheckSize(spec, horizon * coverCells, SpecLimits.CoverWork, "horizon² × states × allowed state-action pairs");
+        var retired = ReadActions(spec["retiredActions"], named);
+        CheckPlanSize(spec, named, served: actions.Count - retired.Length);
 
+        var declared = ReadAllowed(spec["allowedActions"], named);
         return new Problem(horizon, states, actions, named.Features)
         {
             Declared = declared,
-            Allowed = Retire(spec["retiredActions"], named, declared),
+            Allowed = Retire(spec["retiredActions"], named, declared.Without(retired)),
+            Retired = retired,
             Start = ReadStart(spec["start"], named.StateNames),
             Returns = needsReturns || spec["returnRange"].IsPresent ? ReadReturns(spec["returnRange"]) : ReturnRange.Unit,
+            StateFeatures = FeatureTableJson.Read(spec["stateFeatures"], named.StateNames),
+            ActionFeatures = FeatureTableJson.Read(spec["actionFeatures"], named.ActionNames),
         };
+    }
+
+    /// <summary>Refuses a problem that is too large for a cover with a policy for every pair.</summary>
+    /// <param name="spec">The spec.</param>
+    /// <param name="problem">Its problem.</param>
+    /// <param name="cause">What needs such a cover.</param>
+    public static void CheckCoverSize(JsonField spec, Problem problem, string cause)
+    {
+        var cells = (long)problem.Horizon * problem.States.Count * problem.Allowed.Count;
+        CheckSize(spec, cells, SpecLimits.CoverCells, $"for {cause}, horizon × states × allowed state-action pairs");
+        var work = problem.Horizon * cells;
+        CheckSize(spec, work, SpecLimits.CoverWork, $"for {cause}, horizon² × states × allowed state-action pairs");
     }
 
     /// <summary>Reads <c>{name: weight}</c> as probabilities. The weights must add up to 1, give or take rounding.</summary>
@@ -50,7 +66,7 @@ internal static class ProblemReader
 
     private static List<string> ReadNames(JsonField field, int most)
     {
-        var names = field.Items(most).Select(item => CheckName(item.Text(), item)).ToList();
+        var names = field.Items(most).Select(item => Names.Check(item.Text(), item)).ToList();
         if (names.CountBy(name => name).FirstOrDefault(entry => entry.Value > 1).Key is { } repeated)
         {
             throw field.Refuse($"has {Wording.Quote(repeated)} twice. Give each name once");
@@ -59,19 +75,12 @@ internal static class ProblemReader
         return names.Count > 0 ? names : throw field.Mismatch("a list of at least one name");
     }
 
-    private static string CheckName(string name, JsonField field) =>
-        name.Length <= SpecLimits.NameLength && !string.IsNullOrWhiteSpace(name) && !name.Any(char.IsControl)
-            ? name
-            : throw field.Refuse(
-                $"has the name {Wording.Quote(name)}. A name has 1 to {SpecLimits.NameLength} characters, isn't blank, "
-                + "and has no control characters");
-
     private static Feature[] ReadFeatures(JsonField field, Problem? previous)
     {
         var declared = field.Optional?.Members(SpecLimits.Features) ?? [];
         var kinds = declared.ToDictionary(
-            member => CheckName(member.Name, field),
-            member => member.Field.OneOf("number", "category") == "number" ? FeatureKind.Number : FeatureKind.Category);
+            member => Names.Check(member.Name, field),
+            member => Enum.Parse<FeatureKind>(member.Field.OneOf("number", "category", "tags"), ignoreCase: true));
         var names = SpecEvolution.Extend(previous?.FeatureNames, [.. declared.Select(member => member.Name)], "features");
         return Feature.Declare(names.Select(name => (name, kinds[name])));
     }
@@ -81,7 +90,7 @@ internal static class ProblemReader
         var byState = Enumerable.Range(0, problem.States.Count).Select(state => problem.Declared[state]).ToArray();
         foreach (var (state, list) in field.Optional?.Members(SpecLimits.States) ?? [])
         {
-            int[] actions = [.. list.Items(SpecLimits.Actions).Select(problem.ActionNames.Find).Distinct().Order()];
+            var actions = ReadActions(list, problem);
             byState[problem.StateNames.Find(state, field.Path)] = actions.Length > 0
                 ? actions
                 : throw list.Mismatch("a list of at least one action. To end an episode, report next: null");
@@ -90,14 +99,14 @@ internal static class ProblemReader
         return new ActionSets(problem.Actions.Count, byState);
     }
 
-    private static ActionSets Retire(JsonField field, Problem problem, ActionSets declared)
-    {
-        var allowed = declared.Without([.. (field.Optional?.Items(SpecLimits.Actions) ?? []).Select(problem.ActionNames.Find)]);
-        return allowed.FirstEmptyState() is var empty and >= 0
+    private static int[] ReadActions(JsonField field, Problem problem) =>
+        [.. (field.Optional?.Items(SpecLimits.ActionsWithRetired) ?? []).Select(problem.ActionNames.Find).Distinct().Order()];
+
+    private static ActionSets Retire(JsonField field, Problem problem, ActionSets allowed) =>
+        allowed.FirstEmptyState() is var empty and >= 0
             ? throw field.Refuse(
                 $"leaves state {Wording.Quote(problem.States[empty])} with no action. Allow another action there first")
             : allowed;
-    }
 
     private static double[] ReadStart(JsonField field, Names states)
     {
@@ -130,6 +139,25 @@ internal static class ProblemReader
             : throw field.Mismatch("[low, high] with low below high: the least and the most that an episode's rewards add up to");
 
     private static double ReadReturn(JsonField field) => field.Number(-SpecLimits.ReturnMagnitude, SpecLimits.ReturnMagnitude);
+
+    private static void CheckPlanSize(JsonField spec, Problem problem, int served)
+    {
+        if (served > SpecLimits.Actions)
+        {
+            throw spec["actions"].Refuse(
+                $"has {served} entries that aren't retired, and the limit is {SpecLimits.Actions}. "
+                + "Use fewer, or list those no longer served in retiredActions",
+                InvalidInputException.OverLimit);
+        }
+
+        var decisions = (long)problem.Horizon * problem.States.Count;
+        CheckSize(spec, decisions * served, SpecLimits.PlanCells, "horizon × states × actions");
+        CheckSize(
+            spec,
+            decisions * problem.Actions.Count,
+            SpecLimits.PlanCellsWithRetired,
+            "horizon × states × actions, retired ones included,");
+    }
 
     private static void CheckSize(JsonField spec, long size, long limit, string what)
     {

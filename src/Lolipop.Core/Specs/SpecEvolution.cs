@@ -3,7 +3,7 @@ using Lolipop.Core.Input;
 namespace Lolipop.Core.Specs;
 
 /// <summary>
-/// Which changes to a spec keep its stored episodes and models meaningful: those that only add, or retire an action.
+/// Which changes to a spec keep its stored episodes and models meaningful: those that add, describe or retire.
 /// </summary>
 internal static class SpecEvolution
 {
@@ -21,7 +21,8 @@ internal static class SpecEvolution
 
     public static LearnerSpec Check(LearnerSpec previous, LearnerSpec next)
     {
-        var (before, after) = (previous.Problem, next.Problem);
+        var before = previous.Problem;
+        var after = next.Problem;
         Keep("horizon", before.Horizon, after.Horizon);
         Keep("stationary", previous.Stationary, next.Stationary);
         Keep("tuning", previous.Tuning, next.Tuning);
@@ -38,7 +39,7 @@ internal static class SpecEvolution
 
         for (var state = 0; state < before.States.Count; state++)
         {
-            foreach (var action in before.Declared[state].Except(after.Declared[state]))
+            foreach (var action in before.Declared[state].Where(action => !after.Declared.Contains(state, action)))
             {
                 throw Conflict(
                     $"allowedActions no longer allows {Wording.Quote(before.Actions[action])} in "

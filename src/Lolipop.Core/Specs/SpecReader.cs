@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Lolipop.Core.Covers;
 using Lolipop.Core.Dynamics;
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
@@ -7,13 +6,14 @@ using Lolipop.Core.Problems;
 namespace Lolipop.Core.Specs;
 
 /// <summary>
-/// Reads and checks specs. Whether the named oracle and solver exist is for <see cref="Learning.Learner"/> to say.
+/// Reads and checks specs. Whether the named oracle and solver exist is for the learner to say.
 /// </summary>
 internal static class SpecReader
 {
     private static readonly string[] SharedFields =
     [
-        .. ProblemReader.Fields, "stationary", "oracle", "models", "tuning", "coverSolver", "delta", "seed", "episodeTimeout",
+        .. ProblemReader.Fields, .. ProblemReader.DescriptionFields,
+        "stationary", "oracle", "models", "tuning", "coverSolver", "delta", "seed", "episodeTimeout",
     ];
 
     private static readonly string[] LearnerFields =
@@ -47,6 +47,7 @@ internal static class SpecReader
     {
         var root = Root(json, JobFields);
         var problem = ProblemReader.Read(root, needsReturns: false);
+        ProblemReader.CheckCoverSize(root, problem, "an exploration job");
         return ReadShared(root, problem, defaultSeed) with
         {
             // Each of the two epochs needs an episode for every layer.
@@ -57,7 +58,7 @@ internal static class SpecReader
 
     private static JsonField Root(JsonElement json, string[] fields) =>
         new JsonField(json, "") is var root && root["steps"].IsPresent
-            ? throw root.Refuse("has steps, so it is a world. A spec has none, and gives each feature as number or category")
+            ? throw root.Refuse("has steps, so it is a world. A spec has none, and gives each feature as its type")
             : root.WithOnly(fields);
 
     private static LearnerSpec ReadShared(JsonField root, Problem problem, long defaultSeed)
@@ -70,19 +71,19 @@ internal static class SpecReader
             Tuning = root["tuning"].Optional?.OneOf("calibrated", "paper") == "paper" ? TuningKind.Paper : TuningKind.Calibrated,
             CoverSolver = root["coverSolver"].Optional?.Text() is { } solver and not "calibrated"
                 ? solver
-                : DinkelbachSolver.SpecName,
+                : LearnerSpec.DefaultSolver,
             Delta = root["delta"].Optional?.Number(1e-12, 0.5) ?? spec.Delta,
-            Seed = root["seed"].IsPresent ? ReadSeed(root["seed"]) : defaultSeed,
+            Seed = root["seed"].IsPresent ? root["seed"].Long() : defaultSeed,
             EpisodeTimeout = root["episodeTimeout"].Optional?.Duration(TimeSpan.FromMilliseconds(1), SpecLimits.Timeout)
                 ?? spec.EpisodeTimeout,
         };
+        if (spec.Tuning == TuningKind.Paper || spec.CoverSolver == LearnerSpec.LinearProgramSolver)
+        {
+            ProblemReader.CheckCoverSize(root, problem, spec.Tuning == TuningKind.Paper ? "the paper tuning" : "the lp solver");
+        }
+
         return spec with { Models = ReadModels(root["models"], spec) };
     }
-
-    private static long ReadSeed(JsonField field) =>
-        field.Kind == JsonValueKind.Number && field.Value.TryGetInt64(out var seed)
-            ? seed
-            : throw field.Mismatch("a whole number of 64 bits");
 
     private static JsonElement[] ReadModels(JsonField field, LearnerSpec spec)
     {

@@ -89,12 +89,13 @@ internal static class SpecWriter
             WriteMap(writer, "allowedActions", restricted, state => WriteActions(problem.States[state], problem.Declared[state]));
         }
 
-        if (problem.Allowed.Count < problem.Declared.Count)
+        if (problem.Retired.Length > 0)
         {
-            WriteActions(
-                "retiredActions",
-                states.SelectMany(state => problem.Declared[state].Except(problem.Allowed[state])).Distinct().Order());
+            WriteActions("retiredActions", problem.Retired);
         }
+
+        FeatureTableJson.Write(writer, "stateFeatures", problem.States, problem.StateFeatures);
+        FeatureTableJson.Write(writer, "actionFeatures", problem.Actions, problem.ActionFeatures);
 
         void WriteActions(string name, IEnumerable<int> actions) =>
             WriteList(writer, name, actions, action => writer.WriteStringValue(problem.Actions[action]));

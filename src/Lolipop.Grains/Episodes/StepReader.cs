@@ -1,6 +1,5 @@
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
-using Lolipop.Core.Specs;
 using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Episodes;

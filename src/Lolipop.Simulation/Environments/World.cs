@@ -15,7 +15,8 @@ internal sealed class World : IEnvironment
 {
     private const int MostRememberedContexts = 256;
 
-    private static readonly string[] SpecFields = ["horizon", "states", "actions", "start", "returnRange", "stationary"];
+    private static readonly string[] SpecFields =
+        ["horizon", "states", "actions", "start", "returnRange", "stationary", .. ProblemReader.DescriptionFields];
 
     private readonly string _spec;
     private readonly Action<ContextBuilder, Random>[] _features;
@@ -121,7 +122,7 @@ internal sealed class World : IEnvironment
         }
 
         spec["features"] = new JsonObject((root["features"].Optional?.Members(SpecLimits.Features) ?? []).Select(feature =>
-            KeyValuePair.Create(feature.Name, (JsonNode?)(feature.Field["values"].IsPresent ? "category" : "number"))));
+            KeyValuePair.Create(feature.Name, (JsonNode?)KindOf(feature.Field))));
         var actions = root["actions"].Items(SpecLimits.Actions).Count;
         var restricted = root["steps"].Members(SpecLimits.States)
             .Select(state => (state.Name, Actions: state.Field.Members(SpecLimits.Actions)))
@@ -145,7 +146,20 @@ internal sealed class World : IEnvironment
                 feature, values[random.Choose<(string, double Probability)>(values, value => value.Probability)].Name);
         }
 
-        var (mean, sd) = (field.WithOnly("mean", "sd")["mean"].Number(-1e300, 1e300), field["sd"].Number(double.Epsilon, 1e300));
+        if (feature.Kind == FeatureKind.Tags)
+        {
+            var chances = field.WithOnly("tags")["tags"].Members(Tags.MostTags)
+                .Select(tag => (tag.Name, Chance: tag.Field.Number(0, 1)))
+                .ToList();
+            return (builder, random) =>
+                builder.SetTags(feature, chances.Where(tag => random.NextDouble() < tag.Chance).Select(tag => tag.Name));
+        }
+
+        var mean = field.WithOnly("mean", "sd")["mean"].Number(-1e300, 1e300);
+        var sd = field["sd"].Number(double.Epsilon, 1e300);
         return (builder, random) => builder.Set(feature, Normal.Sample(random, mean, sd));
     }
+
+    private static string KindOf(JsonField feature) =>
+        feature["values"].IsPresent ? "category" : feature["tags"].IsPresent ? "tags" : "number";
 }

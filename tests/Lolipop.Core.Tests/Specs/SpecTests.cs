@@ -12,8 +12,10 @@ public class SpecTests
         {
           "start": {"declined": 0.333, "funded": 0.666}, "allowedActions": {"funded": ["retry", "wait"]},
           "retiredActions": ["email"], "holdoutShare": 0.1, "mode": "shadow",
-          "stationary": false, "oracle": "logistic", "totalEpisodes": 9000, "window": 500, "seed": -9007199254740993, "delta": 0.1,
-          "episodeTimeout": "P2W", "outcomeDelay": "PT1.5S", "defaultReward": 0.25, "baseline": "wait"
+          "stateFeatures": {"funded": {"cash": true}},
+          "actionFeatures": {"wait": {"cost": 0}, "email": {"cost": 0.5, "by": "mail"}},
+          "stationary": false, "oracle": "logistic", "totalEpisodes": 9000, "window": 500, "seed": -9007199254740993,
+          "delta": 0.1, "episodeTimeout": "P2W", "outcomeDelay": "PT1.5S", "defaultReward": 0.25, "baseline": "wait"
         }
         """;
 
@@ -36,7 +38,7 @@ public class SpecTests
     }
 
     [Theory]
-    [InlineData("""{"horizon": 0}""", "horizon is 0, but it must be a whole number from 1 to 200")]
+    [InlineData("""{"horizon": 0}""", "horizon is 0, but it must be a whole number from 1 to 1000")]
     [InlineData("""{"horizon": null}""", "horizon is null")]
     [InlineData("""{"horizn": 2}""", "unknown field 'horizn'. Did you mean 'horizon'?")]
     [InlineData("""{"states": ["a", "a"]}""", "states has 'a' twice")]
@@ -60,27 +62,46 @@ public class SpecTests
     [InlineData("""{"oracle": "finite", "models": [{"steps": {}}]}""", "models[0].steps lacks action 'wait' in state 'declined'")]
     [InlineData("""{"oracle": "logistc"}""", "Did you mean 'logistic'?")]
     [InlineData("""{"coverSolver": "simplex"}""", "coverSolver is 'simplex'")]
+    [InlineData("""{"stateFeatures": {"fundd": {"a": 1}}}""", "stateFeatures has 'fundd', which is not a declared state.")]
+    [InlineData("""{"actionFeatures": {"wait": {"a": 1}, "retry": {"a": "2"}}}""", "gives 'a' as a number for 'wait' and")]
+    [InlineData("""{"actionFeatures": {"wait": {"a": [1]}}}""", "actionFeatures.wait.a is [1], but it must be a number, a text")]
     public void A_bad_spec_is_refused_with_its_cause(string changes, string expected) =>
         Assert.Contains(
             expected, Assert.Throws<InvalidInputException>(() => Examples.Learner(changes)).Message, StringComparison.Ordinal);
 
     [Theory]
-    [InlineData(10, 713, 25, true)]
-    [InlineData(20, 713, 25, false)]
-    [InlineData(2, 4096, 1000, false)]
-    [InlineData(1, 5000, 1, false)]
-    public void The_work_that_a_spec_implies_is_limited(int horizon, int states, int actions, bool fits)
+    [InlineData(10, 713, 25, 0, "paper", true)]
+    [InlineData(20, 713, 25, 0, "paper", false)]
+    [InlineData(200, 500, 6, 0, "calibrated", true)]
+    [InlineData(365, 20, 5, 0, "calibrated", true)]
+    [InlineData(2, 4096, 1000, 0, "calibrated", false)]
+    [InlineData(1, 5000, 1, 0, "calibrated", false)]
+    [InlineData(1, 1, 1001, 0, "calibrated", false)]
+    [InlineData(1, 100, 30_000, 29_000, "calibrated", true)]
+    [InlineData(2, 100, 30_000, 29_000, "calibrated", false)]
+    [InlineData(1, 1, 30_001, 30_000, "calibrated", false)]
+    public void The_work_of_a_spec_is_limited(int horizon, int states, int actions, int retired, string tuning, bool fits)
     {
         var refusal = Record.Exception(() => Examples.Spec(JsonSerializer.Serialize(new
         {
             horizon,
+            tuning,
             start = "n0",
             states = Enumerable.Range(0, states).Select(i => $"n{i}"),
             actions = Enumerable.Range(0, actions).Select(i => $"n{i}"),
+            retiredActions = Enumerable.Range(0, retired).Select(i => $"n{i}"),
         })));
 
         Assert.Equal(
             fits ? null : InvalidInputException.OverLimit, refusal is null ? null : ((InvalidInputException)refusal).Code);
+    }
+
+    [Fact]
+    public void Whole_numbers_may_be_written_with_a_fraction_of_zero()
+    {
+        var spec = Examples.Spec("""{"horizon": 2.0, "seed": 9007199254740993.0, "window": 1e3}""");
+
+        Assert.Equal((2, 9007199254740993, 1000), (spec.Problem.Horizon, spec.Seed, spec.Window));
     }
 
     [Fact]

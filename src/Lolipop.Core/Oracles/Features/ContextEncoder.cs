@@ -134,7 +134,7 @@ internal sealed class ContextEncoder
 
     private static double Factor(double column) => Math.Clamp(column, -LargestFactor, LargestFactor);
 
-    private static int ReadSlot(BinaryReader reader) => reader.ReadIndex(Specs.SpecLimits.Features);
+    private static int ReadSlot(BinaryReader reader) => reader.ReadIndex(SpecLimits.Features);
 
     // All pairs from different features, and the squares of numbers. When those are too many, the squares alone.
     private static (int, int)[] Products(int[] features, int numbers)
