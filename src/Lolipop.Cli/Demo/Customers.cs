@@ -38,7 +38,8 @@ internal static class Customers
 
     private static IEnumerable<Step> LikeliestUnpaidPath(World world, Trial trial, Core.Problems.Policy policy)
     {
-        var (dynamics, state) = (world.Dynamics, trial.Start);
+        var dynamics = world.Dynamics;
+        var state = trial.Start;
         for (var step = 0; step < policy.Horizon; step++)
         {
             var action = policy[step, state];

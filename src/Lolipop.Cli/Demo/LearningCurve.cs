@@ -21,7 +21,8 @@ internal sealed class LearningCurve(Terminal terminal, WorldTraffic traffic)
         terminal.Screen.MarkupLine($"[bold]{"Invoices",10}  {"Return",-(BarWidth + 7)} {"Optimum",7} {"Share",6} {"Model",6}[/]");
         for (var played = 0; played < episodes;)
         {
-            var (from, to) = (played, Math.Min(episodes, Math.Max(FirstStage, 2 * played)));
+            var from = played;
+            var to = Math.Min(episodes, Math.Max(FirstStage, 2 * played));
             if (terminal.Screen.Profile.Capabilities.Interactive)
             {
                 await terminal.Screen.Live(Text.Empty).StartAsync(live => PlayAsync(from, to, live.UpdateTarget, token));
@@ -42,7 +43,8 @@ internal sealed class LearningCurve(Terminal terminal, WorldTraffic traffic)
         var score = default(Score);
         while (played < goal)
         {
-            var (pause, count) = (Task.Delay(ShortestWave, token), Math.Min(waveSize, goal - played));
+            var pause = Task.Delay(ShortestWave, token);
+            var count = Math.Min(waveSize, goal - played);
             score += await traffic.PlayAsync(count, token);
             played += count;
             show(Row(played, score));

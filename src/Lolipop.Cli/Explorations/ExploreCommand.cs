@@ -19,7 +19,8 @@ internal sealed class ExploreCommand
 
     private ExploreCommand(Terminal terminal)
     {
-        (_terminal, _connection) = (terminal, new Connection(_group, terminal));
+        _terminal = terminal;
+        _connection = new Connection(_group, terminal);
         _group.Add(Submit());
         _group.Add(Run());
         _group.Add(new Command("wait", "Follow a job until it is over.") { _name }.Shows(

@@ -18,7 +18,8 @@ internal sealed class LearnersCommand
 
     private LearnersCommand(Terminal terminal)
     {
-        (_terminal, _connection) = (terminal, new Connection(_group, terminal));
+        _terminal = terminal;
+        _connection = new Connection(_group, terminal);
         _group.Add(CreateFromSpec());
         _group.Add(Update());
         _group.Add(new Command("status", "Show a learner's counts, model and gain.") { _name }
@@ -60,7 +61,8 @@ internal sealed class LearnersCommand
 
         async Task<LearnerStatus> CreateAsync(ParseResult parsed, CancellationToken token)
         {
-            var (json, learner) = (JsonInput.Read(parsed.GetRequiredValue(spec), parsed.GetValue(encoding)), Learner(parsed));
+            var json = JsonInput.Read(parsed.GetRequiredValue(spec), parsed.GetValue(encoding));
+            var learner = Learner(parsed);
             return await learner.CreateOrUpdateFromJsonAsync(await Rollout.KeepAsync(json, learner, _terminal, token), token);
         }
     }
@@ -97,7 +99,8 @@ internal sealed class LearnersCommand
 
     private Command Explain()
     {
-        var (context, state) = (JsonInput.ContextOption(), CommonOptions.State());
+        var context = JsonInput.ContextOption();
+        var state = CommonOptions.State();
         var exclude = new Option<string[]>("--exclude") { Description = "An action to leave out (repeatable)." };
         var version = CommonOptions.Whole<long>("--model-version", "The model to ask.");
         return new Command("explain", "Show how a context would be decided.") { _name, context, state, exclude, version }.Shows(

@@ -19,7 +19,8 @@ internal static class RehearseCommand
         return command.Does(async (parsed, token) =>
         {
             var (world, random) = worldOptions.Read(parsed);
-            var (traffic, total) = (new WorldTraffic(world, learner(parsed), random), parsed.GetValue(episodes));
+            var traffic = new WorldTraffic(world, learner(parsed), random);
+            var total = parsed.GetValue(episodes);
             var score = await terminal.ShowProgressAsync("Rehearsing", total, async advance =>
             {
                 var sum = default(Score);

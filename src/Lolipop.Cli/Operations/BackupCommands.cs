@@ -37,7 +37,9 @@ internal static class BackupCommands
         var storage = new StorageOptions(command, terminal);
         command.SetAction(async (parsed, cancellation) =>
         {
-            var (path, folder, cluster) = (parsed.GetRequiredValue(file), storage.Folder(parsed), storage.Cluster(parsed));
+            var path = parsed.GetRequiredValue(file);
+            var folder = storage.Folder(parsed);
+            var cluster = storage.Cluster(parsed);
             await copy(new BackupFile(path), folder, cluster, cancellation);
             terminal.WriteLine(done(path, cluster is null ? folder : $"cluster '{storage.ClusterId(parsed)}'"));
         });

@@ -46,7 +46,8 @@ internal static class ClusterCommand
         Terminal terminal, string folder, string? installed, IEnumerable<string> urls, CancellationToken cancellation)
     {
         using var folderLock = DataFolder.Lock(folder);
-        var (adminKey, emulator) = (AdminKey.For(terminal, folder), new LocalAzurite(folder, terminal));
+        var adminKey = AdminKey.For(terminal, folder);
+        var emulator = new LocalAzurite(folder, terminal);
         await using var azurite = await emulator.StartAsync(installed, cancellation);
         await azurite.WaitUntilReadyAsync(cancellation);
 
@@ -73,7 +74,7 @@ internal static class ClusterCommand
         }
     }
 
-    private static Supervised StartSilo(string name, string url, string adminKey, LocalAzurite storage, Terminal terminal)
+    private static SupervisedProcess StartSilo(string name, string url, string adminKey, LocalAzurite storage, Terminal terminal)
     {
         var host = Environment.ProcessPath!;
         string[] tool = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(ClusterCommand).Assembly.Location] : [];
@@ -81,6 +82,6 @@ internal static class ClusterCommand
         var start = new ProcessStartInfo(host, [.. tool, "serve", $"--urls={url}", .. cluster]);
         start.Environment[AdminKey.Variable] = adminKey;
         start.Environment[AzureAccount.Setting] = storage.ConnectionString;
-        return new Supervised(name, start, "is listening on", terminal);
+        return new SupervisedProcess(name, start, "is listening on", terminal);
     }
 }

@@ -39,7 +39,7 @@ internal sealed class LocalAzurite(string folder, Terminal terminal)
     /// <summary>
     /// Starts the package in <paramref name="installed"/>, or else one that npm first installs in the data folder.
     /// </summary>
-    public async Task<Supervised> StartAsync(string? installed, CancellationToken cancellation)
+    public async Task<SupervisedProcess> StartAsync(string? installed, CancellationToken cancellation)
     {
         try
         {
@@ -51,7 +51,7 @@ internal sealed class LocalAzurite(string folder, Terminal terminal)
                     "--blobPort", $"{_blobPort}", "--tablePort", $"{_tablePort}", "--queuePort", $"{FreePort()}",
                 ]);
             start.Environment["AZURITE_ACCOUNTS"] = $"{Account}:{_key}";
-            return new Supervised("azurite", start, "Table service is successfully", terminal);
+            return new SupervisedProcess("azurite", start, "Table service is successfully", terminal);
         }
         catch (Win32Exception)
         {
@@ -72,7 +72,7 @@ internal sealed class LocalAzurite(string folder, Terminal terminal)
             var start = new ProcessStartInfo(
                 OperatingSystem.IsWindows() ? "npm.cmd" : "npm",
                 ["install", Package, "--prefix", prefix, "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"]);
-            await using var npm = new Supervised("npm", start, " packages in ", terminal);
+            await using var npm = new SupervisedProcess("npm", start, " packages in ", terminal);
             await npm.Exited.WaitAsync(cancellation);
         }
 

@@ -85,7 +85,8 @@ internal sealed class ServeCommand
 
     private LolipopServerOptions ReadOptions(ParseResult parsed)
     {
-        var (folder, cluster) = (_storage.Folder(parsed), ReadCluster(parsed));
+        var folder = _storage.Folder(parsed);
+        var cluster = ReadCluster(parsed);
         return new()
         {
             DataFolder = folder,

@@ -14,7 +14,8 @@ internal sealed class KeysCommand
 
     private KeysCommand(Terminal terminal)
     {
-        (_terminal, _connection) = (terminal, new Connection(_group, terminal));
+        _terminal = terminal;
+        _connection = new Connection(_group, terminal);
         var role = CommonOptions.Choice<KeyRole>("--role", "What the key may do.");
         role.Required = true;
         var id = new Argument<string>("id") { Description = "The key's id." };

@@ -14,7 +14,8 @@ internal sealed class TenantsCommand
 
     private TenantsCommand(Terminal terminal)
     {
-        (_terminal, _connection) = (terminal, new Connection(_group, terminal));
+        _terminal = terminal;
+        _connection = new Connection(_group, terminal);
         _group.Add(CreateOrUpdate());
         _group.Add(new Command("status", "Show a tenant's quotas and what it holds.") { _name }
             .Shows(terminal, (parsed, token) => Tenant(parsed).GetAsync(token), Show));

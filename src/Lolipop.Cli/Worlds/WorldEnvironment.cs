@@ -16,7 +16,8 @@ internal sealed class WorldEnvironment(World world, Random random) : IEpisodeEnv
     public ValueTask<EpisodeStart> ResetAsync(CancellationToken cancellationToken)
     {
         _trials.MoveNext();
-        (_step, _state) = (0, _trials.Current.Start);
+        _step = 0;
+        _state = _trials.Current.Start;
         return new(world.StartOf(_trials.Current));
     }
 

@@ -21,7 +21,8 @@ internal sealed class WorldTraffic(World world, LearnerClient learner, Random ra
     {
         var trials = world.Trials(random).Take(episodes).ToList();
         var batch = await learner.SendBatchAsync(starts: trials.Select(world.StartOf), cancellationToken: token);
-        var (outcomes, score) = (new List<EpisodeOutcome>(), default(Score));
+        var outcomes = new List<EpisodeOutcome>();
+        var score = default(Score);
         foreach (var (trial, episode) in trials.Zip(batch.Started.Select(item => item.Value)))
         {
             var policy = world.TableOf(episode.Policy!);

@@ -14,7 +14,11 @@ public abstract class EpisodeClient
     {
     }
 
-    private protected EpisodeClient(Channel channel, Route route) => (_channel, Route) = (channel, route);
+    private protected EpisodeClient(Channel channel, Route route)
+    {
+        _channel = channel;
+        Route = route;
+    }
 
     private protected Channel Channel => _channel ?? throw LolipopClient.NotOverridden();
 

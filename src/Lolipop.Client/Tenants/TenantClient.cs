@@ -8,7 +8,11 @@ public class TenantClient
     private readonly Channel? _channel;
     private readonly Route _route;
 
-    internal TenantClient(Channel channel, Route route) => (_channel, _route) = (channel, route);
+    internal TenantClient(Channel channel, Route route)
+    {
+        _channel = channel;
+        _route = route;
+    }
 
     /// <summary>For fakes.</summary>
     protected TenantClient()

@@ -30,7 +30,8 @@ internal sealed class SizedCache<TKey, TValue>(long budget)
     {
         if (_youngSize + size > budget / 2)
         {
-            (_young, _old, _youngSize) = (_old, _young, 0);
+            (_young, _old) = (_old, _young);
+            _youngSize = 0;
             _young.Clear();
         }
 

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Lolipop.Core.Covers;
 using Lolipop.Core.Problems;
+using Lolipop.Grains.Json;
 
 namespace Lolipop.Grains.Episodes;
 
@@ -29,14 +30,18 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
 
     public double Return => Trajectory.ReturnOf(Steps);
 
-    /// <summary>An episode from a log. <see cref="Shards.ShardRouter"/> stamps it with the time of its import.</summary>
+    /// <summary>An episode from a log. It is stamped with the time of its import on the way to its shard.</summary>
     public static Episode Imported(string id, Context context, Step[] steps, double[] probabilities) =>
         new(id, EpisodeStatus.Imported, default, context, steps) { LoggedProbabilities = probabilities };
 
     /// <summary>Each step's action probability, NaN where it isn't known.</summary>
     public double[] ActionProbabilities() => Serving?.Decision.ActionProbabilities(Steps) ?? LoggedProbabilities;
 
-    public Trajectory ToTrajectory() => new(Context, Steps, Serving?.ModelVersion ?? -1);
+    public Trajectory ToTrajectory() => new(Context, Steps, Serving?.ModelVersion ?? -1)
+    {
+        Time = StartedAt.UtcTicks,
+        LoggedProbabilities = LoggedProbabilities,
+    };
 
     /// <summary>
     /// Whether fits use it. A learner's expired episode ended with the default reward, and a job's was only abandoned.

@@ -38,8 +38,11 @@ internal static class EpisodeFormat
     public static Episode ReadEpisode(this BinaryReader reader)
     {
         reader.ExpectVersion(Format, "episode");
-        var (id, status) = (reader.ReadString(), (EpisodeStatus)reader.ReadIndex((int)EpisodeStatus.Imported + 1));
-        var (startedAt, endsAt, context) = (reader.ReadTime(), reader.ReadTime(), Context.Read(reader));
+        var id = reader.ReadString();
+        var status = (EpisodeStatus)reader.ReadIndex((int)EpisodeStatus.Imported + 1);
+        var startedAt = reader.ReadTime();
+        var endsAt = reader.ReadTime();
+        var context = Context.Read(reader);
         var steps = new Step[reader.ReadCount(itemBytes: 10)];
         for (var i = 0; i < steps.Length; i++)
         {

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Lolipop.Core.Problems;
+using Lolipop.Grains.Json;
 using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Episodes;

@@ -56,7 +56,8 @@ internal sealed class EpisodeRules(LearnerSpec spec)
 
     public Episode Step(Episode episode, StepRequest request, DateTimeOffset now)
     {
-        var (index, next) = (_reader.Index(request), _reader.Next(request));
+        var index = _reader.Index(request);
+        var next = _reader.Next(request);
         var reported = ReportedSteps(episode);
         if (index < reported)
         {

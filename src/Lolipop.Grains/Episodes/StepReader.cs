@@ -73,7 +73,8 @@ internal readonly struct StepReader(Problem problem, bool inJob)
     /// </summary>
     public void CheckReturn(Step[] steps, bool ended, string field)
     {
-        var (total, range) = (steps.Sum(step => step.Reward), problem.Returns);
+        var total = steps.Sum(step => step.Reward);
+        var range = problem.Returns;
         if (!inJob && !(ended ? range : new ReturnRange(Math.Min(0, range.Low), Math.Max(0, range.High))).Contains(total))
         {
             throw Refuse.Invalid(

@@ -9,7 +9,7 @@ namespace Lolipop.Grains.Fitting;
 /// </summary>
 internal sealed class LatestEpisodes(int most, int expected)
 {
-    private readonly List<Place> _places = new(expected);
+    private readonly List<Origin> _origins = new(expected);
     private TrajectoryTable _table = new(expected);
     private long _earliestKept;
 
@@ -20,18 +20,18 @@ internal sealed class LatestEpisodes(int most, int expected)
             return;
         }
 
-        _places.Add(new Place(episode.StartedAt.UtcTicks, _table.Count, shard, position));
+        _origins.Add(new Origin(episode.StartedAt.UtcTicks, _table.Count, shard, position));
         _table.Add(episode.ToTrajectory());
-        if (_places.Count > most + (most / 4) + 1024)
+        if (_origins.Count > most + (most / 4) + 1024)
         {
             // Only a copy frees the steps and contexts of those that are dropped.
-            _table = TrajectoryTable.Copy(Trim(), capacity: _places.Capacity);
-            for (var row = 0; row < _places.Count; row++)
+            _table = TrajectoryTable.Copy(Trim(), capacity: _origins.Capacity);
+            for (var row = 0; row < _origins.Count; row++)
             {
-                _places[row] = _places[row] with { Row = row };
+                _origins[row] = _origins[row] with { Row = row };
             }
 
-            _earliestKept = _places[0].Ticks;
+            _earliestKept = _origins[0].Ticks;
         }
     }
 
@@ -39,9 +39,9 @@ internal sealed class LatestEpisodes(int most, int expected)
     public TrajectoryTable ToTable(long[] cursors)
     {
         var table = Trim();
-        foreach (var place in _places)
+        foreach (var origin in _origins)
         {
-            cursors[place.Shard] = Math.Min(cursors[place.Shard], place.Position);
+            cursors[origin.Shard] = Math.Min(cursors[origin.Shard], origin.Position);
         }
 
         return table;
@@ -49,13 +49,13 @@ internal sealed class LatestEpisodes(int most, int expected)
 
     private TrajectoryTable Trim()
     {
-        _places.Sort();
-        _places.RemoveRange(0, Math.Max(0, _places.Count - most));
-        return _table.Pick(_places.Select(place => place.Row));
+        _origins.Sort();
+        _origins.RemoveRange(0, Math.Max(0, _origins.Count - most));
+        return _table.Pick(_origins.Select(origin => origin.Row));
     }
 
-    private readonly record struct Place(long Ticks, int Row, int Shard, long Position) : IComparable<Place>
+    private readonly record struct Origin(long Ticks, int Row, int Shard, long Position) : IComparable<Origin>
     {
-        public int CompareTo(Place other) => Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : Row.CompareTo(other.Row);
+        public int CompareTo(Origin other) => Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : Row.CompareTo(other.Row);
     }
 }

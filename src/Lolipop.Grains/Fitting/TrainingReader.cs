@@ -1,7 +1,7 @@
 using Lolipop.Core.Numerics;
 using Lolipop.Core.Problems;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Journals;
-using Lolipop.Grains.Shards;
 using Lolipop.Storage;
 
 namespace Lolipop.Grains.Fitting;

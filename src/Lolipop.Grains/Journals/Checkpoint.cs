@@ -1,5 +1,6 @@
 using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Journals;
@@ -8,7 +9,7 @@ namespace Lolipop.Grains.Journals;
 /// A shard's totals at one position of its journal, and the index entries that changed since the checkpoint before. Being
 /// increments, checkpoints cost the same to write at any size, and a restart reads about 32 bytes an episode and no record.
 /// </summary>
-internal sealed record Checkpoint(long End, Tally Tally, (EpisodeKey Key, Slot Slot)[] Changes)
+internal sealed record Checkpoint(long End, ShardTotals Totals, (EpisodeKey Key, IndexEntry Entry)[] Changes)
 {
     private const byte Format = 1;
     private const string What = "checkpoint";
@@ -16,12 +17,12 @@ internal sealed record Checkpoint(long End, Tally Tally, (EpisodeKey Key, Slot S
     public static Checkpoint FromBytes(byte[] bytes) => BinaryFormat.Decode(bytes, What, reader =>
     {
         reader.ExpectVersion(Format, What);
-        return new Checkpoint(reader.ReadInt64(), Tally.Read(reader), reader.ReadList(() => (
+        return new Checkpoint(reader.ReadInt64(), ShardTotals.Read(reader), reader.ReadList(() => (
             new EpisodeKey(reader.ReadUInt64(), reader.ReadUInt64()),
-            new Slot(
+            new IndexEntry(
                 reader.Read7BitEncodedInt64(),
                 reader.ReadIndex(int.MaxValue),
-                (Watch)reader.ReadIndex(3),
+                (TimeKind)reader.ReadIndex(3),
                 reader.ReadTime().UtcTicks))));
     });
 
@@ -29,15 +30,15 @@ internal sealed record Checkpoint(long End, Tally Tally, (EpisodeKey Key, Slot S
     {
         writer.Write(Format);
         writer.Write(End);
-        Tally.Write(writer);
+        Totals.Write(writer);
         writer.WriteList(Changes, change =>
         {
             writer.Write(change.Key.High);
             writer.Write(change.Key.Low);
-            writer.Write7BitEncodedInt64(change.Slot.Position);
-            writer.WriteCount(change.Slot.Offset);
-            writer.WriteCount((int)change.Slot.Watch);
-            writer.Write(change.Slot.Ticks);
+            writer.Write7BitEncodedInt64(change.Entry.Position);
+            writer.WriteCount(change.Entry.Offset);
+            writer.WriteCount((int)change.Entry.Kind);
+            writer.Write(change.Entry.Ticks);
         });
     });
 }

@@ -1,22 +1,24 @@
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 
 namespace Lolipop.Grains.Journals;
 
 /// <summary>Where an episode's latest record is, and the one time that the shard must watch for it.</summary>
 /// <param name="Position">The journal entry.</param>
 /// <param name="Offset">The record within it.</param>
-/// <param name="Watch">What the time means.</param>
+/// <param name="Kind">What the time means.</param>
 /// <param name="Ticks">The time.</param>
-internal readonly record struct Slot(long Position, int Offset, Watch Watch, long Ticks)
+internal readonly record struct IndexEntry(long Position, int Offset, TimeKind Kind, long Ticks)
 {
-    public static Slot Of(Episode episode, bool inJob, long position, int offset) =>
-        episode.IsOpen ? new(position, offset, Watch.Deadline, episode.EndsAt.UtcTicks)
-        : episode.Serving is not null && episode.Teaches(inJob) ? new(position, offset, Watch.Start, episode.StartedAt.UtcTicks)
-        : new(position, offset, Watch.Nothing, 0);
+    public static IndexEntry Of(Episode episode, bool inJob, long position, int offset) =>
+        episode.IsOpen ? new(position, offset, TimeKind.Deadline, episode.EndsAt.UtcTicks)
+        : episode.Serving is not null && episode.Teaches(inJob)
+            ? new(position, offset, TimeKind.Start, episode.StartedAt.UtcTicks)
+        : new(position, offset, TimeKind.Nothing, 0);
 }
 
 /// <summary>The numbers are stored.</summary>
-internal enum Watch
+internal enum TimeKind
 {
     Nothing = 0,
 
@@ -30,7 +32,7 @@ internal enum Watch
 /// <summary>All that a shard holds in memory of its durable episodes: about 50 bytes each, open or closed.</summary>
 internal sealed class EpisodeIndex
 {
-    private readonly Dictionary<EpisodeKey, Slot> _slots = [];
+    private readonly Dictionary<EpisodeKey, IndexEntry> _slots = [];
     private readonly Dictionary<EpisodeKey, long> _deadlines = [];
     private readonly PriorityQueue<bool, long> _waiting = new();
     private long _firstDeadline = long.MaxValue;
@@ -53,12 +55,12 @@ internal sealed class EpisodeIndex
         }
     }
 
-    public bool TryGet(EpisodeKey key, out Slot slot) => _slots.TryGetValue(key, out slot);
+    public bool TryGet(EpisodeKey key, out IndexEntry slot) => _slots.TryGetValue(key, out slot);
 
-    public void Set(EpisodeKey key, Slot slot)
+    public void Set(EpisodeKey key, IndexEntry slot)
     {
         _slots[key] = slot;
-        if (slot.Watch == Watch.Deadline)
+        if (slot.Kind == TimeKind.Deadline)
         {
             _firstDeadline = _deadlines.Count == 0 ? slot.Ticks : Math.Min(_firstDeadline, slot.Ticks);
             _deadlines[key] = slot.Ticks;
@@ -136,9 +138,9 @@ internal sealed class EpisodeIndex
         return _firstDeadline <= now.UtcTicks;
     }
 
-    private void WaitIfYoung(Slot slot)
+    private void WaitIfYoung(IndexEntry slot)
     {
-        if (slot.Watch == Watch.Start && slot.Ticks > OldEnough.UtcTicks)
+        if (slot.Kind == TimeKind.Start && slot.Ticks > OldEnough.UtcTicks)
         {
             _waiting.Enqueue(true, slot.Ticks);
         }

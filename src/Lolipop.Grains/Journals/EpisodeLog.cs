@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Grains.Telemetry;
@@ -16,24 +17,29 @@ internal sealed class EpisodeLog
 {
     private const int MaxStaged = 100_000;
 
-    private readonly SiloServices _silo;
+    private readonly IJournalStore _journals;
+    private readonly EntryCache _entries;
     private readonly LearnerMeter _meter;
-    private readonly Rounds _commits;
-    private readonly Rounds _checkpoints;
+    private readonly CoalescingWorker _commits;
+    private readonly CoalescingWorker _checkpoints;
     private readonly Dictionary<EpisodeKey, Episode> _staged = [];
     private List<JournalBatch> _batches = [];
 
-    public EpisodeLog(SiloServices silo, Ledger ledger, LearnerMeter meter)
+    public EpisodeLog(ShardState state, IJournalStore journals, EntryCache entries, LearnerMeter meter)
     {
-        (_silo, Ledger, _meter) = (silo, ledger, meter);
-        (_commits, _checkpoints) = (new Rounds(WriteAsync), new Rounds(ledger.CheckpointAsync));
+        State = state;
+        _journals = journals;
+        _entries = entries;
+        _meter = meter;
+        _commits = new CoalescingWorker(WriteAsync);
+        _checkpoints = new CoalescingWorker(state.CheckpointAsync);
     }
 
-    public Ledger Ledger { get; }
+    public ShardState State { get; }
 
     public bool IsBroken { get; private set; }
 
-    /// <summary>The starts that are staged, which the <see cref="Ledger"/> doesn't count yet.</summary>
+    /// <summary>The starts that are staged, which the <see cref="ShardState"/> doesn't count yet.</summary>
     public int StagedStarts { get; private set; }
 
     /// <summary>
@@ -43,12 +49,12 @@ internal sealed class EpisodeLog
     public async ValueTask<Episode?> UpdateAsync(EpisodeKey key, Func<Episode?, Episode?> change)
     {
         Episode? current;
-        while (!_staged.TryGetValue(key, out current) && Ledger.Index.TryGet(key, out var slot))
+        while (!_staged.TryGetValue(key, out current) && State.Index.TryGet(key, out var slot))
         {
-            var entry = await _silo.Entries.ReadAsync(Ledger.Journal, slot.Position);
+            var entry = await _entries.ReadAsync(State.Journal, slot.Position);
 
             // Another request may have changed the episode during the read.
-            if (!_staged.ContainsKey(key) && Ledger.Index.TryGet(key, out var now) && now == slot)
+            if (!_staged.ContainsKey(key) && State.Index.TryGet(key, out var now) && now == slot)
             {
                 current = entry is null ? null : JournalBatch.ReadOne(entry, slot.Offset);
                 break;
@@ -64,7 +70,7 @@ internal sealed class EpisodeLog
         return changed;
     }
 
-    public bool Holds(EpisodeKey key) => _staged.ContainsKey(key) || Ledger.Index.TryGet(key, out _);
+    public bool Holds(EpisodeKey key) => _staged.ContainsKey(key) || State.Index.TryGet(key, out _);
 
     /// <summary>Completes once all that is staged is durable, and no other activation is known to have written.</summary>
     public Task CommitAsync() => _commits.NextAsync();
@@ -74,8 +80,8 @@ internal sealed class EpisodeLog
     /// </summary>
     public async Task EraseOlderAsync(DateTimeOffset cutoff)
     {
-        var floor = await Ledger.FindFloorAsync(cutoff);
-        if (floor > Ledger.Floor)
+        var floor = await State.FindFloorAsync(cutoff);
+        if (floor > State.Floor)
         {
             // A store keeps a journal's last entry, so an empty one takes that place.
             _batches.Add(new JournalBatch());
@@ -83,7 +89,7 @@ internal sealed class EpisodeLog
             await _checkpoints.NextAsync();
         }
 
-        await Ledger.EraseBeforeAsync(floor);
+        await State.EraseBeforeAsync(floor);
     }
 
     /// <summary>Stops all writing, and completes when what was under way has ended.</summary>
@@ -118,9 +124,9 @@ internal sealed class EpisodeLog
         try
         {
             // An append proves that nobody else has written. With nothing to append, a read has to.
-            if (IsBroken || (batches is [] && await _silo.Journals.ReadAsync(Ledger.Journal, Ledger.End).AnyAsync()))
+            if (IsBroken || (batches is [] && await _journals.ReadAsync(State.Journal, State.End).AnyAsync()))
             {
-                throw StaleWriterException.At(Ledger.Journal, Ledger.End);
+                throw StaleWriterException.At(State.Journal, State.End);
             }
 
             foreach (var batch in batches)
@@ -134,7 +140,7 @@ internal sealed class EpisodeLog
             throw;
         }
 
-        if (Ledger.NeedsCheckpoint && _checkpoints.Idle.IsCompleted)
+        if (State.NeedsCheckpoint && _checkpoints.Idle.IsCompleted)
         {
             _checkpoints.Request();
         }
@@ -142,13 +148,14 @@ internal sealed class EpisodeLog
 
     private async Task AppendAsync(JournalBatch batch)
     {
-        var (position, started) = (Ledger.End, Stopwatch.GetTimestamp());
-        var end = await _silo.Journals.AppendAsync(Ledger.Journal, position, batch.Bytes);
-        _silo.Instruments.Committed(batch.Records.Count, Stopwatch.GetElapsedTime(started));
-        Ledger.Apply(position, end, batch.Bytes.Length, batch.Records);
+        var position = State.End;
+        var started = Stopwatch.GetTimestamp();
+        var end = await _journals.AppendAsync(State.Journal, position, batch.Bytes);
+        _meter.Committed(batch.Records.Count, Stopwatch.GetElapsedTime(started));
+        State.Apply(position, end, batch.Bytes.Length, batch.Records);
         if (batch.Records.Exists(record => record.Episode.IsOpen))
         {
-            _silo.Entries.Add(Ledger.Journal, position, batch.Bytes);
+            _entries.Add(State.Journal, position, batch.Bytes);
         }
 
         foreach (var (key, episode, _) in batch.Records)

@@ -1,6 +1,7 @@
 using System.Buffers;
 using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
 using Lolipop.Storage;
 
@@ -34,7 +35,9 @@ internal sealed class JournalBatch
             var records = new List<(Episode, int)>();
             while (reader.BaseStream.Position < entry.Length)
             {
-                var (length, isOpen, offset) = (reader.ReadCount(), reader.ReadBoolean(), (int)reader.BaseStream.Position);
+                var length = reader.ReadCount();
+                var isOpen = reader.ReadBoolean();
+                var offset = (int)reader.BaseStream.Position;
                 if (!(isOpen && closedOnly))
                 {
                     records.Add((reader.ReadEpisode(), offset));

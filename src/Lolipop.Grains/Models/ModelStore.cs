@@ -6,7 +6,7 @@ using Lolipop.Core.Input;
 using Lolipop.Core.Learning;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Caching;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
 using Lolipop.Storage;
 
@@ -18,11 +18,11 @@ namespace Lolipop.Grains.Models;
 /// </summary>
 internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
 {
-    private readonly ICache<LearnerFolder, Shelf> _shelves =
-        new ConcurrentLruBuilder<LearnerFolder, Shelf>().WithCapacity(50_000)
+    private readonly ICache<LearnerFolder, ModelCache> _caches =
+        new ConcurrentLruBuilder<LearnerFolder, ModelCache>().WithCapacity(50_000)
             .WithExpireAfterAccess(TimeSpan.FromMinutes(10)).Build();
 
-    public Task<Model> GetAsync(ModelRef model) => ShelfOf(model.Folder).Models.GetOrLoad(model, async () =>
+    public Task<Model> GetAsync(ModelRef model) => CacheOf(model.Folder).Models.GetOrLoad(model, async () =>
     {
         var learner = await GetLearnerAsync(model);
         return new Model(
@@ -33,9 +33,9 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
     public Learner Build(LearnerSpec spec) => new(spec, toolkit);
 
     /// <summary>Keeps a model that this silo has just fitted, which saves reading it back.</summary>
-    public void Keep(ModelRef name, Model model) => ShelfOf(name.Folder).Models.GetOrLoad(name, () => Task.FromResult(model));
+    public void Keep(ModelRef name, Model model) => CacheOf(name.Folder).Models.GetOrLoad(name, () => Task.FromResult(model));
 
-    public void Forget(LearnerFolder folder) => _shelves.TryRemove(folder);
+    public void Forget(LearnerFolder folder) => _caches.TryRemove(folder);
 
     /// <summary>Stores bytes, and returns their name within the folder.</summary>
     public async Task<string> WriteAsync(LearnerFolder folder, string kind, byte[] bytes)
@@ -51,7 +51,7 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
 
     public Task DeleteAsync(LearnerFolder folder, string name) => blobs.DeleteAsync(folder.Blob(name));
 
-    private Task<Learner> GetLearnerAsync(ModelRef model) => ShelfOf(model.Folder).Learners.GetOrLoad(model.Spec, async () =>
+    private Task<Learner> GetLearnerAsync(ModelRef model) => CacheOf(model.Folder).Learners.GetOrLoad(model.Spec, async () =>
     {
         var json = JsonElement.Parse(await ReadAsync(model.Folder, model.Spec));
         var (_, kind, name) = model.Folder.Learner;
@@ -67,10 +67,10 @@ internal sealed class ModelStore(IBlobStore blobs, Toolkit toolkit)
         }
     });
 
-    private Shelf ShelfOf(LearnerFolder folder) => _shelves.GetOrAdd(folder, _ => new Shelf());
+    private ModelCache CacheOf(LearnerFolder folder) => _caches.GetOrAdd(folder, _ => new ModelCache());
 
     /// <summary>Room for the newest model, the one that serves, and one that somebody is looking at.</summary>
-    private sealed class Shelf
+    private sealed class ModelCache
     {
         public RecentLoads<string, Learner> Learners { get; } = new(capacity: 2);
 

@@ -1,8 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Lolipop.Core.Serialization;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Tenants;
 using Orleans.Storage;
 
 namespace Lolipop.Grains.Persistence;

@@ -1,4 +1,5 @@
 using Lolipop.Core.Specs;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Journals;
 using Lolipop.Grains.Models;
@@ -14,14 +15,16 @@ internal sealed record ShardView(EpisodeLog Log, Model Model, Grant Grant)
 
     public ShardReport Report(int shard)
     {
-        var (ledger, index, tally) = (Log.Ledger, Log.Ledger.Index, Log.Ledger.Tally);
+        var state = Log.State;
+        var index = Log.State.Index;
+        var totals = Log.State.Totals;
         return new ShardReport(
             Grant.Model.Folder,
             shard,
-            ledger.Floor,
-            ledger.End,
-            tally.Counts,
-            tally.Returns,
+            state.Floor,
+            state.End,
+            totals.Counts,
+            totals.Returns,
             index.OldEnough,
             index.Waiting,
             index.NextDue);

@@ -99,7 +99,8 @@ internal sealed class ReturnHistory
             Accumulate(coarser, index >> 1, period);
         }
 
-        (_periods, _scale) = (coarser, _scale + 1);
+        _periods = coarser;
+        _scale = _scale + 1;
     }
 
     private DateTimeOffset StartOf(long index) => new(index << _scale, TimeSpan.Zero);

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
 
 namespace Lolipop.Grains.Telemetry;

@@ -1,4 +1,4 @@
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 
 namespace Lolipop.Grains.Telemetry;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
+using Lolipop.Grains.Scheduling;
 
 namespace Lolipop.Grains.Telemetry;
 

@@ -1,4 +1,4 @@
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
 
 namespace Lolipop.Grains.Telemetry;
@@ -12,10 +12,13 @@ internal sealed class LearnerLabels
     public LearnerLabels(LearnerId learner, bool isNamed)
     {
         IsNamed = isNamed;
-        var (name, kind) = (isNamed ? learner.Name : Others, learner.IsJob ? "job" : "learner");
+        var name = isNamed ? learner.Name : Others;
+        var kind = learner.IsJob ? "job" : "learner";
         Plain = [new("tenant", learner.Tenant), new("learner", name), new("kind", kind)];
-        (Hit, Miss) = (With("result", "hit"), With("result", "miss"));
-        (ByLearner, ByBaseline) = (With("arm", "learner"), With("arm", "baseline"));
+        Hit = With("result", "hit");
+        Miss = With("result", "miss");
+        ByLearner = With("arm", "learner");
+        ByBaseline = With("arm", "baseline");
     }
 
     public bool IsNamed { get; }

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Lolipop.Core.Covers;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 
 namespace Lolipop.Grains.Telemetry;
 
@@ -12,7 +12,7 @@ internal sealed class LearnerMeter(Instruments instruments, LabelBudget budget, 
     private LearnerLabels? _labels;
 
     /// <summary>Claimed at the first event, because any name in a URL activates a grain, and must not make a series.</summary>
-    public LearnerLabels Labels => _labels ?? Introduce();
+    public LearnerLabels Labels => _labels ?? Register();
 
     public Activity? Trace(string name) =>
         Instruments.Traces.StartActivity(name, ActivityKind.Internal, default(ActivityContext), Labels.Plain);
@@ -21,9 +21,10 @@ internal sealed class LearnerMeter(Instruments instruments, LabelBudget budget, 
     /// Starts this silo's counters at 0. Prometheus sees an increase only between two samples, and can't divide by a missing
     /// series.
     /// </summary>
-    public LearnerLabels Introduce()
+    public LearnerLabels Register()
     {
-        var (all, labels) = (instruments, new LearnerLabels(learner, budget.Admit(learner)));
+        var all = instruments;
+        var labels = new LearnerLabels(learner, budget.Admit(learner));
         Counter<long>[] counters =
             [all.Started, all.Completed, all.Expired, all.LateReports, all.Exploring, all.OracleCalls, all.OracleFailures];
         foreach (var counter in counters)
@@ -59,6 +60,8 @@ internal sealed class LearnerMeter(Instruments instruments, LabelBudget budget, 
             Closed(record);
         }
     }
+
+    public void Committed(int records, TimeSpan duration) => instruments.Committed(records, duration);
 
     public void ReportedLate() => instruments.LateReports.Add(1, Labels.Plain);
 
@@ -103,7 +106,8 @@ internal sealed class LearnerMeter(Instruments instruments, LabelBudget budget, 
 
         if (!learner.IsJob && record is { Status: not EpisodeStatus.Skipped, Serving: { } serving })
         {
-            var (arm, total) = (serving.IsBaseline ? Labels.ByBaseline : Labels.ByLearner, record.Return);
+            var arm = serving.IsBaseline ? Labels.ByBaseline : Labels.ByLearner;
+            var total = record.Return;
             instruments.CountedReturns.Add(1, arm);
             (total < 0 ? instruments.NegativeReturns : instruments.PositiveReturns).Add(Math.Abs(total), arm);
         }

@@ -1,5 +1,6 @@
 using Lolipop.Core.Learning;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Persistence;
 using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Telemetry;
@@ -30,18 +31,4 @@ internal sealed record LearnerReading(
         JobPhase.Failed => 3,
         _ => 0,
     };
-
-    public static LearnerReading Of(Standing standing)
-    {
-        var (state, (learner, snapshot), parts) = standing;
-        return new(
-            state,
-            snapshot.Segment,
-            snapshot.HeldOutError,
-            parts.Roster.Counts,
-            parts.Roster.Returns,
-            learner.Problem.Returns.Width,
-            learner.Spec.Budget,
-            IsFailing: parts.Trainer.Error is not null && state.End is null);
-    }
 }

@@ -1,8 +1,7 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
-using System.Text.Json.Serialization;
-using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Ids;
 
 namespace Lolipop.Grains.Tenants;
 
@@ -29,18 +28,3 @@ internal static class ApiKey
             : null;
     }
 }
-
-[JsonConverter(typeof(CamelCaseEnum<Role>))]
-internal enum Role
-{
-    Reader,
-    Service,
-    Owner,
-}
-
-[GenerateSerializer, Immutable]
-internal sealed record KeyInfo(string Id, Role Role, DateTimeOffset CreatedAt);
-
-/// <summary>What a valid key may do.</summary>
-[GenerateSerializer, Immutable]
-internal sealed record Credential(string Tenant, Role Role, string KeyId, int? RequestsPerSecond);

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using Lolipop.Grains;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Refusals;
-using Lolipop.Grains.Tenants;
+using Lolipop.Grains.Scheduling;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -13,7 +13,7 @@ namespace Lolipop.Silo.Access;
 /// because a flood must be cheap to turn away.
 /// </summary>
 internal sealed class AccessMiddleware(
-    RequestDelegate next, OperatorKeys operators, Credentials credentials, FairAdmission admission, SiloServices silo)
+    RequestDelegate next, OperatorKeys operators, Credentials credentials, FairAdmission admission, GrainSettings settings)
 {
     private const string Scheme = "Bearer ";
 
@@ -74,7 +74,7 @@ internal sealed class AccessMiddleware(
     private async Task ServeTenantAsync(HttpContext http, Allow allow, Credential credential)
     {
         http.Features.Set(new Caller(credential.Tenant, credential.Role, credential.KeyId));
-        var throttle = _throttles.GetOrAdd(credential.Tenant, static (_, clock) => new TenantThrottle(clock), silo.Clock);
+        var throttle = _throttles.GetOrAdd(credential.Tenant, static (_, clock) => new TenantThrottle(clock), settings.Clock);
         var refusal = Array.IndexOf(allow.Roles, credential.Role) >= 0
             ? throttle.TryEnter(credential.RequestsPerSecond)
             : Forbidden(allow, $"a key with the role {credential.Role.ToString().ToLowerInvariant()}");

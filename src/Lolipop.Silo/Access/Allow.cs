@@ -1,4 +1,4 @@
-using Lolipop.Grains.Tenants;
+using Lolipop.Grains.Contracts;
 using Microsoft.AspNetCore.Builder;
 
 namespace Lolipop.Silo.Access;

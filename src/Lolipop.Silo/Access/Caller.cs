@@ -1,6 +1,5 @@
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Refusals;
-using Lolipop.Grains.Tenants;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
 using Microsoft.AspNetCore.Http;
 
 namespace Lolipop.Silo.Access;

@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using BitFaster.Caching;
 using BitFaster.Caching.Lru;
-using Lolipop.Grains;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Tenants;
 
 namespace Lolipop.Silo.Access;

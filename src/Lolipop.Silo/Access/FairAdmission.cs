@@ -44,7 +44,8 @@ internal sealed class FairAdmission
         // A race here only moves the moment at which sharing is noticed.
         if (_lastTenant != tenant)
         {
-            (_sharedAt, _lastTenant) = (_lastTenant is null ? 0 : Stopwatch.GetTimestamp(), tenant);
+            _sharedAt = _lastTenant is null ? 0 : Stopwatch.GetTimestamp();
+            _lastTenant = tenant;
         }
 
         return IsShared ? TakeTurnAsync(tenant, http, next) : next(http);
@@ -111,7 +112,8 @@ internal sealed class FairAdmission
             lock (_gate)
             {
                 Adjust(congested: Stopwatch.GetElapsedTime(queued) > AcceptableDelay);
-                if (!(_probing = _lanes.Count > 0))
+                _probing = _lanes.Count > 0;
+                if (!_probing)
                 {
                     return;
                 }

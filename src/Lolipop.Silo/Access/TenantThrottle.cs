@@ -69,7 +69,8 @@ internal sealed class TenantThrottle(TimeProvider clock)
         lock (_gate)
         {
             // A changed quota starts afresh.
-            (_spent, _rate) = (requestsPerSecond == _rate ? _spent : 0, requestsPerSecond);
+            _spent = requestsPerSecond == _rate ? _spent : 0;
+            _rate = requestsPerSecond;
             if (_rate is not { } rate)
             {
                 return true;

@@ -31,7 +31,7 @@ internal sealed record Batch(Item<StartRequest>[] Starts, Item<OutcomeRequest>[]
         CheckCounts(json);
         try
         {
-            if (JsonSerializer.Deserialize(json, ApiJson.Default.BatchRequest) is { } whole
+            if (JsonSerializer.Deserialize(json, EpisodeJson.Default.BatchRequest) is { } whole
                 && whole.Start?.Contains(null) != true && whole.Outcomes?.Contains(null) != true)
             {
                 return new Batch(
@@ -43,10 +43,10 @@ internal sealed record Batch(Item<StartRequest>[] Starts, Item<OutcomeRequest>[]
         {
         }
 
-        var loose = JsonBody.Parse(json, ApiJson.Default.LooseBatch);
+        var loose = JsonBody.Parse(json, EpisodeJson.Default.LooseBatch);
         return new Batch(
-            Array.ConvertAll(loose.Start ?? [], start => ParseItem(start, ApiJson.Default.StartRequest)),
-            Array.ConvertAll(loose.Outcomes ?? [], outcome => ParseItem(outcome, ApiJson.Default.OutcomeRequest)));
+            Array.ConvertAll(loose.Start ?? [], start => ParseItem(start, EpisodeJson.Default.StartRequest)),
+            Array.ConvertAll(loose.Outcomes ?? [], outcome => ParseItem(outcome, EpisodeJson.Default.OutcomeRequest)));
     }
 
     /// <summary>Refuses a long list before anything is built from it.</summary>

@@ -1,10 +1,9 @@
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Shards;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Routing;
 using Lolipop.Grains.Telemetry;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -28,14 +27,14 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Fai
     }
 
     private async Task<StartReply> StartAsync(Caller caller, string name, HttpRequest request, bool policy = true) =>
-        await shards.StartAsync(caller.Owns(kind, name), await request.ReadJsonAsync(ApiJson.Default.StartRequest), policy);
+        await shards.StartAsync(caller.Owns(kind, name), await request.ReadJsonAsync(EpisodeJson.Default.StartRequest), policy);
 
     private async Task<StepReply> StepAsync(Caller caller, string name, string id, HttpRequest request) =>
-        await shards.StepAsync(caller.Owns(kind, name), id, await request.ReadJsonAsync(ApiJson.Default.StepRequest));
+        await shards.StepAsync(caller.Owns(kind, name), id, await request.ReadJsonAsync(EpisodeJson.Default.StepRequest));
 
     private async Task<OutcomeReply> FinishAsync(Caller caller, string name, string id, HttpRequest request) =>
         await shards.FinishAsync(
-            caller.Owns(kind, name), await request.ReadJsonAsync(ApiJson.Default.OutcomeRequest) with { Id = id });
+            caller.Owns(kind, name), await request.ReadJsonAsync(EpisodeJson.Default.OutcomeRequest) with { Id = id });
 
     private Task<EpisodeReply> GetAsync(Caller caller, string name, string id) => shards.GetAsync(caller.Owns(kind, name), id);
 

@@ -2,12 +2,11 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Lolipop.Core.Evaluation;
 using Lolipop.Core.Input;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Routing;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Bulk;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.Logs;
-using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -22,13 +21,14 @@ internal static class EvaluateEndpoint
         .For(Allow.Reader).Reads<EvaluateRequest>().WithSummary("Estimate a policy's mean return from the learner's episodes");
 
     private static async Task<PolicyValue> EvaluateAsync(
-        Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu, BulkGate gate)
+        Caller caller, string name, HttpRequest request, LearnerReader data, CpuSchedulers cpu, BulkLimiter gate)
     {
-        var (id, aborted) = (caller.Learner(name), request.HttpContext.RequestAborted);
+        var id = caller.Learner(name);
+        var aborted = request.HttpContext.RequestAborted;
 
         // An unknown learner is a 404, whatever the body holds.
         await data.GetSpecAsync(id);
-        var asked = await request.ReadJsonAsync(ApiJson.Default.EvaluateRequest, JsonBody.LargeLimit);
+        var asked = await request.ReadJsonAsync(EvaluationJson.Default.EvaluateRequest, JsonBody.LargeLimit);
         var method = PolicyEvaluator.CheckMethod(asked.Method);
 
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);

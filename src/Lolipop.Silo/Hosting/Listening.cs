@@ -27,7 +27,10 @@ internal static class Listening
         {
             var (certificate, chain) = LoadCertificate(options);
             host.UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https =>
-                (https.ServerCertificate, https.ServerCertificateChain) = (certificate, chain)));
+            {
+                https.ServerCertificate = certificate;
+                https.ServerCertificateChain = chain;
+            }));
         }
     }
 

@@ -1,9 +1,8 @@
 using System.Net.Sockets;
 using Lolipop.Core.Learning;
-using Lolipop.Grains;
+using Lolipop.Grains.Hosting;
 using Lolipop.Optimization;
 using Lolipop.Silo.Access;
-using Lolipop.Silo.Http;
 using Lolipop.Silo.Telemetry;
 using Lolipop.Storage;
 using Microsoft.AspNetCore.Builder;
@@ -19,8 +18,12 @@ public sealed class LolipopServer : IAsyncDisposable
     private readonly WebApplication _app;
     private readonly Lazy<Task> _stopped;
 
-    private LolipopServer(WebApplication app, SiloStorage storage, TimeSpan drainDelay) =>
-        (_app, Urls, _stopped) = (app, [.. app.Urls], new(() => StopAsync(storage, drainDelay)));
+    private LolipopServer(WebApplication app, SiloStorage storage, TimeSpan drainDelay)
+    {
+        _app = app;
+        Urls = [.. app.Urls];
+        _stopped = new(() => StopAsync(storage, drainDelay));
+    }
 
     /// <summary>The first address that the server listens on.</summary>
     public Uri Url => new(Urls[0]);
@@ -98,7 +101,10 @@ public sealed class LolipopServer : IAsyncDisposable
         {
             await using (app)
             {
-                await (app?.StopAsync() ?? Task.CompletedTask);
+                if (app is not null)
+                {
+                    await app.StopAsync();
+                }
             }
         }
     }

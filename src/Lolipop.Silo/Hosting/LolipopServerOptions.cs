@@ -1,5 +1,5 @@
 using Lolipop.Core.Oracles;
-using Lolipop.Grains;
+using Lolipop.Grains.Scheduling;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 

@@ -46,7 +46,8 @@ internal sealed class Readiness(IBlobStore blobs, ISiloStatusOracle membership)
         {
             if (_probe is null || (_probe.IsCompleted && Stopwatch.GetElapsedTime(_probedAt) >= ProbePeriod))
             {
-                (_probe, _probedAt) = (ProbeAsync(), Stopwatch.GetTimestamp());
+                _probe = ProbeAsync();
+                _probedAt = Stopwatch.GetTimestamp();
             }
 
             return _probe;

@@ -26,7 +26,8 @@ internal static class WarmUp
     // So few contexts, and this many episodes, bring all of the auto oracle's candidates into its contest.
     private static void Learn()
     {
-        var (learner, random) = (new Learner(SpecReader.ReadLearner(JsonElement.Parse(Spec)), Toolkit.Managed), new Random(1));
+        var learner = new Learner(SpecReader.ReadLearner(JsonElement.Parse(Spec)), Toolkit.Managed);
+        var random = new Random(1);
         var episodes = Enumerable.Range(0, Episodes)
             .Select(_ => new Trajectory(new Context([random.Next(3)], [$"{random.Next(2)}"]), [Take(0), Take(random.Next(2))]))
             .ToList();

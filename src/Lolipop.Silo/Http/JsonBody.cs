@@ -14,6 +14,7 @@ namespace Lolipop.Silo.Http;
 /// <summary>Reads JSON request bodies within a size limit, and refuses a bad one in words that name the field.</summary>
 internal static partial class JsonBody
 {
+    public const int MaxDepth = 32;
     public const int SmallLimit = 1 << 20;
     public const int LargeLimit = 16 << 20;
 

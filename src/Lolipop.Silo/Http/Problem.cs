@@ -13,8 +13,8 @@ internal sealed record Problem(string Title, int Status, string Code, string Det
     /// <summary>
     /// People read details in terminals, where escaped quotes get in the way. Browsers are told not to take it for a page.
     /// </summary>
-    private static readonly ApiJson Readable =
-        new(new(ApiJson.Default.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+    private static readonly HttpJson Readable =
+        new(new(HttpJson.Default.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 
     public static Task WriteAsync(HttpResponse response, Refusal refusal)
     {

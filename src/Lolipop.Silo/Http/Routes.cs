@@ -1,4 +1,4 @@
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -16,6 +16,10 @@ internal static class Routes
     public static RouteGroupBuilder Of(this IEndpointRouteBuilder app, LearnerKind kind) =>
         kind == LearnerKind.Job ? app.Jobs() : app.Learners();
 
+    /// <summary>Says that an endpoint reads a JSON body of this shape.</summary>
+    public static RouteHandlerBuilder Reads<T>(this RouteHandlerBuilder endpoint) =>
+        endpoint.WithMetadata(new BodyShape(typeof(T)));
+
     /// <summary>The reply to a PUT: 201 when it made the thing, and otherwise 200.</summary>
     public static IResult Put<T>(bool created, T value) =>
         created ? TypedResults.Created((string?)null, value) : TypedResults.Ok(value);
@@ -24,3 +28,5 @@ internal static class Routes
     public static RouteHandlerBuilder ProducesPut<T>(this RouteHandlerBuilder endpoint) =>
         endpoint.Produces<T>().Produces<T>(StatusCodes.Status201Created);
 }
+
+internal sealed record BodyShape(Type Type);

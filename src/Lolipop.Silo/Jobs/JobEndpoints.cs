@@ -1,10 +1,8 @@
-using Lolipop.Grains;
-using Lolipop.Grains.Jobs;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.Learners;
-using Lolipop.Silo.OpenApi;
+using Lolipop.Silo.Lifecycle;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -26,13 +24,13 @@ internal static class JobEndpoints
     }
 
     private static async Task<JobList> ListAsync(Caller caller, IGrainFactory grains) =>
-        new(await Lifecycle.ListAsync(grains, caller, LearnerKind.Job, job => grains.Job(job).GetStatusAsync()));
+        new(await LifecycleHandlers.ListAsync(grains, caller, LearnerKind.Job, job => grains.Job(job).GetStatusAsync()));
 
     private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
-        Lifecycle.DeleteAsync(grains, caller.Job(name));
+        LifecycleHandlers.DeleteAsync(grains, caller.Job(name));
 
     private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
-        Routes.Put(await Lifecycle.PutAsync(grains, caller.Job(name), request), await GetAsync(caller, name, grains));
+        Routes.Put(await LifecycleHandlers.PutAsync(grains, caller.Job(name), request), await GetAsync(caller, name, grains));
 
     private static async Task<JobStatus> GetAsync(Caller caller, string name, IGrainFactory grains) =>
         await grains.Job(caller.Job(name)).GetStatusAsync() ?? throw caller.Job(name).NotFound();

@@ -2,14 +2,13 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
-using Lolipop.Grains;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Json;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Routing;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -24,12 +23,13 @@ internal static class ExplainEndpoint
         .For(Allow.AnyRole).Reads<ExplainRequest>().WithSummary("Show the best policy and the cover for a context");
 
     private static async Task<ExplainReply> ExplainAsync(
-        Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu)
+        Caller caller, string name, HttpRequest request, LearnerReader data, CpuSchedulers cpu)
     {
-        var asked = await request.ReadJsonAsync(ApiJson.Default.ExplainRequest);
+        var asked = await request.ReadJsonAsync(LearnerJson.Default.ExplainRequest);
         var (learner, snapshot) = await data.GetModelAsync(caller.Learner(name), asked.ModelVersion);
         var problem = learner.Problem;
-        var (state, excluded) = (SituationReader.State(problem, asked.State), SituationReader.Excluded(problem, asked.Exclude));
+        var state = SituationReader.State(problem, asked.State);
+        var excluded = SituationReader.Excluded(problem, asked.Exclude);
         var situation = Situation.Of(problem, ContextJson.Read(problem, asked.Context ?? default), state, excluded);
         return await cpu.Covers.RunAsync(caller.Tenant, () =>
         {

@@ -1,10 +1,10 @@
-using Lolipop.Grains;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Shards;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Routing;
 using Lolipop.Grains.Statistics;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.OpenApi;
+using Lolipop.Silo.Lifecycle;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -30,15 +30,17 @@ internal static class LearnerEndpoints
         await grains.Learner(caller.Learner(name)).GetStatusAsync() ?? throw caller.Learner(name).NotFound();
 
     private static async Task<LearnerList> ListAsync(Caller caller, IGrainFactory grains) =>
-        new(await Lifecycle.ListAsync(grains, caller, LearnerKind.Learner, learner => grains.Learner(learner).GetStatusAsync()));
+        new(
+            await LifecycleHandlers.ListAsync(
+                grains, caller, LearnerKind.Learner, learner => grains.Learner(learner).GetStatusAsync()));
 
     private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
-        Lifecycle.DeleteAsync(grains, caller.Learner(name));
+        LifecycleHandlers.DeleteAsync(grains, caller.Learner(name));
 
     private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
-        Routes.Put(await Lifecycle.PutAsync(grains, caller.Learner(name), request), await GetAsync(caller, name, grains));
+        Routes.Put(await LifecycleHandlers.PutAsync(grains, caller.Learner(name), request), await GetAsync(caller, name, grains));
 
-    private static async Task<HistoryReply> GetHistoryAsync(Caller caller, string name, ShardRouter shards, LearnerData data)
+    private static async Task<HistoryReply> GetHistoryAsync(Caller caller, string name, ShardRouter shards, LearnerReader data)
     {
         var (history, mix) = await shards.GetHistoryAsync(caller.Learner(name));
         return new HistoryReply(history.ToPoints(), mix.ToShares((await data.GetSpecAsync(caller.Learner(name))).Problem));

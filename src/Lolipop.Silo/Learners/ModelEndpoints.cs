@@ -1,12 +1,12 @@
 using System.Text.Json.Serialization;
 using Lolipop.Core.Learning;
 using Lolipop.Core.Specs;
-using Lolipop.Grains;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Json;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Routing;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -30,7 +30,7 @@ internal static class ModelEndpoints
         grains.Learner(caller.Learner(name)).ListModelsAsync();
 
     private static async Task<ModelExport> ExportAsync(
-        Caller caller, string name, long version, IGrainFactory grains, LearnerData data)
+        Caller caller, string name, long version, IGrainFactory grains, LearnerReader data)
     {
         var kept = (await ListAsync(caller, name, grains)).Models;
         var (learner, snapshot) = await data.GetModelAsync(caller.Learner(name), version);
@@ -48,7 +48,7 @@ internal static class ModelEndpoints
 
     private static async Task<LearnerStatus> PinAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains)
     {
-        var version = (await request.ReadJsonAsync(ApiJson.Default.PinRequest)).Version;
+        var version = (await request.ReadJsonAsync(LearnerJson.Default.PinRequest)).Version;
         return await SetPinAsync(
             caller, name, version ?? throw Refuse.Invalid("version is missing. Send one that GET /models lists."), grains);
     }

@@ -1,13 +1,10 @@
 using System.Text.Json.Serialization;
-using Lolipop.Grains;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Jobs;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Refusals;
-using Lolipop.Grains.Shards;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Routing;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -22,16 +19,17 @@ internal static class WarmStartEndpoint
         .For(Allow.Owner).Reads<WarmStartRequest>().WithSummary("Copy a finished job's episodes into a learner");
 
     private static async Task<WarmStartReply> CopyAsync(
-        Caller caller, string name, HttpRequest request, IGrainFactory grains, LearnerData data, ShardRouter shards)
+        Caller caller, string name, HttpRequest request, IGrainFactory grains, LearnerReader data, ShardRouter shards)
     {
         var learner = caller.Learner(name);
         var problem = (await data.GetSpecAsync(learner)).Problem;
-        var asked = await request.ReadJsonAsync(ApiJson.Default.WarmStartRequest);
+        var asked = await request.ReadJsonAsync(LearnerJson.Default.WarmStartRequest);
         var job = caller.Job(NameRules.CheckName("exploration", asked.Exploration));
         var (source, _) = await grains.Job(job).GetResultAsync();
         var translator = new EpisodeTranslator((await data.GetSpecAsync(job)).Problem, problem);
 
-        var (imported, seen) = (0, 0);
+        var imported = 0;
+        var seen = 0;
         var episodes = data.ReadClosedAsync(job, usableOnly: true, request.HttpContext.RequestAborted);
         await foreach (var chunk in episodes.Chunk(CopiedAtOnce))
         {

@@ -1,7 +1,8 @@
-using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Routing;
 using Lolipop.Logs.Exporting;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Bulk;
 using Lolipop.Silo.Http;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -20,9 +21,10 @@ internal static class ExportEndpoint
         .WithSummary("Export finished episodes, oldest first");
 
     private static async Task ExportAsync(
-        Caller caller, string name, string? format, HttpResponse response, LearnerData data, BulkGate gate)
+        Caller caller, string name, string? format, HttpResponse response, LearnerReader data, BulkLimiter gate)
     {
-        var (learner, aborted) = (caller.Learner(name), response.HttpContext.RequestAborted);
+        var learner = caller.Learner(name);
+        var aborted = response.HttpContext.RequestAborted;
         if (format is not (null or "csv" or "jsonl"))
         {
             throw Refuse.Invalid($"format is {Refuse.Quote(format)}. Use csv or jsonl.");

@@ -1,12 +1,13 @@
 using Lolipop.Core.Input;
-using Lolipop.Grains;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Routing;
 using Lolipop.Grains.Scheduling;
-using Lolipop.Grains.Shards;
 using Lolipop.Logs.Importing;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Bulk;
 using Lolipop.Silo.Http;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -16,7 +17,8 @@ using Microsoft.AspNetCore.Routing;
 namespace Lolipop.Silo.Logs;
 
 /// <summary>Checks a whole log against the spec, then against the learner's episodes, and only then writes it.</summary>
-internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, ShardRouter shards, Cpu cpu, BulkGate gate)
+internal sealed class ImportEndpoint(
+    IGrainFactory grains, LearnerReader data, ShardRouter shards, CpuSchedulers cpu, BulkLimiter gate)
 {
     private const long MostBytes = 2L << 30;
     private const long QuickBytes = 1 << 20;
@@ -53,7 +55,8 @@ internal sealed class ImportEndpoint(IGrainFactory grains, LearnerData data, Sha
     private async Task<ImportReply> ImportAsync(Caller caller, LearnerId learner, ImportQuery query, HttpRequest request)
     {
         var aborted = request.HttpContext.RequestAborted;
-        var (problem, options) = ((await data.GetSpecAsync(learner)).Problem, query.ToOptions(request));
+        var problem = (await data.GetSpecAsync(learner)).Problem;
+        var options = query.ToOptions(request);
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
         await using var file = await ReceiveAsync(request);
         using var log = await cpu.RunQueryAsync(

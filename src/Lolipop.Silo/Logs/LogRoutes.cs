@@ -1,3 +1,4 @@
+using Lolipop.Silo.Bulk;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -7,7 +8,7 @@ namespace Lolipop.Silo.Logs;
 internal static class LogRoutes
 {
     public static IServiceCollection AddLogRoutes(this IServiceCollection services) =>
-        services.AddSingleton<BulkGate>().AddSingleton<ImportEndpoint>();
+        services.AddSingleton<BulkLimiter>().AddSingleton<ImportEndpoint>();
 
     public static void MapLogs(this IEndpointRouteBuilder app)
     {

@@ -44,10 +44,6 @@ internal static class ApiDescription
             .AllowAnonymous();
     }
 
-    /// <summary>Says that an endpoint reads a JSON body of this shape.</summary>
-    public static RouteHandlerBuilder Reads<T>(this RouteHandlerBuilder endpoint) =>
-        endpoint.WithMetadata(new BodyShape(typeof(T)));
-
     private static Task Run(Action action)
     {
         action();
@@ -106,5 +102,3 @@ internal static class ApiDescription
         }
     }
 }
-
-internal sealed record BodyShape(Type Type);

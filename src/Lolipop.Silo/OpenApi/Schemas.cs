@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Lolipop.Grains;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Json;
 using Lolipop.Grains.Refusals;
 using Lolipop.Silo.Episodes;
 using Microsoft.AspNetCore.OpenApi;
@@ -33,12 +33,14 @@ internal static class Schemas
                 schema.Type = JsonSchemaType.Number | orNull;
                 break;
             case "context":
-                (schema.Type, schema.Description) = (JsonSchemaType.Object | orNull, "A value for any of the spec's features.");
+                schema.Type = JsonSchemaType.Object | orNull;
+                schema.Description = "A value for any of the spec's features.";
                 schema.AdditionalProperties =
                     Of(JsonSchemaType.Number | JsonSchemaType.String | JsonSchemaType.Boolean | JsonSchemaType.Null);
                 break;
             case "policy" when property.PropertyType == typeof(RawJson):
-                (schema.Type, schema.Description) = (JsonSchemaType.Array | orNull, "One {state: action} object per step.");
+                schema.Type = JsonSchemaType.Array | orNull;
+                schema.Description = "One {state: action} object per step.";
                 schema.Items =
                     new OpenApiSchema { Type = JsonSchemaType.Object, AdditionalProperties = Of(JsonSchemaType.String) };
                 break;
@@ -48,11 +50,12 @@ internal static class Schemas
                     "An action or a {state: action} object for every step, or a list of those with one per step.";
                 break;
             case "start":
-                (schema.Type, schema.Description) =
-                    (JsonSchemaType.String | JsonSchemaType.Object | orNull, "A state, or {state: probability}.");
+                schema.Type = JsonSchemaType.String | JsonSchemaType.Object | orNull;
+                schema.Description = "A state, or {state: probability}.";
                 break;
             case "spec":
-                (schema.Type, schema.Description) = (JsonSchemaType.Object, "The spec, with its defaults filled in.");
+                schema.Type = JsonSchemaType.Object;
+                schema.Description = "The spec, with its defaults filled in.";
                 break;
         }
     }

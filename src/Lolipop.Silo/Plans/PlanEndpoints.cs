@@ -1,15 +1,14 @@
 using System.Text.Json;
 using Lolipop.Core.Problems;
 using Lolipop.Core.RewardFree;
-using Lolipop.Grains;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Json;
 using Lolipop.Grains.Models;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Routing;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Optimization.Programs;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -27,7 +26,8 @@ internal static class PlanEndpoints
             .WithSummary("Plan for any reward, within any budgets");
     }
 
-    private static async Task<IResult> GetModelAsync(Caller caller, string name, string? context, LearnerData data, Cpu cpu)
+    private static async Task<IResult> GetModelAsync(
+        Caller caller, string name, string? context, LearnerReader data, CpuSchedulers cpu)
     {
         var ((learner, snapshot), result) = await data.GetJobResultAsync(caller.Job(name));
         var only = context is null ? null : ContextJson.Read(learner.Problem, ParseContext(context));
@@ -36,10 +36,11 @@ internal static class PlanEndpoints
         return TypedResults.Bytes(document.Utf8, "application/json");
     }
 
-    private static async Task<PlanReply> PlanAsync(Caller caller, string name, HttpRequest request, LearnerData data, Cpu cpu)
+    private static async Task<PlanReply> PlanAsync(
+        Caller caller, string name, HttpRequest request, LearnerReader data, CpuSchedulers cpu)
     {
         var (model, result) = await data.GetJobResultAsync(caller.Job(name));
-        var body = await request.ReadJsonAsync(ApiJson.Default.JsonElement, JsonBody.LargeLimit);
+        var body = await request.ReadJsonAsync(HttpJson.Default.JsonElement, JsonBody.LargeLimit);
         return await cpu.Queries.RunAsync(
             caller.Tenant, () => Plan(model, result, PlanRequest.Read(model.Learner.Problem, body)));
     }

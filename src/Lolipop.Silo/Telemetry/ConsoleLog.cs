@@ -54,7 +54,8 @@ internal static class ConsoleLog
     private static T Stamp<T>(T console, string suffix)
         where T : ConsoleFormatterOptions
     {
-        (console.UseUtcTimestamp, console.TimestampFormat) = (true, $"yyyy-MM-dd'T'HH':'mm':'ss.fff'Z'{suffix}");
+        console.UseUtcTimestamp = true;
+        console.TimestampFormat = $"yyyy-MM-dd'T'HH':'mm':'ss.fff'Z'{suffix}";
         return console;
     }
 }

@@ -2,9 +2,8 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Xml;
 using Lolipop.Core.Input;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Refusals;
-using Lolipop.Grains.Tenants;
-using Lolipop.Silo.Http;
 
 namespace Lolipop.Silo.Tenants;
 
@@ -36,7 +35,7 @@ internal sealed record QuotasBody(
         : value;
 
     private static TimeSpan ReadRetention(string text) =>
-        new JsonField(JsonSerializer.SerializeToElement(text, ApiJson.Default.String), "episodeRetention")
+        new JsonField(JsonSerializer.SerializeToElement(text, TenantJson.Default.String), "episodeRetention")
             .Duration(TimeSpan.FromSeconds(1), TimeSpan.FromDays(36_500));
 }
 
@@ -53,9 +52,9 @@ internal sealed record KeyRequest(string? Role = null)
 {
     public Role ToRole() => Role switch
     {
-        "owner" => Grains.Tenants.Role.Owner,
-        "service" => Grains.Tenants.Role.Service,
-        "reader" => Grains.Tenants.Role.Reader,
+        "owner" => Grains.Contracts.Role.Owner,
+        "service" => Grains.Contracts.Role.Service,
+        "reader" => Grains.Contracts.Role.Reader,
         _ => throw Refuse.Invalid($"role is {Refuse.Quote(Role)}. Use owner, service or reader."),
     };
 }

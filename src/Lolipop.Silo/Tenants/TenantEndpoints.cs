@@ -1,9 +1,8 @@
-using Lolipop.Grains;
-using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Tenants;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
-using Lolipop.Silo.OpenApi;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -29,12 +28,12 @@ internal static class TenantEndpoints
         tenants.MapDelete("/{tenant}/keys/{id}", RevokeKeyAsync).WithSummary("Revoke a key");
     }
 
-    private static async Task<TenantList> ListAsync(TenantRoll roll, CancellationToken cancellation) =>
-        new(await roll.ListAsync(cancellation));
+    private static async Task<TenantList> ListAsync(TenantDirectory directory, CancellationToken cancellation) =>
+        new(await directory.ListAsync(cancellation));
 
     private static async Task<IResult> PutAsync(string tenant, HttpRequest request, IGrainFactory grains, Credentials credentials)
     {
-        var put = Named(grains, tenant).PutAsync((await request.ReadJsonAsync(ApiJson.Default.QuotasBody)).ToQuotas());
+        var put = Named(grains, tenant).PutAsync((await request.ReadJsonAsync(TenantJson.Default.QuotasBody)).ToQuotas());
         await credentials.ForgetAfterAsync(tenant, put);
         return Routes.Put(await put, await GetAsync(tenant, grains));
     }
@@ -50,8 +49,10 @@ internal static class TenantEndpoints
 
     private static async Task<Created<NewKey>> AddKeyAsync(string tenant, HttpRequest request, IGrainFactory grains)
     {
-        var (grain, key) = (Named(grains, tenant), ApiKey.Create(tenant));
-        var info = await grain.AddKeyAsync(ApiKey.Hash(key), (await request.ReadJsonAsync(ApiJson.Default.KeyRequest)).ToRole());
+        var grain = Named(grains, tenant);
+        var key = ApiKey.Create(tenant);
+        var info =
+            await grain.AddKeyAsync(ApiKey.Hash(key), (await request.ReadJsonAsync(TenantJson.Default.KeyRequest)).ToRole());
         request.HttpContext.Response.Headers.CacheControl = "no-store";
         return TypedResults.Created((string?)null, new NewKey(info.Id, key, info.Role, info.CreatedAt));
     }

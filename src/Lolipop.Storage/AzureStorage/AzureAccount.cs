@@ -21,7 +21,8 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
             throw new SetupException($"{Setting} is not set. {Expected}");
         }
 
-        var (blobOptions, tableOptions) = (FailFast(new BlobClientOptions()), FailFast(new TableClientOptions()));
+        var blobOptions = FailFast(new BlobClientOptions());
+        var tableOptions = FailFast(new TableClientOptions());
         if (setting.StartsWith("http", StringComparison.OrdinalIgnoreCase))
         {
             var (blobs, tables) = Endpoints(setting);

@@ -20,7 +20,8 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     public async Task<long> AppendAsync(
         string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default)
     {
-        var (at, next) = (JournalPosition.Of(end), JournalPosition.After(end, entry.Length));
+        var at = JournalPosition.Of(end);
+        var next = JournalPosition.After(end, entry.Length);
         var segment = Segment(journal, at.Segment, cancellation);
         var header = new EntryHeader(end, entry.Length, RandomNumberGenerator.GetInt32(int.MaxValue));
         var frame = header.Frame(entry.Span);

@@ -13,7 +13,9 @@ internal sealed class SqliteGrainStorage(SqliteDatabase database, IGrainStorageS
             Name(stateName, grainId)).ToList());
         if (rows is [var (etag, value)])
         {
-            (grainState.State, grainState.ETag, grainState.RecordExists) = (serializer.Deserialize<T>(new(value)), etag, true);
+            grainState.State = serializer.Deserialize<T>(new(value));
+            grainState.ETag = etag;
+            grainState.RecordExists = true;
         }
         else
         {
@@ -23,7 +25,8 @@ internal sealed class SqliteGrainStorage(SqliteDatabase database, IGrainStorageS
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        var (name, etag) = (Name(stateName, grainId), Guid.NewGuid().ToString("N"));
+        var name = Name(stateName, grainId);
+        var etag = Guid.NewGuid().ToString("N");
         var value = serializer.Serialize(grainState.State).ToArray();
         var expected = grainState.ETag;
         var written = await database.WriteAsync(db => HasETag(db, name, expected)
@@ -33,7 +36,8 @@ internal sealed class SqliteGrainStorage(SqliteDatabase database, IGrainStorageS
 
     public async Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        var (name, expected) = (Name(stateName, grainId), grainState.ETag);
+        var name = Name(stateName, grainId);
+        var expected = grainState.ETag;
         var cleared = await database.EraseAsync(db =>
             HasETag(db, name, expected) && db.Execute("DELETE FROM grain_states WHERE name = ?1", name) >= 0);
         Reset(cleared ? grainState : throw Conflict(name));
@@ -46,6 +50,10 @@ internal sealed class SqliteGrainStorage(SqliteDatabase database, IGrainStorageS
 
     private static InconsistentStateException Conflict(string name) => new($"Another activation has written '{name}'.");
 
-    private static void Reset<T>(IGrainState<T> grainState) =>
-        (grainState.State, grainState.ETag, grainState.RecordExists) = (Activator.CreateInstance<T>(), null, false);
+    private static void Reset<T>(IGrainState<T> grainState)
+    {
+        grainState.State = Activator.CreateInstance<T>();
+        grainState.ETag = null;
+        grainState.RecordExists = false;
+    }
 }

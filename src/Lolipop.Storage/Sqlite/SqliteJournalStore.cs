@@ -63,7 +63,8 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
     {
         const string Sql =
             $"SELECT position, bytes FROM entries WHERE journal = {JournalId} AND position >= ?2 ORDER BY position";
-        var (page, bytes) = (new List<JournalEntry>(), 0);
+        var page = new List<JournalEntry>();
+        var bytes = 0;
         foreach (var entry in db.Query(Sql, Entry, journal, from))
         {
             page.Add(entry);

@@ -1,7 +1,7 @@
 using System.Text.Json;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Tenants;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Tests.Support;
 
 namespace Lolipop.Grains.Tests.Jobs;
@@ -18,7 +18,7 @@ public sealed class BudgetTests(GrainCluster cluster)
         {
             var job = new LearnerId("racers", LearnerKind.Job, $"j{round}");
             await cluster.Grains.Job(job).PutAsync(JsonElement.Parse(Spec));
-            await cluster.Grains.Job(job).SurveyAsync();
+            await cluster.Grains.Job(job).PollShardsAsync();
 
             var started = await Task.WhenAll(Enumerable.Range(0, 32).Select(worker => StartUntilRefusedAsync(job, worker % 2)));
 

@@ -1,8 +1,8 @@
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Fitting;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Journals;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Shards;
 using Lolipop.Grains.Tests.Support;
 using Lolipop.Storage;
 using Lolipop.Testing.Faults;
@@ -15,7 +15,7 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
 {
     private readonly LearnerFolder _folder = new(new LearnerId("logs", LearnerKind.Learner, "l"), Guid.NewGuid().ToString("N"));
 
-    private SiloServices Silo => cluster.Silos[0];
+    private IJournalStore Journals => cluster.Service<IJournalStore>();
 
     [Theory]
     [InlineData(Fault.None)]
@@ -29,22 +29,22 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         await log.CloseAsync();
         log = await LoadAsync();
         await WriteAsync(log, Enumerable.Range(0, 4500).Select(i => Completed($"e{i}")));
-        var checkpointed = log.Ledger.End;
+        var checkpointed = log.State.End;
         await WriteAsync(log, [Completed("e4999")]);
         await log.CloseAsync();
 
         // With the journal gone up to the last checkpoint, only checkpoints can supply the rest.
-        await Silo.Journals.TrimAsync(log.Ledger.Journal, checkpointed);
-        var loaded = (await LoadAsync()).Ledger;
+        await Journals.TrimAsync(log.State.Journal, checkpointed);
+        var loaded = (await LoadAsync()).State;
 
         Assert.Equal(
             (5000, 4501, 499),
-            (loaded.Tally.Counts.Started, loaded.Tally.Counts.Completed, loaded.Index.Overdue(Monday.AddDays(1), 1000).Length));
-        Assert.Equal(log.Ledger.Tally.Returns, loaded.Tally.Returns);
-        Assert.Equal(log.Ledger.Tally.History.ToPoints(), loaded.Tally.History.ToPoints());
+            (loaded.Totals.Counts.Started, loaded.Totals.Counts.Completed, loaded.Index.Overdue(Monday.AddDays(1), 1000).Length));
+        Assert.Equal(log.State.Totals.Returns, loaded.Totals.Returns);
+        Assert.Equal(log.State.Totals.History.ToPoints(), loaded.Totals.History.ToPoints());
         Assert.All(Enumerable.Range(0, 5000).Select(i => EpisodeKey.Of($"e{i}")), key =>
             Assert.True(
-                log.Ledger.Index.TryGet(key, out var written) && loaded.Index.TryGet(key, out var read) && written == read));
+                log.State.Index.TryGet(key, out var written) && loaded.Index.TryGet(key, out var read) && written == read));
     });
 
     [Fact]
@@ -56,7 +56,7 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         await Assert.ThrowsAsync<StaleWriterException>(() => WriteAsync(second, [Open("b")]));
 
         await Assert.ThrowsAsync<StaleWriterException>(second.CommitAsync);
-        Assert.Equal(1, (await LoadAsync()).Ledger.Tally.Counts.Started);
+        Assert.Equal(1, (await LoadAsync()).State.Totals.Counts.Started);
     });
 
     [Theory]
@@ -79,9 +79,9 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         await log.EraseOlderAsync(Monday.AddDays(9));
 
         Assert.Empty(
-            await Silo.Journals.ReadAsync(log.Ledger.Journal, 0).SelectMany(entry => JournalBatch.ReadAll(entry.Bytes))
+            await Journals.ReadAsync(log.State.Journal, 0).SelectMany(entry => JournalBatch.ReadAll(entry.Bytes))
                 .ToListAsync());
-        Assert.Equal((2, false), (log.Ledger.Tally.Counts.Completed, log.Holds(EpisodeKey.Of("a"))));
+        Assert.Equal((2, false), (log.State.Totals.Counts.Completed, log.Holds(EpisodeKey.Of("a"))));
     });
 
     [Fact]
@@ -95,11 +95,11 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
                 [Completed($"e{minute}", Monday.AddMinutes(minute)) with { Steps = [new(0, 0, minute)] }, Open($"open{minute}")]);
         }
 
-        var shard = new ShardReport(_folder, 0, 0, log.Ledger.End, default, default, OldEnough: Monday.AddMinutes(5), 1, null);
-        var first = await Task.Run(() => TrainingReader.Read(Silo.Journals, [shard], [0], most: 2, default));
+        var shard = new ShardReport(_folder, 0, 0, log.State.End, default, default, OldEnough: Monday.AddMinutes(5), 1, null);
+        var first = await Task.Run(() => TrainingReader.Read(Journals, [shard], [0], most: 2, default));
         var later = await Task.Run(
             () => TrainingReader.Read(
-                Silo.Journals, [shard with { OldEnough = Monday.AddDays(1) }], first.Cursors, most: 10, default));
+                Journals, [shard with { OldEnough = Monday.AddDays(1) }], first.Cursors, most: 10, default));
 
         Assert.Equal([3, 4], first.Episodes.Select(episode => episode.Return));
         Assert.Equal([2, 3, 4, 9], later.Episodes.Select(episode => episode.Return));
@@ -123,6 +123,5 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         await log.CommitAsync();
     }
 
-    private async Task<EpisodeLog> LoadAsync() =>
-        new(Silo, await Ledger.LoadAsync(Silo, _folder, 0), Silo.Instruments.For(_folder.Learner));
+    private Task<EpisodeLog> LoadAsync() => cluster.Service<EpisodeLogLoader>().LoadAsync(_folder, 0);
 }

@@ -1,11 +1,12 @@
 using System.Text;
+using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Journals;
-using Lolipop.Grains.Learners;
 using Lolipop.Grains.Persistence;
 using Lolipop.Grains.Statistics;
-using Lolipop.Grains.Tenants;
 using static Lolipop.Grains.Tests.Support.Samples;
 
 namespace Lolipop.Grains.Tests.Persistence;
@@ -118,9 +119,9 @@ public sealed class StoredRecordTests
 
     private static Checkpoint SampleCheckpoint()
     {
-        var tally = new Tally();
-        Array.ForEach(Episodes, tally.Add);
-        return new Checkpoint(
-            99, tally, [.. Episodes.Select(episode => (EpisodeKey.Of(episode.Id), Slot.Of(episode, inJob: false, 12, 3)))]);
+        var totals = new ShardTotals();
+        Array.ForEach(Episodes, totals.Add);
+        var changes = Episodes.Select(episode => (EpisodeKey.Of(episode.Id), IndexEntry.Of(episode, inJob: false, 12, 3)));
+        return new Checkpoint(99, totals, [.. changes]);
     }
 }

@@ -1,7 +1,9 @@
+using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Journals;
-using Lolipop.Grains.Learners;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Tests.Support;
 using Lolipop.Storage;
@@ -82,8 +84,8 @@ public sealed class ShardTests(GrainCluster cluster)
     private async Task WriteBehindItsBackAsync(LearnerId learner, Episode episode)
     {
         var (key, batch) = (EpisodeKey.Of(episode.Id), new JournalBatch());
-        var shard = (await cluster.Grains.Learner(learner).SurveyAsync())[key.Shard];
+        var shard = (await cluster.Grains.Learner(learner).PollShardsAsync())[key.Shard];
         batch.Add(key, episode);
-        await cluster.Silos[0].Journals.AppendAsync(shard.Folder.Journal(key.Shard), shard.End, batch.Bytes);
+        await cluster.Service<IJournalStore>().AppendAsync(shard.Folder.Journal(key.Shard), shard.End, batch.Bytes);
     }
 }

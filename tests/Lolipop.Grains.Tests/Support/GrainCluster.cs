@@ -1,8 +1,10 @@
 using System.Text.Json;
 using Lolipop.Core.Learning;
-using Lolipop.Grains.Learners;
-using Lolipop.Grains.Shards;
-using Lolipop.Grains.Tenants;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Hosting;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Routing;
+using Lolipop.Grains.Scheduling;
 using Lolipop.Storage.Sqlite;
 using Lolipop.Testing;
 using Lolipop.Testing.Faults;
@@ -42,9 +44,7 @@ public sealed class GrainCluster : IAsyncLifetime, IDisposable
 
     public StorageFaults Faults { get; } = new();
 
-    internal SiloServices[] Silos => [.. _cluster.Silos.Select(silo => silo.ServiceProvider.GetRequiredService<SiloServices>())];
-
-    internal IGrainFactory Grains => Silos[0].Grains;
+    internal IGrainFactory Grains => Service<IGrainFactory>();
 
     public Task InitializeAsync() => _cluster.DeployAsync();
 
@@ -57,6 +57,9 @@ public sealed class GrainCluster : IAsyncLifetime, IDisposable
     }
 
     internal Serializer Serializer => _cluster.Silos[0].ServiceProvider.GetRequiredService<Serializer>();
+
+    internal T Service<T>()
+        where T : notnull => _cluster.Silos[0].ServiceProvider.GetRequiredService<T>();
 
     internal ShardRouter Router(int silo = 0) => _cluster.Silos[silo].ServiceProvider.GetRequiredService<ShardRouter>();
 

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Lolipop.Client;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Problems;
-using Lolipop.Grains;
+using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Hosting;
 using Lolipop.Testing;
 using Lolipop.Testing.Processes;

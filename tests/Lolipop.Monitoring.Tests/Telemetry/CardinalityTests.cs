@@ -1,5 +1,5 @@
 using System.Diagnostics.Metrics;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Telemetry;
 using Lolipop.Monitoring.Tests.Harness;
 using Lolipop.Silo.Telemetry;

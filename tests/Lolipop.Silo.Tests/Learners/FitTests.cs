@@ -48,7 +48,7 @@ public sealed class FitTests(TestServer server) : IDisposable
 
         await learner.FinishManyAsync(started, _ => [Step("s", "a", 1)]);
 
-        Assert.True(clock.Elapsed >= CoordinatorLink.LongestWaitForFit);
+        Assert.True(clock.Elapsed >= FitPacer.LongestWait);
         var status = await learner.GetAsync().Ok();
         Assert.Equal((40, 0), (status["episodes"]!.Whole("completed"), status.Whole("modelVersion")));
         release.Set();

@@ -2,7 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
-using Lolipop.Grains;
+using Lolipop.Grains.Json;
 using Lolipop.Simulation.Environments;
 
 namespace Lolipop.Silo.Tests.Support;

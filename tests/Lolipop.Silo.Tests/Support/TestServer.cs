@@ -1,6 +1,8 @@
-using Lolipop.Grains;
-using Lolipop.Grains.Learners;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Hosting;
+using Lolipop.Storage;
 using Lolipop.Testing;
 using Lolipop.Testing.Faults;
 using Microsoft.Extensions.DependencyInjection;
@@ -86,8 +88,9 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
     /// <summary>The paths of all the journals and blobs under a prefix.</summary>
     public async Task<List<string>> StoredAsync(string prefix)
     {
-        var silo = Services.GetRequiredService<SiloServices>();
-        return await silo.Journals.ListAsync(prefix).Concat(silo.Blobs.ListAsync(prefix)).ToListAsync();
+        var journals = Services.GetRequiredService<IJournalStore>();
+        var blobs = Services.GetRequiredService<IBlobStore>();
+        return await journals.ListAsync(prefix).Concat(blobs.ListAsync(prefix)).ToListAsync();
     }
 
     public async Task DisposeAsync() => await _server!.DisposeAsync();

@@ -1,0 +1,26 @@
+using Lolipop.Core.Covers;
+using Lolipop.Core.Learning;
+using Lolipop.Core.Problems;
+using Lolipop.Grains.Ids;
+
+namespace Lolipop.Grains.Contracts;
+
+/// <summary>
+/// Caches the policy covers of the contexts that hash to one bucket. Buckets keep activations bounded when every context is new.
+/// </summary>
+internal interface IContextGrain : IGrainWithStringKey
+{
+    const int Buckets = 16;
+
+    static int BucketOf(Situation situation) => (int)(situation.Hash % Buckets);
+
+    Task<DecisionReply> DecideAsync(DecisionRequest request);
+}
+
+/// <summary>An episode in need of a policy: its id, and the runtime of its <see cref="Situation"/>.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record DecisionRequest(ModelRef Model, string EpisodeId, Context Context, int? Start, int[] Excluded);
+
+/// <summary>A decision, and the time that its cover took, or null when that was already there.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record DecisionReply(Decision Decision, TimeSpan? CoverTime);

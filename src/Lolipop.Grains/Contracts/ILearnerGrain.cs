@@ -1,0 +1,53 @@
+using Lolipop.Core.Evaluation;
+using Lolipop.Grains.Json;
+using Lolipop.Grains.Statistics;
+
+namespace Lolipop.Grains.Contracts;
+
+internal interface ILearnerGrain : ICoordinatorGrain
+{
+    /// <summary>The status, or null when there is no such learner.</summary>
+    Task<LearnerStatus?> GetStatusAsync();
+
+    Task<ModelList> ListModelsAsync();
+
+    /// <summary>Makes a kept version decide until further notice, or with null, the newest again.</summary>
+    Task PinAsync(long? version);
+}
+
+[GenerateSerializer, Immutable]
+internal sealed record LearnerStatus(
+    string Name,
+    DateTimeOffset CreatedAt,
+    RawJson Spec,
+    EpisodeCounts Episodes,
+    double? MeanReturn,
+    int Epoch,
+    int Segment,
+    long ModelVersion,
+    long LatestModelVersion,
+    bool Pinned,
+    long OracleCalls,
+    string? Oracle,
+    DateTimeOffset? LastFitAt,
+    string? FitError,
+    Gain? Gain);
+
+[GenerateSerializer, Immutable]
+internal sealed record Gain(
+    double Value, double Low, double High, double LearnerMean, double HoldoutMean, long LearnerEpisodes, long HoldoutEpisodes)
+{
+    public static Gain? Of(Returns returns, double returnWidth)
+    {
+        var (_, learner, holdout) = returns;
+        return HoldoutGain.Between(learner, holdout, returnWidth) is { } gain
+            ? new Gain(gain.Value, gain.Low, gain.High, learner.Mean, holdout.Mean, learner.Count, holdout.Count)
+            : null;
+    }
+}
+
+[GenerateSerializer, Immutable]
+internal sealed record ModelList(long? Pinned, ModelInfo[] Models);
+
+[GenerateSerializer, Immutable]
+internal sealed record ModelInfo(long Version, DateTimeOffset CreatedAt, int Episodes, int Epoch, int Segment, string? Oracle);

@@ -1,0 +1,33 @@
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Statistics;
+
+namespace Lolipop.Grains.Contracts;
+
+/// <summary>
+/// The episodes of a learner or job whose ids hash to one shard. Every reply, even a refusal, rests on durable state.
+/// </summary>
+internal interface IShardGrain : IGrainWithStringKey
+{
+    /// <summary>
+    /// Starts episodes, all of which have ids. With <c>alone</c>, the caller has no episode in hand that it could report first.
+    /// </summary>
+    Task<Item<StartReply>[]> StartAsync([Immutable] StartRequest[] requests, bool withPolicy, bool alone);
+
+    Task<Item<StepReply>> StepAsync(string id, StepRequest request);
+
+    /// <summary>
+    /// Reports outcomes. The reply to a batch also waits a little for a young learner's fit, since a caller that plays batch
+    /// after batch would otherwise spend thousands of episodes on a model that has seen none.
+    /// </summary>
+    Task<Item<OutcomeReply>[]> FinishAsync([Immutable] OutcomeRequest[] requests, bool inBatch);
+
+    Task<Item<EpisodeReply>> GetAsync(string id);
+
+    /// <summary>Adds the episodes that are new, unless <paramref name="checkOnly"/>.</summary>
+    Task<ImportResult[]> ImportAsync([Immutable] Episode[] episodes, bool checkOnly);
+
+    Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync();
+
+    /// <summary>Expires what is due, and then reports to the coordinator, which also brings its latest news.</summary>
+    Task WakeAsync();
+}

@@ -1,0 +1,205 @@
+using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Fitting;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Models;
+using Lolipop.Grains.Persistence;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Scheduling;
+using Lolipop.Grains.Telemetry;
+using Lolipop.Storage;
+using Microsoft.Extensions.Logging;
+
+namespace Lolipop.Grains.Coordinators;
+
+/// <summary>
+/// Runs one learner's fits, one at a time and off its turn, so a burst of episodes causes one fit and not a queue of them. A
+/// failed fit is retried with a growing pause, while decisions go on from the old version.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "The token source has no timer, so it holds nothing.")]
+internal sealed partial class Trainer(
+    LearnerFolder folder,
+    ShardRegistry shards,
+    DurableState<LearnerState> stored,
+    ModelStore models,
+    IJournalStore journals,
+    CpuSchedulers cpu,
+    LearnerMeter meter,
+    GrainSettings settings,
+    ILogger<Trainer> logger)
+{
+    private const int FailuresThatEndAJob = 3;
+
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(5);
+
+    private readonly CancellationTokenSource _stop = new();
+    private long[] _cursors = new long[EpisodeKey.Shards];
+    private string? _spec;
+    private (long Version, long Count) _strays;
+    private int _faults;
+    private long _retryAt;
+    private Task _storing = Task.CompletedTask;
+
+    /// <summary>Completes when no fit is running.</summary>
+    public Task Idle { get; private set; } = Task.CompletedTask;
+
+    /// <summary>Why the last fit failed, or null when it didn't.</summary>
+    public string? Error { get; private set; }
+
+    public bool IsDue(LearnerView view)
+    {
+        var usable = shards.Usable;
+        var (learner, snapshot) = view.Latest;
+
+        // Only reading the journals tells which episodes are the segment's own. Until then, all but the known strays may be.
+        var own = usable - snapshot.Episodes - (_strays.Version == snapshot.Version ? _strays.Count : 0);
+        return view.State.End is null && shards.IsComplete && learner.EpisodesUntilFit(snapshot, usable, own) <= 0;
+    }
+
+    /// <summary>Whether a fit is running while a young learner has an eighth more episodes than its model has seen.</summary>
+    public bool IsBehind(LearnerView view) =>
+        !Idle.IsCompleted
+        && view.Latest.Snapshot.Episodes is < Grant.YoungEpisodes and var seen
+        && shards.Usable - seen > seen / 8;
+
+    public void FitIfDue(LearnerView view)
+    {
+        if (Idle.IsCompleted && IsDue(view) && (view.State.Spec != _spec || Stopwatch.GetTimestamp() >= _retryAt))
+        {
+            Idle = FitWhileDueAsync(view);
+        }
+    }
+
+    /// <summary>Cancels the fit, and completes when it can no longer write.</summary>
+    public Task StopAsync()
+    {
+        _stop.Cancel();
+        return Task.WhenAny(_storing);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "A fit of {Tenant}/{Learner} failed. Decisions go on from the last model.")]
+    private static partial void LogFailure(ILogger logger, Exception exception, string tenant, string learner);
+
+    private async Task FitWhileDueAsync(LearnerView view)
+    {
+        // A fit is no part of the request that happened to make it due.
+        await Task.Yield();
+        Activity.Current = null;
+        try
+        {
+            while (IsDue(view))
+            {
+                await FitAsync(view);
+                var state = RequireOwn(await stored.ReadAsync());
+                var latest = await models.GetAsync(state.RefTo(folder.Learner, state.Latest));
+                view = view with { State = state, Latest = latest };
+            }
+
+            Error = null;
+            _faults = 0;
+        }
+        catch (Exception exception)
+        {
+            if (!_stop.IsCancellationRequested)
+            {
+                RetryLaterAsync(exception).Ignore();
+            }
+        }
+    }
+
+    private async Task FitAsync(LearnerView view)
+    {
+        if (view.State.Spec != _spec)
+        {
+            // A wider window reaches back past the cursors.
+            _spec = view.State.Spec;
+            _cursors = new long[EpisodeKey.Shards];
+        }
+
+        using var trace = meter.Trace("fit");
+        var request = new FitRequest(view.Latest, shards.Reports, _cursors, shards.Usable);
+        var started = Stopwatch.GetTimestamp();
+        var result = await cpu.RunFitAsync(
+            folder.Learner.Tenant, Math.Min(request.Usable, request.Most), () => request.Run(journals, _stop.Token));
+        _stop.Token.ThrowIfCancellationRequested();
+        if (result is FitResult.Fitted fitted)
+        {
+            var duration = Stopwatch.GetElapsedTime(started);
+            _storing = StoreAsync(view, fitted);
+            await _storing;
+            _cursors = fitted.Cursors;
+            meter.Fitted(duration);
+
+            // A shard that misses this hears with its next report.
+            shards.WakeAsync().Ignore();
+        }
+        else
+        {
+            var snapshot = request.Model.Snapshot;
+            _strays = (snapshot.Version, request.Usable - snapshot.Episodes - ((FitResult.TooEarly)result).Own);
+        }
+    }
+
+    private async Task StoreAsync(LearnerView view, FitResult.Fitted fitted)
+    {
+        var snapshot = fitted.Snapshot;
+        var model = new StoredModel(
+            await models.WriteAsync(folder, "models", fitted.Bytes),
+            new ModelInfo(
+                snapshot.Version,
+                settings.Clock.GetUtcNow(),
+                snapshot.TrainedOn,
+                snapshot.Segment.Epoch,
+                snapshot.Segment.Layer,
+                snapshot.Description));
+        var end = fitted.JobResult is { } result
+            ? new JobEnd(JobPhase.Done, await models.WriteAsync(folder, "results", result.ToBytes()), result.EstimatedError)
+            : null;
+        models.Keep(view.State.RefTo(folder.Learner, model), new Model(view.Latest.Learner, snapshot));
+
+        var before = view.State;
+        var after = await stored.UpdateAsync(state =>
+        {
+            before = RequireOwn(state);
+            var follows = before.End is null && before.Latest == view.State.Latest;
+            return follows ? before.With(model) with { End = end } : before;
+        });
+        foreach (var dropped in before.Models.Except(after!.Models))
+        {
+            models.DeleteAsync(folder, dropped.Snapshot).Ignore();
+        }
+    }
+
+    private async Task RetryLaterAsync(Exception exception)
+    {
+        var learner = folder.Learner;
+        var transient = Refuse.IsTransient(exception);
+        LogFailure(logger, exception, learner.Tenant, learner.Name);
+        meter.FitFailed();
+        Error = transient ? "Storage didn't answer." : exception.Message;
+        _faults += transient ? 0 : 1;
+        var pause = TimeSpan.FromSeconds(
+            transient ? 1 : Math.Min(LongestPause.TotalSeconds, FirstPause.TotalSeconds * Math.Pow(2, _faults)));
+        _retryAt = Stopwatch.GetTimestamp() + (long)(pause.TotalSeconds * Stopwatch.Frequency);
+        if (learner.IsJob && _faults >= FailuresThatEndAJob)
+        {
+            var failed = new JobEnd(JobPhase.Failed, Failure: Error);
+            await stored.UpdateAsync(state => RequireOwn(state) is { End: null } running ? running with { End = failed } : state);
+        }
+        else
+        {
+            await Task.Delay(pause * 1.1, _stop.Token);
+        }
+
+        // The shards' reports bring the next attempt, or the shards hear that the job has failed.
+        shards.WakeSoon();
+    }
+
+    /// <summary>The state, as long as it is still this incarnation's.</summary>
+    private LearnerState RequireOwn(LearnerState? state) =>
+        state is { Erasing: false } && state.Incarnation == folder.Incarnation
+            ? state
+            : throw new OperationCanceledException();
+}

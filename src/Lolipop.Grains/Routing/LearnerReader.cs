@@ -1,0 +1,57 @@
+using System.Runtime.CompilerServices;
+using Lolipop.Core.RewardFree;
+using Lolipop.Core.Specs;
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Fitting;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Journals;
+using Lolipop.Grains.Models;
+using Lolipop.Storage;
+
+namespace Lolipop.Grains.Routing;
+
+/// <summary>
+/// Reads a learner's or a job's specs, models and episodes on the silo that was asked. The grain only says where they are, so no
+/// bulk passes through it.
+/// </summary>
+internal sealed class LearnerReader(IGrainFactory grains, ModelStore models, IJournalStore journals)
+{
+    public async Task<LearnerSpec> GetSpecAsync(LearnerId learner) => (await GetModelAsync(learner)).Learner.Spec;
+
+    /// <summary>The model that serves, or one of the kept versions.</summary>
+    public async Task<Model> GetModelAsync(LearnerId learner, long? version = null) =>
+        await models.GetAsync(await grains.Coordinator(learner).GetModelAsync(version));
+
+    /// <summary>A job's final model and stored result. It is a conflict unless the job is done.</summary>
+    public async Task<(Model Model, ExplorationResult Result)> GetJobResultAsync(LearnerId job)
+    {
+        var (model, result) = await grains.Job(job).GetResultAsync();
+        var final = await models.GetAsync(model);
+        return (final, ExplorationResult.FromBytes(await models.ReadAsync(model.Folder, result), final.Learner.Problem));
+    }
+
+    /// <summary>Streams the episodes that had closed when it was called, shard by shard. Skipped ones are among them.</summary>
+    /// <param name="learner">Whose episodes.</param>
+    /// <param name="usableOnly">
+    /// Leaves out those that a fit would: the skipped, and those too young for <c>outcomeDelay</c>.
+    /// </param>
+    /// <param name="cancellation">Stops reading.</param>
+    public async IAsyncEnumerable<Episode> ReadClosedAsync(
+        LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        foreach (var shard in await grains.Coordinator(learner).PollShardsAsync())
+        {
+            await foreach (var entry in journals.ReadAsync(shard, from: 0, cancellation))
+            {
+                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true))
+                {
+                    if (!usableOnly || (episode.Teaches(learner.IsJob) && episode.IsOldEnough(shard.OldEnough)))
+                    {
+                        yield return episode;
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Scheduling;
+using Lolipop.Grains.Shards;
+using Lolipop.Grains.Statistics;
+using Lolipop.Grains.Telemetry;
+using Orleans.Concurrency;
+using Orleans.Placement;
+
+namespace Lolipop.Grains;
+
+/// <summary>Runs the episodes of one shard. Reentrant, so that requests that arrive during one commit share the next.</summary>
+[Reentrant, RandomPlacement, GrainType("shard")]
+internal sealed class ShardGrain(
+    LearnerId learner,
+    CoordinatorLink link,
+    ShardLoader loader,
+    EpisodeStarter starter,
+    FitPacer pacer,
+    ShardMaintenance maintenance,
+    LearnerMeter meter,
+    GrainSettings settings) : Grain, IShardGrain
+{
+    private static readonly TimeSpan IdleLife = TimeSpan.FromMinutes(30);
+
+    private readonly TimeProvider _clock = settings.Clock;
+    private ShardView? _lastUsed;
+
+    public async Task<Item<StartReply>[]> StartAsync(StartRequest[] requests, bool withPolicy, bool alone)
+    {
+        var view = await ViewAsync();
+        var replies = await starter.StartAsync(view, requests, withPolicy, alone);
+        await AfterChangeAsync(view);
+        return replies;
+    }
+
+    public async Task<Item<StepReply>> StepAsync(string id, StepRequest request)
+    {
+        var view = await ViewAsync();
+        var reply = await ReportAsync(
+            view,
+            id,
+            (episode, now) => view.Rules.Step(episode, request, now),
+            episode => view.Rules.ReplyTo(episode, request.Step!.Value));
+        await CommitAsync(view);
+        return reply;
+    }
+
+    public async Task<Item<OutcomeReply>[]> FinishAsync(OutcomeRequest[] requests, bool inBatch)
+    {
+        var view = await ViewAsync();
+        var replies = new Item<OutcomeReply>[requests.Length];
+        foreach (var (i, request) in requests.Index())
+        {
+            replies[i] = await ReportAsync(
+                view,
+                request.Id!,
+                (episode, now) => view.Rules.Finish(episode, request, now),
+                episode => new OutcomeReply(episode.Id, episode.Status));
+        }
+
+        await CommitAsync(view);
+        if (inBatch && !learner.IsJob && view.Model.Snapshot.Episodes < Grant.YoungEpisodes)
+        {
+            // The outcomes are durable whatever becomes of this.
+            await Task.WhenAny(pacer.KeepPaceAsync());
+        }
+
+        return replies;
+    }
+
+    public async Task<Item<EpisodeReply>> GetAsync(string id)
+    {
+        var view = await ViewAsync();
+        var episode = await view.Log.UpdateAsync(EpisodeKey.Of(id), found => view.Rules.ExpireIfDue(found, _clock.GetUtcNow()));
+        await CommitAsync(view);
+        return episode is null
+            ? new(id, null, EpisodeRules.Unknown(id))
+            : new(id, EpisodeReply.Of(view.Spec.Problem, episode), null);
+    }
+
+    public async Task<ImportResult[]> ImportAsync(Episode[] episodes, bool checkOnly)
+    {
+        var view = await ViewAsync();
+        var results = new ImportResult[episodes.Length];
+        foreach (var (i, episode) in episodes.Index())
+        {
+            await view.Log.UpdateAsync(EpisodeKey.Of(episode.Id), held =>
+            {
+                results[i] = EpisodeRules.Compare(held, episode);
+                return held ?? (checkOnly ? null : episode);
+            });
+        }
+
+        await CommitAsync(view);
+        return results;
+    }
+
+    public async Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync()
+    {
+        // Orleans copies them on the way out.
+        var totals = (await ViewAsync()).Log.State.Totals;
+        return (totals.History, totals.Mix);
+    }
+
+    public async Task WakeAsync()
+    {
+        await link.SyncAsync();
+        if (loader.View is { } view)
+        {
+            if (await maintenance.RunDueAsync(view))
+            {
+                await link.SyncAsync();
+            }
+
+            maintenance.SetAlarm(view);
+        }
+
+        link.SignalChange();
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        maintenance.Stop();
+        return loader.CloseAsync();
+    }
+
+    private async ValueTask<ShardView> ViewAsync()
+    {
+        var view = await link.ViewAsync();
+        if (!ReferenceEquals(view, _lastUsed))
+        {
+            // A shard with a log is worth keeping. One that a made-up name activated is collected soon.
+            _lastUsed = view;
+            DelayDeactivation(IdleLife);
+        }
+
+        return view;
+    }
+
+    /// <summary>Applies a step or an outcome, unless the episode's time is up, in which case it expires first.</summary>
+    private async ValueTask<Item<T>> ReportAsync<T>(
+        ShardView view, string id, Func<Episode, DateTimeOffset, Episode> rule, Func<Episode, T> reply)
+        where T : class
+    {
+        try
+        {
+            var now = _clock.GetUtcNow();
+            var episode = await view.Log.UpdateAsync(EpisodeKey.Of(id), found => view.Rules.ExpireIfDue(found, now) switch
+            {
+                { Status: not EpisodeStatus.Expired } unexpired => rule(unexpired, now),
+                var unknownOrExpired => unknownOrExpired,
+            });
+
+            // The expiry is staged whatever the rule then says, which can only be a repeat or a refusal.
+            return episode is null
+                ? new(id, null, EpisodeRules.Unknown(id))
+                : new(id, reply(episode.Status == EpisodeStatus.Expired ? rule(episode, now) : episode), null);
+        }
+        catch (Exception exception) when (Refuse.ForInput(exception) is { } refusal)
+        {
+            if (refusal.Code == EpisodeRules.ExpiredCode)
+            {
+                meter.ReportedLate();
+            }
+
+            return new(id, null, refusal);
+        }
+    }
+
+    private async Task CommitAsync(ShardView view)
+    {
+        await view.Log.CommitAsync();
+        await AfterChangeAsync(view);
+    }
+
+    private Task AfterChangeAsync(ShardView view)
+    {
+        maintenance.SetAlarm(view);
+
+        // A job hears before the caller does, so that the caller's next start finds the budget and the segment up to date.
+        if (learner.IsJob)
+        {
+            return link.SyncAsync();
+        }
+
+        link.SyncSoon();
+        return Task.CompletedTask;
+    }
+}

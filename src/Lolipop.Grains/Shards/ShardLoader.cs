@@ -1,0 +1,44 @@
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Journals;
+using Lolipop.Grains.Models;
+using Lolipop.Grains.Scheduling;
+
+namespace Lolipop.Grains.Shards;
+
+/// <summary>Keeps the shard's view in line with its latest grant, and loads the log whenever there is no sound one.</summary>
+internal sealed class ShardLoader(ShardId shard, EpisodeLogLoader logs, ModelStore models, GrainSettings settings)
+{
+    private ShardView? _view;
+
+    /// <summary>The log and model as last heard, or null when the learner doesn't exist or its log must be loaded.</summary>
+    public ShardView? View => _view is { Log.IsBroken: false } ? _view : null;
+
+    /// <summary>The log that was loaded last, even if it has broken since.</summary>
+    public EpisodeLog? Log => _view?.Log;
+
+    /// <summary>
+    /// Takes on the grant that answered a report of <paramref name="reported"/>. Returns whether that report still stands.
+    /// </summary>
+    public async Task<bool> ApplyAsync(Grant grant, ShardView? reported)
+    {
+        var log = reported?.Grant.Model.Folder == grant.Model.Folder ? reported.Log : null;
+        if (log is null)
+        {
+            await CloseAsync();
+            log = await logs.LoadAsync(grant.Model.Folder, shard.Index);
+        }
+
+        _view = new ShardView(log, await models.GetAsync(grant.Model), grant);
+        var delayChanged = log.State.Index.UseDelay(_view.Spec.OutcomeDelay, settings.Clock.GetUtcNow());
+        return !delayChanged && log == reported?.Log;
+    }
+
+    /// <summary>Gives up the log, and completes when its writes have ended.</summary>
+    public Task CloseAsync()
+    {
+        var log = Log;
+        _view = null;
+        return log?.CloseAsync() ?? Task.CompletedTask;
+    }
+}

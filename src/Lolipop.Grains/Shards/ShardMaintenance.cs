@@ -1,0 +1,84 @@
+using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
+using Lolipop.Grains.Scheduling;
+
+namespace Lolipop.Grains.Shards;
+
+/// <summary>
+/// A shard's work that time brings, not a request: expiry, <c>outcomeDelay</c> and retention. It sets one alarm, for the next
+/// thing due, so an idle shard costs nothing.
+/// </summary>
+internal sealed class ShardMaintenance(ShardId shard, IGrainFactory grains, GrainSettings settings)
+{
+    /// <summary>Keeps one turn of maintenance short. The alarm brings the next turn.</summary>
+    private const int MostExpiredAtOnce = 10_000;
+
+    private static readonly TimeSpan ShortestAlarm = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan LongestAlarm = TimeSpan.FromDays(1);
+    private static readonly TimeSpan LongestErasurePeriod = TimeSpan.FromMinutes(10);
+
+    private readonly TimeProvider _clock = settings.Clock;
+    private ITimer? _alarm;
+    private DateTimeOffset _alarmAt = DateTimeOffset.MaxValue;
+    private DateTimeOffset _erasedAt;
+    private Task _erasing = Task.CompletedTask;
+    private bool _stopped;
+
+    /// <summary>Does what is due, and returns whether that changed anything that the coordinator should hear.</summary>
+    public async Task<bool> RunDueAsync(ShardView view)
+    {
+        var now = _clock.GetUtcNow();
+        var index = view.Log.State.Index;
+        var overdue = index.Overdue(now, MostExpiredAtOnce);
+        var oldEnough = index.OldEnough;
+        foreach (var key in overdue)
+        {
+            await view.Log.UpdateAsync(key, episode => view.Rules.ExpireIfDue(episode, now));
+        }
+
+        if (overdue.Length > 0)
+        {
+            await view.Log.CommitAsync();
+        }
+
+        index.Age(now);
+        EraseInBackground(view, now);
+        _alarmAt = DateTimeOffset.MaxValue;
+        return overdue.Length > 0 || index.OldEnough != oldEnough;
+    }
+
+    public void SetAlarm(ShardView view)
+    {
+        if (view.Log.State.Index.NextDue is { } due && due < _alarmAt && !_stopped)
+        {
+            _alarmAt = due;
+            var wait = TimeSpan.FromTicks(Math.Clamp((due - _clock.GetUtcNow()).Ticks, ShortestAlarm.Ticks, LongestAlarm.Ticks));
+            _alarm?.Dispose();
+
+            // The alarm mustn't carry along the trace of whichever request set it.
+            using (ExecutionContext.SuppressFlow())
+            {
+                _alarm = _clock.CreateTimer(_ => Wake(), null, wait, Timeout.InfiniteTimeSpan);
+            }
+        }
+    }
+
+    public void Stop()
+    {
+        _stopped = true;
+        _alarm?.Dispose();
+    }
+
+    private void Wake() => grains.Shard(shard.Learner, shard.Index).WakeAsync().Ignore();
+
+    private void EraseInBackground(ShardView view, DateTimeOffset now)
+    {
+        if (view.Grant.Retention is { } retention && _erasing.IsCompleted
+            && now - _erasedAt >= TimeSpan.FromTicks(Math.Min(retention.Ticks / 10, LongestErasurePeriod.Ticks)))
+        {
+            _erasedAt = now;
+            _erasing = view.Log.EraseOlderAsync(now - retention);
+            _erasing.Ignore();
+        }
+    }
+}

@@ -1,0 +1,98 @@
+using Lolipop.Core.Evaluation;
+using Lolipop.Grains.Episodes;
+
+namespace Lolipop.Grains.Statistics;
+
+/// <summary>How many episodes there are in each status. <c>Started</c> covers all but the imported.</summary>
+[GenerateSerializer, Immutable]
+internal readonly record struct EpisodeCounts(long Started, long Completed, long Expired, long Skipped, long Imported)
+{
+    public long Open => Started - Completed - Expired - Skipped;
+
+    public static EpisodeCounts operator +(EpisodeCounts a, EpisodeCounts b) =>
+        new(
+            a.Started + b.Started,
+            a.Completed + b.Completed,
+            a.Expired + b.Expired,
+            a.Skipped + b.Skipped,
+            a.Imported + b.Imported);
+
+    /// <summary>The counts after one more record.</summary>
+    public EpisodeCounts With(Episode record) => record.Status switch
+    {
+        EpisodeStatus.Open => record.IsStart ? this with { Started = Started + 1 } : this,
+        EpisodeStatus.Completed => this with { Completed = Completed + 1 },
+        EpisodeStatus.Expired => this with { Expired = Expired + 1 },
+        EpisodeStatus.Skipped => this with { Skipped = Skipped + 1 },
+        _ => this with { Imported = Imported + 1 },
+    };
+
+    /// <summary>How many of them <see cref="Episode.Teaches"/>.</summary>
+    public long Teaching(bool inJob) => Completed + Imported + (inJob ? 0 : Expired);
+}
+
+/// <summary>The returns of all served episodes, and of the two sides of the holdout's draw.</summary>
+[GenerateSerializer, Immutable]
+internal readonly record struct Returns(Moments All, Moments Treatment, Moments Holdout)
+{
+    public static Returns operator +(Returns a, Returns b) =>
+        new(a.All + b.All, a.Treatment + b.Treatment, a.Holdout + b.Holdout);
+
+    public Returns With(double value, Arm arm) =>
+        new(
+            All.With(value),
+            arm == Arm.Treatment ? Treatment.With(value) : Treatment,
+            arm == Arm.Holdout ? Holdout.With(value) : Holdout);
+}
+
+/// <summary>A shard's running totals. They are a function of its journal, so replaying it gives them back.</summary>
+internal sealed class ShardTotals
+{
+    public EpisodeCounts Counts { get; private set; }
+
+    public Returns Returns { get; private set; }
+
+    public ReturnHistory History { get; private init; } = new();
+
+    public ActionMix Mix { get; private init; } = new();
+
+    public static ShardTotals Read(BinaryReader reader) => new()
+    {
+        Counts = new(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
+        Returns = new(ReadMoments(reader), ReadMoments(reader), ReadMoments(reader)),
+        History = ReturnHistory.Read(reader),
+        Mix = ActionMix.Read(reader),
+    };
+
+    public void Write(BinaryWriter writer)
+    {
+        foreach (var count in (long[])[Counts.Started, Counts.Completed, Counts.Expired, Counts.Skipped, Counts.Imported])
+        {
+            writer.Write(count);
+        }
+
+        foreach (var moments in (Moments[])[Returns.All, Returns.Treatment, Returns.Holdout])
+        {
+            writer.Write(moments.Count);
+            writer.Write(moments.Sum);
+            writer.Write(moments.SumOfSquares);
+        }
+
+        History.Write(writer);
+        Mix.Write(writer);
+    }
+
+    public void Add(Episode record)
+    {
+        Counts = Counts.With(record);
+        if (record is { Status: EpisodeStatus.Completed or EpisodeStatus.Expired, Serving: { } serving })
+        {
+            var total = record.Return;
+            Returns = Returns.With(total, serving.Arm);
+            History.Add(record.EndsAt, total, serving.IsBaseline);
+            Mix.Add(record.Steps);
+        }
+    }
+
+    private static Moments ReadMoments(BinaryReader reader) => new(reader.ReadInt64(), reader.ReadDouble(), reader.ReadDouble());
+}

@@ -1,0 +1,35 @@
+using Lolipop.Core.Evaluation;
+using Lolipop.Core.Serialization;
+using Lolipop.Grains.Episodes;
+using Lolipop.Logs.Importing;
+
+namespace Lolipop.Silo.Bulk;
+
+/// <summary>A learner's episodes, which come shard by shard, put back in order of their starts in bounded memory.</summary>
+internal sealed class SortedLog : IDisposable
+{
+    private readonly SpillingSorter _sorter = new();
+
+    public int Count { get; private set; }
+
+    public async Task AddAsync(IAsyncEnumerable<Episode> episodes)
+    {
+        await foreach (var episode in episodes)
+        {
+            var key = $"{episode.StartedAt.UtcTicks:x16}{episode.Id}";
+            _sorter.Add(key, BinaryFormat.Encode(writer => writer.WriteEpisode(episode)));
+            Count++;
+        }
+    }
+
+    /// <summary>Up to <paramref name="most"/> of the latest episodes, oldest first.</summary>
+    public IEnumerable<LoggedEpisode> Read(int most = int.MaxValue) =>
+        from record in _sorter.Read().Skip(Count - most)
+        let episode = BinaryFormat.Decode(record.Value, "episode", EpisodeFormat.ReadEpisode)
+        select new LoggedEpisode(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities())
+        {
+            GotBaseline = episode.Serving is { IsBaseline: true },
+        };
+
+    public void Dispose() => _sorter.Dispose();
+}
