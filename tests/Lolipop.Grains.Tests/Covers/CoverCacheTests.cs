@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;

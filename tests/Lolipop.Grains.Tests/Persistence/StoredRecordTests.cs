@@ -1,5 +1,4 @@
 using System.Text;
-using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;

@@ -1,4 +1,3 @@
-using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
