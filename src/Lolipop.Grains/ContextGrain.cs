@@ -21,7 +21,7 @@ internal sealed class ContextGrain(LearnerId learner, ModelStore models, CpuSche
 {
     private ModelCovers? _covers;
 
-    public async Task<DecisionReply> DecideAsync(DecisionRequest request)
+    public async Task<DecisionReply> DecideAsync(DecisionRequest request, CancellationToken cancellation)
     {
         // A cover holds for one spec and model version, so another of either starts afresh.
         if (_covers?.Name != request.Model || _covers.Model.IsFaulted)
@@ -37,17 +37,30 @@ internal sealed class ContextGrain(LearnerId learner, ModelStore models, CpuSche
             return model.Choose(ready, coverTime: null, request.EpisodeId, meter);
         }
 
-        var shared = covers.Computing.GetValueOrDefault(situation);
-        var (cover, time) = await (shared ?? ComputeAsync(covers, model, situation));
-        return model.Choose(cover, shared is null ? time : null, request.EpisodeId, meter);
+        while (covers.Computing.GetValueOrDefault(situation) is { } shared)
+        {
+            try
+            {
+                return model.Choose((await shared.WaitAsync(cancellation)).Cover, coverTime: null, request.EpisodeId, meter);
+            }
+            catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+            {
+                // The caller that it was begun for has gone, and its turn must first clear it away.
+                await Task.Yield();
+            }
+        }
+
+        var (cover, time) = await ComputeAsync(covers, model, situation, cancellation);
+        return model.Choose(cover, time, request.EpisodeId, meter);
     }
 
-    private async Task<(PolicyCover, TimeSpan)> ComputeAsync(ModelCovers covers, Model model, Situation situation)
+    private async Task<(PolicyCover, TimeSpan)> ComputeAsync(
+        ModelCovers covers, Model model, Situation situation, CancellationToken cancellation)
     {
         using var trace = meter.Trace("cover");
         try
         {
-            var computing = cpu.Covers.RunAsync(learner.Tenant, () => model.Cover(situation, meter));
+            var computing = cpu.Covers.RunAsync(learner.Tenant, () => model.Cover(situation, meter, cancellation), cancellation);
             covers.Computing[situation] = computing;
             var (cover, time) = await computing;
             covers.Ready.Offer(model.Learner.Problem, situation, cover);
@@ -63,6 +76,6 @@ internal sealed class ContextGrain(LearnerId learner, ModelStore models, CpuSche
     {
         public CoverCache Ready { get; } = new();
 
-        public Dictionary<Situation, Task<(PolicyCover, TimeSpan)>> Computing { get; } = [];
+        public Dictionary<Situation, Task<(PolicyCover Cover, TimeSpan Time)>> Computing { get; } = [];
     }
 }

@@ -17,6 +17,8 @@ internal abstract class CoordinatorGrain(
 
     protected LearnerLoader Loader => loader;
 
+    protected ShardSupervisor Supervisor => supervisor;
+
     public Task<bool> PutAsync(JsonElement spec) => lifecycle.PutAsync(spec, ReadSpec);
 
     public Task<bool> DeleteAsync() => lifecycle.DeleteAsync();
@@ -39,7 +41,7 @@ internal abstract class CoordinatorGrain(
     public async Task CatchUpAsync()
     {
         var view = await loader.FindFreshAsync() ?? throw id.NotFound();
-        await Task.WhenAny(view.Runtime.Trainer.Idle.WaitAsync(LongestCatchUp));
+        await view.Runtime.Trainer.CatchUpAsync(LongestCatchUp);
     }
 
     public async Task RefreshAsync()

@@ -40,7 +40,8 @@ internal sealed class LearnerGrain(LearnerId id, LearnerLoader loader, LearnerLi
             snapshot.Description,
             state.Latest?.Info.CreatedAt,
             runtime.Trainer.Error,
-            Gain.Of(returns, learner.Problem.Returns.Width));
+            Gain.Of(returns, learner.Problem.Returns.Width),
+            [.. snapshot.Diagnostics.Select(DiagnosticInfo.Of)]);
     }
 
     public async Task<ModelList> ListModelsAsync()
@@ -48,6 +49,8 @@ internal sealed class LearnerGrain(LearnerId id, LearnerLoader loader, LearnerLi
         var state = (await Loader.RequireAsync()).State;
         return new ModelList(state.Pinned, [.. state.Models.Select(model => model.Info)]);
     }
+
+    public Task KeepPaceAsync(ShardReport[] reports, TimeSpan longestWait) => Supervisor.KeepPaceAsync(reports, longestWait);
 
     public Task PinAsync(long? version) =>
         Loader.PublishAsync(state => state with { Pinned = version is { } pinned ? state.Require(pinned).Info.Version : null });

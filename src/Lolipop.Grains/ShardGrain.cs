@@ -14,11 +14,10 @@ namespace Lolipop.Grains;
 /// <summary>Runs the episodes of one shard. Reentrant, so that requests that arrive during one commit share the next.</summary>
 [Reentrant, RandomPlacement, GrainType("shard")]
 internal sealed class ShardGrain(
-    LearnerId learner,
+    ShardId shard,
     CoordinatorLink link,
     ShardLoader loader,
     EpisodeStarter starter,
-    FitPacer pacer,
     ShardMaintenance maintenance,
     LearnerMeter meter,
     GrainSettings settings) : Grain, IShardGrain
@@ -28,10 +27,11 @@ internal sealed class ShardGrain(
     private readonly TimeProvider _clock = settings.Clock;
     private ShardView? _lastUsed;
 
-    public async Task<Item<StartReply>[]> StartAsync(StartRequest[] requests, bool withPolicy, bool alone)
+    public async Task<Item<StartReply>[]> StartAsync(
+        StartRequest[] requests, bool withPolicy, bool alone, CancellationToken cancellation)
     {
         var view = await ViewAsync();
-        var replies = await starter.StartAsync(view, requests, withPolicy, alone);
+        var replies = await starter.StartAsync(view, requests, withPolicy, alone, cancellation);
         await AfterChangeAsync(view);
         return replies;
     }
@@ -48,7 +48,7 @@ internal sealed class ShardGrain(
         return reply;
     }
 
-    public async Task<Item<OutcomeReply>[]> FinishAsync(OutcomeRequest[] requests, bool inBatch)
+    public async Task<FinishReply> FinishAsync(OutcomeRequest[] requests, bool inBatch)
     {
         var view = await ViewAsync();
         var replies = new Item<OutcomeReply>[requests.Length];
@@ -61,14 +61,19 @@ internal sealed class ShardGrain(
                 episode => new OutcomeReply(episode.Id, episode.Status));
         }
 
-        await CommitAsync(view);
-        if (inBatch && !learner.IsJob && view.Model.Snapshot.Episodes < Grant.YoungEpisodes)
+        var isYoung = !shard.Learner.IsJob && view.Model.Snapshot.Episodes < Grant.YoungEpisodes;
+        if (!isYoung || !(inBatch || view.Grant.IsBehind))
         {
-            // The outcomes are durable whatever becomes of this.
-            await Task.WhenAny(pacer.KeepPaceAsync());
+            await CommitAsync(view);
+            return new FinishReply(replies, Report: null);
         }
 
-        return replies;
+        await view.Log.CommitAsync();
+        maintenance.SetAlarm(view);
+
+        // The caller relays the report. The shard's own comes later, in case that is lost.
+        link.SyncLater();
+        return new FinishReply(replies, view.Report(shard.Index));
     }
 
     public async Task<Item<EpisodeReply>> GetAsync(string id)
@@ -181,7 +186,7 @@ internal sealed class ShardGrain(
         maintenance.SetAlarm(view);
 
         // A job hears before the caller does, so that the caller's next start finds the budget and the segment up to date.
-        if (learner.IsJob)
+        if (shard.Learner.IsJob)
         {
             return link.SyncAsync();
         }

@@ -26,6 +26,15 @@ internal sealed class SizedCache<TKey, TValue>(long budget)
         return found;
     }
 
+    public bool TryRemove(TKey key, [MaybeNullWhen(false)] out TValue value)
+    {
+        var wasYoung = _young.Remove(key, out var item);
+        _youngSize -= item.Size;
+        var found = wasYoung || _old.Remove(key, out item);
+        value = item.Value;
+        return found;
+    }
+
     public void Add(TKey key, TValue value, long size)
     {
         if (_youngSize + size > budget / 2)

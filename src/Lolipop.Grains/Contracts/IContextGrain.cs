@@ -14,7 +14,7 @@ internal interface IContextGrain : IGrainWithStringKey
 
     static int BucketOf(Situation situation) => (int)(situation.Hash % Buckets);
 
-    Task<DecisionReply> DecideAsync(DecisionRequest request);
+    Task<DecisionReply> DecideAsync(DecisionRequest request, CancellationToken cancellation = default);
 }
 
 /// <summary>An episode in need of a policy: its id, and the runtime of its <see cref="Situation"/>.</summary>

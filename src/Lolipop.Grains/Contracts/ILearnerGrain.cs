@@ -1,3 +1,5 @@
+using System.Text.Json;
+using Lolipop.Core.Auditing;
 using Lolipop.Core.Evaluation;
 using Lolipop.Grains.Json;
 using Lolipop.Grains.Statistics;
@@ -10,6 +12,9 @@ internal interface ILearnerGrain : ICoordinatorGrain
     Task<LearnerStatus?> GetStatusAsync();
 
     Task<ModelList> ListModelsAsync();
+
+    /// <summary>Takes in shards' reports, and waits for the shards to serve by any fit that they make due.</summary>
+    Task KeepPaceAsync([Immutable] ShardReport[] reports, TimeSpan longestWait);
 
     /// <summary>Makes a kept version decide until further notice, or with null, the newest again.</summary>
     Task PinAsync(long? version);
@@ -31,7 +36,17 @@ internal sealed record LearnerStatus(
     string? Oracle,
     DateTimeOffset? LastFitAt,
     string? FitError,
-    Gain? Gain);
+    Gain? Gain,
+    DiagnosticInfo[] Diagnostics);
+
+/// <summary>Something that a fit found wrong with the model or its data.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record DiagnosticInfo(string Kind, string Detail, DateTimeOffset At)
+{
+    public static DiagnosticInfo Of(Diagnostic diagnostic) => new(NameOf(diagnostic.Kind), diagnostic.Detail, diagnostic.At);
+
+    public static string NameOf(DiagnosticKind kind) => JsonNamingPolicy.CamelCase.ConvertName(kind.ToString());
+}
 
 [GenerateSerializer, Immutable]
 internal sealed record Gain(

@@ -11,15 +11,12 @@ internal interface IShardGrain : IGrainWithStringKey
     /// <summary>
     /// Starts episodes, all of which have ids. With <c>alone</c>, the caller has no episode in hand that it could report first.
     /// </summary>
-    Task<Item<StartReply>[]> StartAsync([Immutable] StartRequest[] requests, bool withPolicy, bool alone);
+    Task<Item<StartReply>[]> StartAsync(
+        [Immutable] StartRequest[] requests, bool withPolicy, bool alone, CancellationToken cancellation);
 
     Task<Item<StepReply>> StepAsync(string id, StepRequest request);
 
-    /// <summary>
-    /// Reports outcomes. The reply to a batch also waits a little for a young learner's fit, since a caller that plays batch
-    /// after batch would otherwise spend thousands of episodes on a model that has seen none.
-    /// </summary>
-    Task<Item<OutcomeReply>[]> FinishAsync([Immutable] OutcomeRequest[] requests, bool inBatch);
+    Task<FinishReply> FinishAsync([Immutable] OutcomeRequest[] requests, bool inBatch);
 
     Task<Item<EpisodeReply>> GetAsync(string id);
 
@@ -31,3 +28,7 @@ internal interface IShardGrain : IGrainWithStringKey
     /// <summary>Expires what is due, and then reports to the coordinator, which also brings its latest news.</summary>
     Task WakeAsync();
 }
+
+/// <summary>What came of some outcomes, and the shard's report if their caller should now wait for the learner's fits.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record FinishReply(Item<OutcomeReply>[] Outcomes, ShardReport? Report);

@@ -34,7 +34,7 @@ internal readonly record struct PermitClaim(long Held, int Wanted);
 internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Permits, Backpressure? Backpressure)
 {
     /// <summary>Past this many episodes, a model that is a few fits late costs next to nothing.</summary>
-    public const int YoungEpisodes = 5000;
+    public const int YoungEpisodes = 25_000;
 
     /// <summary>How long a grant is good for. A coordinator watches its shards for longer than this after they ask.</summary>
     public static readonly TimeSpan Lifetime = TimeSpan.FromSeconds(30);

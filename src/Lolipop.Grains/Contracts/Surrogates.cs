@@ -6,6 +6,7 @@ using Lolipop.Core.Problems;
 using Lolipop.Core.RewardFree;
 using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Json;
 
 namespace Lolipop.Grains.Contracts;
 
@@ -76,4 +77,20 @@ internal sealed class AccuracyConverter : IConverter<Accuracy, AccuracySurrogate
 
     public AccuracySurrogate ConvertToSurrogate(in Accuracy value) =>
         new(value.Epsilon, value.Delta, value.Enough, value.EpisodesNeeded, value.PaperEpisodes);
+}
+
+[GenerateSerializer, Immutable]
+internal readonly record struct PolicySurrogate(byte[][] States, byte[][] Actions, ushort[] Table);
+
+[RegisterConverter]
+internal sealed class PolicyTableConverter : IConverter<PolicyTable, PolicySurrogate>
+{
+    public PolicyTable ConvertFromSurrogate(in PolicySurrogate surrogate) =>
+        new(new Policy(surrogate.States.Length, surrogate.Table), surrogate.States, surrogate.Actions);
+
+    public PolicySurrogate ConvertToSurrogate(in PolicyTable value)
+    {
+        var (states, actions, table) = value.Compact();
+        return new(states, actions, table);
+    }
 }

@@ -81,6 +81,15 @@ internal sealed class ShardRegistry
         return true;
     }
 
+    /// <summary>Takes in a report that came by way of a caller, if the shard's own haven't got as far.</summary>
+    public void RecordRelayed(ShardReport report)
+    {
+        if (report.End > _reports[report.Shard]?.End)
+        {
+            TryRecord(report, _permits[report.Shard], starting: false);
+        }
+    }
+
     /// <summary>Gives a shard more permits, and returns how many it then holds.</summary>
     public long Give(int shard, long more) => _permits[shard] += more;
 

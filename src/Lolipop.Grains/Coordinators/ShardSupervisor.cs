@@ -46,6 +46,20 @@ internal sealed class ShardSupervisor(
         };
     }
 
+    public async Task KeepPaceAsync(ShardReport[] reports, TimeSpan longestWait)
+    {
+        if (await loader.FindAsync() is { Runtime: var runtime } view)
+        {
+            foreach (var report in reports.Where(report => report.Folder == runtime.Folder))
+            {
+                runtime.Shards.RecordRelayed(report);
+            }
+
+            Observe(view);
+            await runtime.Trainer.CatchUpAsync(longestWait);
+        }
+    }
+
     /// <summary>Resumes whatever a crash may have left undone, and wakes the shards if they have something due.</summary>
     public void OnReminder(LearnerView view)
     {
@@ -65,6 +79,7 @@ internal sealed class ShardSupervisor(
             state,
             snapshot.Segment,
             snapshot.HeldOutError,
+            snapshot.Diagnostics,
             runtime.Shards.Counts,
             runtime.Shards.Returns,
             learner.Problem.Returns.Width,

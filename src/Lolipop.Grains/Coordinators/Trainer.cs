@@ -8,7 +8,6 @@ using Lolipop.Grains.Persistence;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Grains.Telemetry;
-using Lolipop.Storage;
 using Microsoft.Extensions.Logging;
 
 namespace Lolipop.Grains.Coordinators;
@@ -23,13 +22,14 @@ internal sealed partial class Trainer(
     ShardRegistry shards,
     DurableState<LearnerState> stored,
     ModelStore models,
-    IJournalStore journals,
+    TrainingReader reader,
     CpuSchedulers cpu,
     LearnerMeter meter,
     GrainSettings settings,
     ILogger<Trainer> logger)
 {
     private const int FailuresThatEndAJob = 3;
+    private const int FewEpisodes = 4;
 
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(5);
@@ -40,10 +40,9 @@ internal sealed partial class Trainer(
     private (long Version, long Count) _strays;
     private int _faults;
     private long _retryAt;
+    private Task _running = Task.CompletedTask;
     private Task _storing = Task.CompletedTask;
-
-    /// <summary>Completes when no fit is running.</summary>
-    public Task Idle { get; private set; } = Task.CompletedTask;
+    private Task _announcing = Task.CompletedTask;
 
     /// <summary>Why the last fit failed, or null when it didn't.</summary>
     public string? Error { get; private set; }
@@ -60,15 +59,28 @@ internal sealed partial class Trainer(
 
     /// <summary>Whether a fit is running while a young learner has an eighth more episodes than its model has seen.</summary>
     public bool IsBehind(LearnerView view) =>
-        !Idle.IsCompleted
+        !_running.IsCompleted
         && view.Latest.Snapshot.Episodes is < Grant.YoungEpisodes and var seen
-        && shards.Usable - seen > seen / 8;
+        && shards.Usable - seen > Math.Max(FewEpisodes, seen / 8);
 
     public void FitIfDue(LearnerView view)
     {
-        if (Idle.IsCompleted && IsDue(view) && (view.State.Spec != _spec || Stopwatch.GetTimestamp() >= _retryAt))
+        if (_running.IsCompleted && IsDue(view) && (view.State.Spec != _spec || Stopwatch.GetTimestamp() >= _retryAt))
         {
-            Idle = FitWhileDueAsync(view);
+            _running = FitWhileDueAsync(view);
+        }
+    }
+
+    /// <summary>Completes when no fit is running and the shards have heard of the last one, or after the time given.</summary>
+    public async Task CatchUpAsync(TimeSpan longestWait)
+    {
+        // Neither a slow fit nor a shard that is out of reach is the caller's failure.
+        await Task.WhenAny(WaitAsync().WaitAsync(longestWait));
+
+        async Task WaitAsync()
+        {
+            await _running;
+            await _announcing;
         }
     }
 
@@ -76,6 +88,7 @@ internal sealed partial class Trainer(
     public Task StopAsync()
     {
         _stop.Cancel();
+        reader.Forget(folder);
         return Task.WhenAny(_storing);
     }
 
@@ -122,7 +135,7 @@ internal sealed partial class Trainer(
         var request = new FitRequest(view.Latest, shards.Reports, _cursors, shards.Usable);
         var started = Stopwatch.GetTimestamp();
         var result = await cpu.RunFitAsync(
-            folder.Learner.Tenant, Math.Min(request.Usable, request.Most), () => request.Run(journals, _stop.Token));
+            folder.Learner.Tenant, Math.Min(request.Usable, request.Most), () => request.Run(reader, _stop.Token));
         _stop.Token.ThrowIfCancellationRequested();
         if (result is FitResult.Fitted fitted)
         {
@@ -133,7 +146,8 @@ internal sealed partial class Trainer(
             meter.Fitted(duration);
 
             // A shard that misses this hears with its next report.
-            shards.WakeAsync().Ignore();
+            _announcing = shards.WakeAsync();
+            _announcing.Ignore();
         }
         else
         {

@@ -23,7 +23,8 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
     private string? _spec;
     private int _quickCovers;
 
-    public async ValueTask<Decision> DecideAsync(ModelRef name, Model model, Situation situation, string episodeId)
+    public async ValueTask<Decision> DecideAsync(
+        ModelRef name, Model model, Situation situation, string episodeId, CancellationToken cancellation = default)
     {
         if (name.Spec != _spec)
         {
@@ -33,7 +34,8 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
 
         var (decision, coverTime) = _quickCovers >= Proof && !_met.Repeats(situation.Hash)
             ? DecideHere(model, situation, episodeId)
-            : await GrainOf(situation).DecideAsync(new(name, episodeId, situation.Context, situation.Start, situation.Excluded));
+            : await GrainOf(situation).DecideAsync(
+                new(name, episodeId, situation.Context, situation.Start, situation.Excluded), cancellation);
         if (coverTime is not null && name.Spec == _spec)
         {
             _quickCovers = coverTime < _quick ? Math.Min(4 * Proof, _quickCovers + 1) : _quickCovers * 3 / 4;
@@ -45,7 +47,7 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
     private DecisionReply DecideHere(Model model, Situation situation, string episodeId)
     {
         using var trace = meter.Trace("cover");
-        var (cover, time) = model.Cover(situation, meter);
+        var (cover, time) = model.Cover(situation, meter, CancellationToken.None);
         return model.Choose(cover, time, episodeId, meter);
     }
 

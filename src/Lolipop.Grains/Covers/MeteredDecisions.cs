@@ -10,10 +10,11 @@ namespace Lolipop.Grains.Covers;
 /// <summary>The two halves of a decision, recorded alike wherever they run.</summary>
 internal static class MeteredDecisions
 {
-    public static (PolicyCover Cover, TimeSpan Time) Cover(this Model model, Situation situation, LearnerMeter meter)
+    public static (PolicyCover Cover, TimeSpan Time) Cover(
+        this Model model, Situation situation, LearnerMeter meter, CancellationToken cancellation)
     {
         var started = Stopwatch.GetTimestamp();
-        var cover = model.Learner.Cover(model.Snapshot, situation);
+        var cover = model.Learner.Cover(model.Snapshot, situation, cancellation);
         var time = Stopwatch.GetElapsedTime(started);
         meter.Covered(cover, time);
         return (cover, time);

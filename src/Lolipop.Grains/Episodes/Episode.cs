@@ -5,23 +5,35 @@ using Lolipop.Grains.Json;
 
 namespace Lolipop.Grains.Episodes;
 
-/// <summary>
-/// Everything about one episode at one moment. A journal holds one of these for each change, so the latest is all that anyone
-/// needs.
-/// </summary>
+/// <summary>Everything about one episode at one moment.</summary>
 internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset StartedAt, Context Context, Step[] Steps)
 {
     /// <summary>How the episode was decided, or null when it was imported.</summary>
     public Serving? Serving { get; init; }
 
-    /// <summary>An imported episode's action probabilities, NaN where its log had none.</summary>
+    /// <summary>The only actions that it could get, ascending, or null when it was given no such list.</summary>
+    public int[]? Offered { get; init; }
+
+    /// <summary>Each step's action probability where there is no decision to give it, and NaN where that isn't known.</summary>
     public double[] LoggedProbabilities { get; init; } = [];
+
+    /// <summary>How many episodes an imported one stands for, when its log kept only a sample.</summary>
+    public double Weight { get; init; } = 1;
+
+    /// <summary>Whether an imported episode's log says that it got the baseline.</summary>
+    public bool LoggedHoldout { get; init; }
+
+    /// <summary>When an imported episode started, if its log says.</summary>
+    public DateTimeOffset? LoggedAt { get; init; }
 
     /// <summary>The state after the last step, as reported. For an open episode it is where the pending step is taken.</summary>
     public int? Next { get; init; }
 
     /// <summary>When an open episode will expire, or when any other closed.</summary>
     public DateTimeOffset EndsAt { get; init; }
+
+    /// <summary>Which actions its start allowed.</summary>
+    public ActionFilter Filter => new(Offered, Serving?.Excluded ?? []);
 
     public bool IsOpen => Status == EpisodeStatus.Open;
 
@@ -35,12 +47,18 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
         new(id, EpisodeStatus.Imported, default, context, steps) { LoggedProbabilities = probabilities };
 
     /// <summary>Each step's action probability, NaN where it isn't known.</summary>
-    public double[] ActionProbabilities() => Serving?.Decision.ActionProbabilities(Steps) ?? LoggedProbabilities;
+    public double[] ActionProbabilities() =>
+        Serving is { HasDecision: true } ? Serving.Decision.ActionProbabilities(Steps) : LoggedProbabilities;
+
+    /// <summary>The episode with its action probabilities in place of the decision, which is all that its readers need.</summary>
+    public Episode WithoutDecision() => Serving is { HasDecision: true }
+        ? this with { Serving = Serving.WithDecision([]), LoggedProbabilities = ActionProbabilities() }
+        : this;
 
     public Trajectory ToTrajectory() => new(Context, Steps, Serving?.ModelVersion ?? -1)
     {
         Time = StartedAt.UtcTicks,
-        LoggedProbabilities = LoggedProbabilities,
+        LoggedProbabilities = Serving is null ? LoggedProbabilities : [],
     };
 
     /// <summary>
@@ -59,7 +77,15 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
 internal sealed record Serving(
     int Start, int[] Excluded, byte[] DecisionBytes, long ModelVersion, int Epoch, int Segment, Arm Arm)
 {
-    /// <summary>Decoded on first use, since a fit reads a million episodes and none of their decisions.</summary>
+    /// <summary>The spec's <c>holdoutShare</c> at the start, or 0 where format 1 didn't keep it.</summary>
+    public double HoldoutShare { get; init; }
+
+    /// <summary>A hash of the spec's baseline at the start, or 0 when there was none or format 1 didn't keep it.</summary>
+    public uint Baseline { get; init; }
+
+    public bool HasDecision => DecisionBytes.Length > 0;
+
+    /// <summary>Decoded on first use.</summary>
     public Decision Decision
     {
         get => field ??= Decision.FromBytes(DecisionBytes);
@@ -67,6 +93,8 @@ internal sealed record Serving(
     }
 
     public bool IsBaseline => Arm is Arm.Holdout or Arm.Shadow;
+
+    public Serving WithDecision(byte[] bytes) => this with { DecisionBytes = bytes, Decision = null! };
 }
 
 /// <summary>The numbers are stored.</summary>

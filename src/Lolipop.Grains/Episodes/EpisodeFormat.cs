@@ -6,84 +6,129 @@ namespace Lolipop.Grains.Episodes;
 /// <summary>The stored form of an <see cref="Episode"/>.</summary>
 internal static class EpisodeFormat
 {
-    private const byte Format = 1;
+    public const byte Format = 2;
+
+    /// <summary>Which of the fields that most episodes lack are there. The numbers are stored.</summary>
+    [Flags]
+    private enum Extras
+    {
+        None = 0,
+        Offered = 1,
+        Comparison = 2,
+        Weight = 4,
+        LoggedHoldout = 8,
+        LoggedAt = 16,
+        All = 31,
+    }
 
     public static void WriteEpisode(this BinaryWriter writer, Episode episode)
     {
+        var extras = ExtrasOf(episode);
         writer.Write(Format);
         writer.Write(episode.Id);
         writer.WriteCount((int)episode.Status);
+        writer.WriteCount((int)extras);
         writer.WriteTime(episode.StartedAt);
-        writer.WriteTime(episode.EndsAt);
         episode.Context.Write(writer);
-        writer.WriteCount(episode.Steps.Length);
-        foreach (var step in episode.Steps)
+        writer.WriteSteps(episode.Steps);
+        writer.WriteTime(episode.EndsAt);
+        writer.WriteOptionalIndex(episode.Next);
+        writer.WriteCount(episode.LoggedProbabilities.Length);
+        foreach (var probability in episode.LoggedProbabilities)
         {
-            writer.WriteCount(step.State);
-            writer.WriteCount(step.Action);
-            writer.Write(step.Reward);
+            writer.WriteShortDouble(probability);
         }
 
-        writer.WriteCount(episode.Next + 1 ?? 0);
+        if (episode.Offered is { } offered)
+        {
+            writer.WriteActions(offered);
+        }
+
+        if (extras.HasFlag(Extras.Weight))
+        {
+            writer.Write(episode.Weight);
+        }
+
+        if (episode.LoggedAt is { } loggedAt)
+        {
+            writer.WriteTime(loggedAt);
+        }
+
         if (episode.Serving is { } serving)
         {
-            WriteServing(writer, serving);
-        }
-        else
-        {
-            writer.WriteNumbers<double>(episode.LoggedProbabilities);
+            WriteServing(writer, serving, extras);
         }
     }
 
     public static Episode ReadEpisode(this BinaryReader reader)
     {
-        reader.ExpectVersion(Format, "episode");
-        var id = reader.ReadString();
-        var status = (EpisodeStatus)reader.ReadIndex((int)EpisodeStatus.Imported + 1);
-        var startedAt = reader.ReadTime();
-        var endsAt = reader.ReadTime();
-        var context = Context.Read(reader);
-        var steps = new Step[reader.ReadCount(itemBytes: 10)];
-        for (var i = 0; i < steps.Length; i++)
+        var format = reader.ReadByte();
+        BinaryFormat.CheckVersion(format, Format, "episode");
+        if (format == 1)
         {
-            steps[i] = new Step(reader.ReadIndex(int.MaxValue), reader.ReadIndex(ushort.MaxValue), reader.ReadDouble());
+            return EpisodeFormat1.Read(reader);
         }
 
-        return new Episode(id, status, startedAt, context, steps)
+        var id = reader.ReadString();
+        var status = (EpisodeStatus)reader.ReadIndex((int)EpisodeStatus.Imported + 1);
+        var extras = (Extras)reader.ReadIndex((int)Extras.All + 1);
+        return new Episode(id, status, reader.ReadTime(), Context.Read(reader), reader.ReadSteps())
         {
-            EndsAt = endsAt,
-            Next = reader.ReadIndex(int.MaxValue) is > 0 and var next ? next - 1 : null,
-            Serving = status == EpisodeStatus.Imported ? null : ReadServing(reader),
-            LoggedProbabilities = status == EpisodeStatus.Imported ? reader.ReadNumbers<double>() : [],
+            EndsAt = reader.ReadTime(),
+            Next = reader.ReadOptionalIndex(),
+            LoggedProbabilities = ReadProbabilities(reader),
+            Offered = extras.HasFlag(Extras.Offered) ? reader.ReadActions() : null,
+            Weight = extras.HasFlag(Extras.Weight) ? reader.ReadDouble() : 1,
+            LoggedAt = extras.HasFlag(Extras.LoggedAt) ? reader.ReadTime() : null,
+            LoggedHoldout = extras.HasFlag(Extras.LoggedHoldout),
+            Serving = status == EpisodeStatus.Imported ? null : ReadServing(reader, extras),
         };
     }
 
-    public static void WriteTime(this BinaryWriter writer, DateTimeOffset time) => writer.Write(time.UtcTicks);
+    private static Extras ExtrasOf(Episode episode) =>
+        (episode.Offered is null ? Extras.None : Extras.Offered)
+        | (episode.Serving is null or { HoldoutShare: 0, Baseline: 0 } ? Extras.None : Extras.Comparison)
+        | (episode.Weight == 1 ? Extras.None : Extras.Weight)
+        | (episode.LoggedHoldout ? Extras.LoggedHoldout : Extras.None)
+        | (episode.LoggedAt is null ? Extras.None : Extras.LoggedAt);
 
-    public static DateTimeOffset ReadTime(this BinaryReader reader)
+    private static double[] ReadProbabilities(BinaryReader reader)
     {
-        var ticks = reader.ReadInt64();
-        BinaryFormat.Require(ticks >= 0 && ticks <= DateTimeOffset.MaxValue.UtcTicks);
-        return new DateTimeOffset(ticks, TimeSpan.Zero);
+        var probabilities = reader.ReadCount() is > 0 and var count ? new double[count] : [];
+        for (var i = 0; i < probabilities.Length; i++)
+        {
+            probabilities[i] = reader.ReadShortDouble();
+        }
+
+        return probabilities;
     }
 
-    private static void WriteServing(BinaryWriter writer, Serving serving)
+    private static void WriteServing(BinaryWriter writer, Serving serving, Extras extras)
     {
         writer.WriteCount(serving.Start);
-        writer.WriteNumbers<int>(serving.Excluded);
+        writer.WriteActions(serving.Excluded);
         writer.WriteNumbers<byte>(serving.DecisionBytes);
         writer.Write7BitEncodedInt64(serving.ModelVersion);
         writer.WriteCount(serving.Epoch);
         writer.WriteCount(serving.Segment);
         writer.WriteCount((int)serving.Arm);
+        if (extras.HasFlag(Extras.Comparison))
+        {
+            writer.WriteShortDouble(serving.HoldoutShare);
+            writer.Write(serving.Baseline);
+        }
     }
 
-    private static Serving ReadServing(BinaryReader reader) => new(
+    private static Serving ReadServing(BinaryReader reader, Extras extras) => new(
         reader.ReadIndex(int.MaxValue),
-        reader.ReadNumbers<int>(),
+        reader.ReadActions(),
         reader.ReadNumbers<byte>(),
         reader.Read7BitEncodedInt64(),
         reader.ReadIndex(int.MaxValue),
         reader.ReadIndex(int.MaxValue),
-        (Arm)reader.ReadIndex((int)Arm.Shadow + 1));
+        (Arm)reader.ReadIndex((int)Arm.Shadow + 1))
+    {
+        HoldoutShare = extras.HasFlag(Extras.Comparison) ? reader.ReadShortDouble() : 0,
+        Baseline = extras.HasFlag(Extras.Comparison) ? reader.ReadUInt32() : 0,
+    };
 }

@@ -11,7 +11,8 @@ internal sealed record StartRequest(
     [property: JsonConverter(typeof(IdConverter))] string? Id = null,
     JsonElement? Context = null,
     string? State = null,
-    string?[]? Exclude = null);
+    string?[]? Exclude = null,
+    string?[]? Offer = null);
 
 [GenerateSerializer, Immutable, JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record StepRequest(int? Step = null, Reward? Reward = null, string? Next = null, string? Action = null);

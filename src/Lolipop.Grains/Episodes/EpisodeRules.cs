@@ -1,3 +1,4 @@
+using System.Collections;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Refusals;
@@ -20,12 +21,14 @@ internal sealed class EpisodeRules(LearnerSpec spec)
         new(404, "episode_not_found", $"There is no episode {Refuse.Quote(id)}. Check the id, or start it first.");
 
     /// <summary>Checks that a start is a repeat of the one that made an episode, and returns how that was served.</summary>
-    public static Serving RequireSameStart(Episode episode, Context context, int start, int[] excluded)
+    public static Serving RequireSameStart(Episode episode, Context context, int start, ActionFilter filter)
     {
         var differs = episode.Serving is not { } serving ? "was imported"
             : !episode.Context.Equals(context) ? "was started with another context"
             : serving.Start != start ? "was started in another state"
-            : !serving.Excluded.AsSpan().SequenceEqual(excluded) ? "was started with another exclude"
+            : !serving.Excluded.AsSpan().SequenceEqual(filter.Excluded) ? "was started with another exclude"
+            : !StructuralComparisons.StructuralEqualityComparer.Equals(episode.Offered, filter.Offered)
+                ? "was started with another offer"
             : null;
         return differs is null ? episode.Serving! : throw Conflict(episode, $"{differs}. Give a new episode a new id");
     }
@@ -156,12 +159,10 @@ internal sealed class EpisodeRules(LearnerSpec spec)
 
     private int ServedAction(Episode episode, int step, int state)
     {
-        var serving = episode.Serving!;
-        var action = serving.Decision.Action(_problem, step, state);
+        var filter = episode.Filter;
+        var action = episode.Serving!.Decision.Action(_problem, step, state);
 
-        // A state that was added after the decision is unknown to its policy, and so was to its exclusions.
-        return serving.Excluded.Contains(action)
-            ? _problem.Allowed[state].Except(serving.Excluded).FirstOrDefault(action)
-            : action;
+        // A state that was added after the decision is unknown to its policy, and so was to its filter.
+        return filter.Allows(action) ? action : _problem.Allowed[state].FirstOrDefault(filter.Allows, action);
     }
 }

@@ -3,7 +3,6 @@ using Lolipop.Core.RewardFree;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Models;
-using Lolipop.Storage;
 
 namespace Lolipop.Grains.Fitting;
 
@@ -12,10 +11,10 @@ internal sealed record FitRequest(Model Model, ShardReport[] Shards, long[] Curs
 {
     public int Most => Model.Learner.Spec.MostTrainedOn;
 
-    public FitResult Run(IJournalStore journals, CancellationToken cancellation)
+    public FitResult Run(TrainingReader reader, CancellationToken cancellation)
     {
         var (learner, snapshot) = Model;
-        var (episodes, cursors) = TrainingReader.Read(journals, Shards, Cursors, Most, cancellation);
+        var (episodes, cursors) = reader.Read(Shards, Cursors, Most, cancellation);
         var own = episodes.Indices.Count(index => episodes.ModelVersionOf(index) == snapshot.Version);
 
         // A paper segment longer than a fit can read is complete when all that was read is its own.

@@ -5,13 +5,17 @@ namespace Lolipop.Grains.Fitting;
 
 /// <summary>
 /// Keeps the <paramref name="most"/> episodes that started last, in bounded memory however many are added. Those that started
-/// together stay in the order that they were added. Room is made at once for the <paramref name="expected"/> number.
+/// together stay in the order of their shards and then of their adding. Room is made at once for the <paramref name="expected"/>
+/// number.
 /// </summary>
 internal sealed class LatestEpisodes(int most, int expected)
 {
     private readonly List<Origin> _origins = new(expected);
     private TrajectoryTable _table = new(expected);
     private long _earliestKept;
+
+    /// <summary>About how much memory the episodes take.</summary>
+    public long Bytes { get; private set; }
 
     public void Add(Episode episode, int shard, long position)
     {
@@ -22,9 +26,11 @@ internal sealed class LatestEpisodes(int most, int expected)
 
         _origins.Add(new Origin(episode.StartedAt.UtcTicks, _table.Count, shard, position));
         _table.Add(episode.ToTrajectory());
-        if (_origins.Count > most + (most / 4) + 1024)
+        Bytes += SizeOf(episode);
+        if (_table.Count > most + (most / 4) + 1024)
         {
             // Only a copy frees the steps and contexts of those that are dropped.
+            Bytes = Bytes / _table.Count * most;
             _table = TrajectoryTable.Copy(Trim(), capacity: _origins.Capacity);
             for (var row = 0; row < _origins.Count; row++)
             {
@@ -47,6 +53,18 @@ internal sealed class LatestEpisodes(int most, int expected)
         return table;
     }
 
+    private static long SizeOf(Episode episode)
+    {
+        var values = episode.Context.Values;
+        long bytes = 100 + (20 * episode.Steps.Length) + (8 * values.Numbers.Length);
+        foreach (var category in values.Categories)
+        {
+            bytes += 8 + (2 * (category?.Length ?? 0));
+        }
+
+        return bytes;
+    }
+
     private TrajectoryTable Trim()
     {
         _origins.Sort();
@@ -56,6 +74,9 @@ internal sealed class LatestEpisodes(int most, int expected)
 
     private readonly record struct Origin(long Ticks, int Row, int Shard, long Position) : IComparable<Origin>
     {
-        public int CompareTo(Origin other) => Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : Row.CompareTo(other.Row);
+        public int CompareTo(Origin other) =>
+            Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks)
+            : Shard != other.Shard ? Shard.CompareTo(other.Shard)
+            : Row.CompareTo(other.Row);
     }
 }

@@ -1,6 +1,8 @@
 using Lolipop.Core.Numerics;
 using Lolipop.Core.Problems;
+using Lolipop.Grains.Caching;
 using Lolipop.Grains.Contracts;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Journals;
 using Lolipop.Storage;
 
@@ -9,32 +11,44 @@ namespace Lolipop.Grains.Fitting;
 /// <summary>The trajectories for a fit, oldest first, and for each shard where the next fit can begin reading.</summary>
 internal sealed record TrainingData(TrajectoryTable Episodes, long[] Cursors);
 
-/// <summary>Reads a fit's episodes from the journals. It blocks, and belongs on a fit's own thread.</summary>
-internal static class TrainingReader
+/// <summary>
+/// Reads fits' episodes from the journals. It keeps what it read for a small learner, whose fits come in quick succession, so
+/// the next one reads only what is new. It blocks, and belongs on a fit's own thread.
+/// </summary>
+internal sealed class TrainingReader(IJournalStore journals)
 {
+    private const long Budget = 64 << 20;
+    private const long LargestKept = Budget / 4;
+
+    private readonly SizedCache<LearnerFolder, Reading> _readings = new(Budget);
+    private readonly Lock _gate = new();
+
     /// <summary>
     /// The latest <paramref name="most"/> usable episodes, in an order that depends only on what the journals hold.
     /// </summary>
-    public static TrainingData Read(
-        IJournalStore journals, ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation)
+    public TrainingData Read(ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation)
     {
+        var folder = shards[0].Folder;
+        var inJob = folder.Learner.IsJob;
+        var kept = Take(folder) is { } last && last.LeadsTo(shards, cursors, most) ? last : null;
+
         // The cursors lead to the episodes of the last fit and those since, which are a few percent more.
-        var expected = (int)Math.Min(most + (most / 8), shards.Sum(shard => shard.Counts.Teaching(shard.Folder.Learner.IsJob)));
-        var latest = new LatestEpisodes(most, expected);
+        var expected = (int)Math.Min(most + (most / 8), shards.Sum(shard => shard.Counts.Teaching(inJob)));
+        var latest = kept?.Episodes ?? new LatestEpisodes(most, expected);
         var next = Array.ConvertAll(shards, shard => shard.End);
         foreach (var shard in shards)
         {
-            var entries = journals.ReadAsync(shard, cursors[shard.Shard], cancellation);
+            var entries = journals.ReadAsync(shard, kept?.Shards[shard.Shard].End ?? cursors[shard.Shard], cancellation);
             foreach (var entry in entries.ToBlockingEnumerable(cancellation))
             {
                 Pace.MayPause();
-                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true))
+                foreach (var episode in JournalBatch.ReadClosed(entry.Bytes, shard.Floor))
                 {
                     if (!episode.IsOldEnough(shard.OldEnough))
                     {
                         next[shard.Shard] = Math.Min(next[shard.Shard], entry.Position);
                     }
-                    else if (episode.Teaches(shard.Folder.Learner.IsJob))
+                    else if (episode.Teaches(inJob))
                     {
                         latest.Add(episode, shard.Shard, entry.Position);
                     }
@@ -42,14 +56,36 @@ internal static class TrainingReader
             }
         }
 
-        return new TrainingData(latest.ToTable(next), next);
+        var passedOverNone = Array.TrueForAll(shards, shard => next[shard.Shard] == shard.End);
+        var data = new TrainingData(latest.ToTable(next), next);
+        if (passedOverNone && latest.Bytes <= LargestKept)
+        {
+            lock (_gate)
+            {
+                _readings.Add(folder, new Reading(latest, shards, next, most), latest.Bytes);
+            }
+        }
+
+        return data;
     }
 
-    /// <summary>The entries of a shard that its report covers, from a position on.</summary>
-    public static IAsyncEnumerable<JournalEntry> ReadAsync(
-        this IJournalStore journals, ShardReport shard, long from, CancellationToken cancellation) =>
-        Math.Max(from, shard.Floor) is var start && start < shard.End
-            ? journals.ReadAsync(shard.Folder.Journal(shard.Shard), start, cancellation)
-                .TakeWhile(entry => entry.End <= shard.End)
-            : AsyncEnumerable.Empty<JournalEntry>();
+    /// <summary>Drops what is kept of a learner's episodes.</summary>
+    public void Forget(LearnerFolder folder) => Take(folder);
+
+    private Reading? Take(LearnerFolder folder)
+    {
+        lock (_gate)
+        {
+            return _readings.TryRemove(folder, out var reading) ? reading : null;
+        }
+    }
+
+    /// <summary>What a fit read, up to the ends of these reports, and the cursors that it gave.</summary>
+    private sealed record Reading(LatestEpisodes Episodes, ShardReport[] Shards, long[] Cursors, int Most)
+    {
+        /// <summary>Whether reading from the cursors would give these episodes again, and then only new ones.</summary>
+        public bool LeadsTo(ShardReport[] shards, long[] cursors, int most) =>
+            most == Most && ReferenceEquals(cursors, Cursors) && Shards.Zip(shards).All(pair =>
+                pair.First.Floor == pair.Second.Floor && pair.First.OldEnough <= pair.Second.OldEnough);
+    }
 }

@@ -1,5 +1,6 @@
 using Lolipop.Grains.Coordinators;
 using Lolipop.Grains.Covers;
+using Lolipop.Grains.Fitting;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Journals;
 using Lolipop.Grains.Models;
@@ -25,6 +26,9 @@ internal static class GrainSetup
 
         // Any name in a URL activates a grain, so idle ones go soon. Those that are costly to load ask to stay.
         silo.Configure<GrainCollectionOptions>(options => options.CollectionAge = TimeSpan.FromMinutes(2));
+        // The paper's cover of the largest spec makes a decision of hundreds of megabytes, and it may come from another silo.
+        silo.Configure<SiloMessagingOptions>(options => options.MaxMessageBodySize = 1 << 30);
+
         // Orleans times placement out with Polly, yet by default can't send Polly's exceptions to another silo.
         silo.Configure<ExceptionSerializationOptions>(options => options.SupportedNamespacePrefixes.Add(nameof(Polly)));
         silo.Services
@@ -37,8 +41,10 @@ internal static class GrainSetup
             .AddSingleton<Instruments>()
             .AddSingleton<LearnerGauges>()
             .AddSingleton<EpisodeLogLoader>()
+            .AddSingleton<TrainingReader>()
             .AddSingleton<StorageEraser>()
             .AddSingleton<TenantDirectory>()
+            .AddSingleton<FitPacer>()
             .AddSingleton<ShardRouter>()
             .AddSingleton<LearnerReader>()
             .AddActivationParts();
@@ -60,7 +66,6 @@ internal static class GrainSetup
         .AddScoped<StartPermits>()
         .AddScoped<CoordinatorLink>()
         .AddScoped<StartGate>()
-        .AddScoped<FitPacer>()
         .AddScoped<CoverRouter>()
         .AddScoped<EpisodeDecider>()
         .AddScoped<EpisodeStarter>()

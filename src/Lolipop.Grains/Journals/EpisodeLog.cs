@@ -19,18 +19,28 @@ internal sealed class EpisodeLog
 
     private readonly IJournalStore _journals;
     private readonly EntryCache _entries;
+    private readonly EpisodeReader _reader;
+    private readonly RetentionScan _retention;
     private readonly LearnerMeter _meter;
     private readonly CoalescingWorker _commits;
     private readonly CoalescingWorker _checkpoints;
-    private readonly Dictionary<EpisodeKey, Episode> _staged = [];
+    private readonly Dictionary<EpisodeKey, StoredEpisode> _staged = [];
     private List<JournalBatch> _batches = [];
+
+    /// <summary>Where the journal ends once the commit under way is done.</summary>
+    private long _takenEnd;
+    private long _committedEnd;
 
     public EpisodeLog(ShardState state, IJournalStore journals, EntryCache entries, LearnerMeter meter)
     {
         State = state;
         _journals = journals;
         _entries = entries;
+        _reader = new EpisodeReader(entries, state);
+        _retention = new RetentionScan(journals, state);
         _meter = meter;
+        _takenEnd = state.End;
+        _committedEnd = state.End;
         _commits = new CoalescingWorker(WriteAsync);
         _checkpoints = new CoalescingWorker(state.CheckpointAsync);
     }
@@ -48,29 +58,31 @@ internal sealed class EpisodeLog
     /// </summary>
     public async ValueTask<Episode?> UpdateAsync(EpisodeKey key, Func<Episode?, Episode?> change)
     {
-        Episode? current;
-        while (!_staged.TryGetValue(key, out current) && State.Index.TryGet(key, out var slot))
+        _staged.TryGetValue(key, out var current);
+        while (current is null && State.Index.TryGet(key, out var latest))
         {
-            var entry = await _entries.ReadAsync(State.Journal, slot.Position);
+            var read = await _reader.ReadAsync(new(latest.Position, latest.Offset));
 
             // Another request may have changed the episode during the read.
-            if (!_staged.ContainsKey(key) && State.Index.TryGet(key, out var now) && now == slot)
+            if (!_staged.TryGetValue(key, out current) && State.Index.TryGet(key, out var now) && now == latest)
             {
-                current = entry is null ? null : JournalBatch.ReadOne(entry, slot.Offset);
+                current = read;
                 break;
             }
         }
 
-        var changed = change(current);
-        if (changed is not null && !ReferenceEquals(changed, current))
+        var changed = change(current?.Episode);
+        if (changed is not null && !ReferenceEquals(changed, current?.Episode))
         {
-            Stage(key, changed);
+            Stage(key, current, changed);
         }
 
         return changed;
     }
 
-    public bool Holds(EpisodeKey key) => _staged.ContainsKey(key) || State.Index.TryGet(key, out _);
+    public async ValueTask<bool> HoldsAsync(EpisodeKey key) =>
+        _staged.ContainsKey(key)
+        || (State.Index.TryGet(key, out _) && (State.Floor == 0 || await UpdateAsync(key, held => held) is not null));
 
     /// <summary>Completes once all that is staged is durable, and no other activation is known to have written.</summary>
     public Task CommitAsync() => _commits.NextAsync();
@@ -80,11 +92,11 @@ internal sealed class EpisodeLog
     /// </summary>
     public async Task EraseOlderAsync(DateTimeOffset cutoff)
     {
-        var floor = await State.FindFloorAsync(cutoff);
+        var floor = await _retention.FindFloorAsync(cutoff, _committedEnd);
         if (floor > State.Floor)
         {
             // A store keeps a journal's last entry, so an empty one takes that place.
-            _batches.Add(new JournalBatch());
+            BeginBatch();
             await CommitAsync();
             await _checkpoints.NextAsync();
         }
@@ -100,27 +112,36 @@ internal sealed class EpisodeLog
         await _checkpoints.Idle;
     }
 
-    private void Stage(EpisodeKey key, Episode episode)
+    private void Stage(EpisodeKey key, StoredEpisode? current, Episode episode)
     {
         if (_staged.Count >= MaxStaged)
         {
             throw Refuse.Busy("overloaded", "Too many of this learner's episodes are waiting for storage. Send fewer at once.");
         }
 
-        if (_batches is [] or [.., { IsFull: true }])
-        {
-            _batches.Add(new JournalBatch());
-        }
-
-        _batches[^1].Add(key, episode);
-        _staged[key] = episode;
+        var stored = current?.Continue(episode, Append) ?? StoredEpisode.Begin(episode, Append);
+        _batches[^1].Changes.Add((key, stored));
+        _staged[key] = stored;
         StagedStarts += episode.IsStart ? 1 : 0;
     }
+
+    private RecordAddress Append(JournalRecord record)
+    {
+        if (_batches is [] or [.., { IsFull: true }])
+        {
+            BeginBatch();
+        }
+
+        return _batches[^1].Add(record);
+    }
+
+    private void BeginBatch() => _batches.Add(new JournalBatch(_batches is [.., var last] ? last.End : _takenEnd));
 
     private async Task WriteAsync()
     {
         var batches = _batches;
         _batches = [];
+        _takenEnd = batches is [.., var last] ? last.End : _takenEnd;
         try
         {
             // An append proves that nobody else has written. With nothing to append, a read has to.
@@ -133,6 +154,8 @@ internal sealed class EpisodeLog
             {
                 await AppendAsync(batch);
             }
+
+            _committedEnd = State.End;
         }
         catch
         {
@@ -148,21 +171,20 @@ internal sealed class EpisodeLog
 
     private async Task AppendAsync(JournalBatch batch)
     {
-        var position = State.End;
         var started = Stopwatch.GetTimestamp();
-        var end = await _journals.AppendAsync(State.Journal, position, batch.Bytes);
-        _meter.Committed(batch.Records.Count, Stopwatch.GetElapsedTime(started));
-        State.Apply(position, end, batch.Bytes.Length, batch.Records);
-        if (batch.Records.Exists(record => record.Episode.IsOpen))
+        await _journals.AppendAsync(State.Journal, batch.Position, batch.Bytes);
+        _meter.Committed(batch.Changes.Count, Stopwatch.GetElapsedTime(started));
+        State.Apply(batch);
+        if (batch.Changes.Exists(change => change.Stored.Episode.IsOpen))
         {
-            _entries.Add(State.Journal, position, batch.Bytes);
+            _entries.Add(State.Journal, batch.Position, batch.Bytes);
         }
 
-        foreach (var (key, episode, _) in batch.Records)
+        foreach (var (key, stored) in batch.Changes)
         {
-            _meter.Recorded(episode);
-            StagedStarts -= episode.IsStart ? 1 : 0;
-            if (ReferenceEquals(_staged[key], episode))
+            _meter.Recorded(stored.Episode);
+            StagedStarts -= stored.Episode.IsStart ? 1 : 0;
+            if (ReferenceEquals(_staged[key], stored))
             {
                 _staged.Remove(key);
             }

@@ -8,14 +8,17 @@ using Lolipop.Storage;
 namespace Lolipop.Grains.Journals;
 
 /// <summary>
-/// One journal entry in the making. An entry is episode records end to end, each after a header of its length and
-/// whether it is open, so that a fit can pass over the open ones.
+/// One journal entry in the making. An entry is records end to end, each after a header of its length and its kind, so that a
+/// reader can pass over those that it doesn't need.
 /// </summary>
-internal sealed class JournalBatch
+/// <param name="position">Where the entry will be appended.</param>
+internal sealed class JournalBatch(long position)
 {
     /// <summary>Small enough that reading one episode back is cheap, and that entries stay off the large object heap.</summary>
-    private const int FullBytes = 60_000;
+    public const int FullBytes = 60_000;
 
+    /// <summary>Leaves room for the entry's other records, a decision, and the steps that the closing record adds.</summary>
+    private const int LargestFirstRecord = IJournalStore.MaxEntryBytes - (3 * FullBytes);
     private const string What = "journal entry";
 
     [ThreadStatic]
@@ -23,24 +26,29 @@ internal sealed class JournalBatch
 
     private readonly ArrayBufferWriter<byte> _bytes = new();
 
-    public List<(EpisodeKey Key, Episode Episode, int Offset)> Records { get; } = [];
+    public long Position => position;
+
+    public long End => JournalPosition.After(position, _bytes.WrittenCount);
+
+    /// <summary>What each episode becomes once the entry is durable.</summary>
+    public List<(EpisodeKey Key, StoredEpisode Stored)> Changes { get; } = [];
 
     public ReadOnlyMemory<byte> Bytes => _bytes.WrittenMemory;
 
     public bool IsFull => _bytes.WrittenCount >= FullBytes;
 
-    public static List<(Episode Episode, int Offset)> ReadAll(ReadOnlyMemory<byte> entry, bool closedOnly = false) =>
+    public static List<(JournalRecord Record, int Offset)> ReadAll(ReadOnlyMemory<byte> entry, RecordKind? only = null) =>
         BinaryFormat.Decode(entry, What, reader =>
         {
-            var records = new List<(Episode, int)>();
+            var records = new List<(JournalRecord, int)>();
             while (reader.BaseStream.Position < entry.Length)
             {
                 var length = reader.ReadCount();
-                var isOpen = reader.ReadBoolean();
+                var kind = (RecordKind)reader.ReadByte();
                 var offset = (int)reader.BaseStream.Position;
-                if (!(isOpen && closedOnly))
+                if (only is null || kind == only)
                 {
-                    records.Add((reader.ReadEpisode(), offset));
+                    records.Add((JournalRecord.Read(reader, kind), offset));
                 }
 
                 reader.BaseStream.Position = (long)offset + length;
@@ -49,30 +57,41 @@ internal sealed class JournalBatch
             return records;
         });
 
-    public static Episode ReadOne(ReadOnlyMemory<byte> entry, int offset)
+    /// <summary>
+    /// An entry's closed episodes, without those whose start lies before the floor, which retention has erased.
+    /// </summary>
+    public static IEnumerable<Episode> ReadClosed(ReadOnlyMemory<byte> entry, long floor) =>
+        from found in ReadAll(entry, RecordKind.Closed)
+        let record = (EpisodeRecord)found.Record
+        where record.DecisionSources is [] || record.DecisionSources[0].Position >= floor
+        select record.Episode;
+
+    public static JournalRecord ReadOne(ReadOnlyMemory<byte> entry, int offset)
     {
-        BinaryFormat.Require((uint)offset < entry.Length);
-        return BinaryFormat.Decode(entry[offset..], What, reader => reader.ReadEpisode());
+        BinaryFormat.Require(offset > 0 && offset < entry.Length);
+        var kind = (RecordKind)entry.Span[offset - 1];
+        return BinaryFormat.Decode(entry[offset..], What, reader => JournalRecord.Read(reader, kind));
     }
 
-    public void Add(EpisodeKey key, Episode episode)
+    public RecordAddress Add(JournalRecord record)
     {
         var writer = _scratch ??= new BinaryWriter(new MemoryStream());
-        var record = (MemoryStream)writer.BaseStream;
-        record.SetLength(0);
-        writer.WriteEpisode(episode);
-        var length = (int)record.Length;
-        if (length > IJournalStore.MaxEntryBytes - (2 * FullBytes))
+        var written = (MemoryStream)writer.BaseStream;
+        written.SetLength(0);
+        record.Write(writer);
+        var length = (int)written.Length;
+        if (record is EpisodeRecord { Episode: { IsOpen: true } or { Serving: null } } && length > LargestFirstRecord)
         {
             throw Refuse.TooLarge(
-                $"Episode {Refuse.Quote(episode.Id)} would take {length} bytes to store. Send a smaller context.");
+                $"Episode {Refuse.Quote(record.Id)} would take {length} bytes to store. Send a smaller context.");
         }
 
         // The header needs the length, so it is written second and copied first.
         writer.WriteCount(length);
-        writer.Write(episode.IsOpen);
-        _bytes.Write(record.GetBuffer().AsSpan(length..(int)record.Length));
-        Records.Add((key, episode, _bytes.WrittenCount));
-        _bytes.Write(record.GetBuffer().AsSpan(0, length));
+        writer.Write((byte)record.Kind);
+        _bytes.Write(written.GetBuffer().AsSpan(length..(int)written.Length));
+        var address = new RecordAddress(position, _bytes.WrittenCount);
+        _bytes.Write(written.GetBuffer().AsSpan(0, length));
+        return address;
     }
 }

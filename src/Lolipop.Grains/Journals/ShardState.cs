@@ -58,27 +58,22 @@ internal sealed class ShardState
 
         await foreach (var entry in journals.ReadAsync(state.Journal, state.End))
         {
-            var records = JournalBatch.ReadAll(entry.Bytes)
-                .Select(record => (EpisodeKey.Of(record.Episode.Id), record.Episode, record.Offset));
-            state.Apply(entry.Position, entry.End, entry.Bytes.Length, records);
+            state.Replay(entry);
         }
 
         state.RaiseFloor(state.End == 0 ? 0 : await state._checkpoints.ReadFloorAsync());
         return state;
     }
 
-    /// <summary>Takes in one durable entry.</summary>
-    public void Apply(long position, long end, int bytes, IEnumerable<(EpisodeKey Key, Episode Episode, int Offset)> records)
+    /// <summary>Takes in an entry that has become durable.</summary>
+    public void Apply(JournalBatch batch)
     {
-        foreach (var (key, episode, offset) in records)
+        foreach (var (key, stored) in batch.Changes)
         {
-            Index.Set(key, IndexEntry.Of(episode, _inJob, position, offset));
-            Totals.Add(episode);
-            _changed.Add(key);
+            Add(key, stored.Episode, stored.Latest);
         }
 
-        End = end;
-        _changedBytes += bytes;
+        Advance(batch.End, batch.Bytes.Length);
     }
 
     /// <summary>
@@ -107,25 +102,6 @@ internal sealed class ShardState
         }
     }
 
-    /// <summary>The position before which every episode closed by <paramref name="cutoff"/>.</summary>
-    public async Task<long> FindFloorAsync(DateTimeOffset cutoff)
-    {
-        var floor = Floor;
-        var end = End;
-        await foreach (var entry in _journals.ReadAsync(Journal, floor))
-        {
-            var records = JournalBatch.ReadAll(entry.Bytes);
-            if (entry.End > end || records.Exists(record => MustKeep(record.Episode, cutoff)))
-            {
-                break;
-            }
-
-            floor = records.Count > 0 ? entry.End : floor;
-        }
-
-        return floor;
-    }
-
     /// <summary>
     /// Erases the journal before a position that a checkpoint has passed, or finishes an erasure that was cut short.
     /// </summary>
@@ -145,9 +121,38 @@ internal sealed class ShardState
         }
     }
 
-    private bool MustKeep(Episode record, DateTimeOffset cutoff) => record.IsOpen
-        ? record.StartedAt > cutoff || (Index.TryGet(EpisodeKey.Of(record.Id), out var slot) && slot.Kind == TimeKind.Deadline)
-        : record.EndsAt > cutoff;
+    private void Replay(JournalEntry entry)
+    {
+        foreach (var (record, offset) in JournalBatch.ReadAll(entry.Bytes))
+        {
+            var key = EpisodeKey.Of(record.Id);
+            if (record is EpisodeRecord { Episode: var episode })
+            {
+                Add(key, episode, new(entry.Position, offset));
+            }
+            else if (record is StepsRecord && Index.TryGet(key, out var open))
+            {
+                // Steps change neither the deadline nor the totals.
+                Index.Set(key, open with { Position = entry.Position, Offset = offset });
+                _changed.Add(key);
+            }
+        }
+
+        Advance(entry.End, entry.Bytes.Length);
+    }
+
+    private void Add(EpisodeKey key, Episode episode, RecordAddress address)
+    {
+        Index.Set(key, IndexEntry.Of(episode, _inJob, address.Position, address.Offset));
+        Totals.Add(episode);
+        _changed.Add(key);
+    }
+
+    private void Advance(long end, int bytes)
+    {
+        End = end;
+        _changedBytes += bytes;
+    }
 
     private void RaiseFloor(long floor)
     {

@@ -3,7 +3,6 @@ using Lolipop.Core.RewardFree;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Fitting;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Journals;
 using Lolipop.Grains.Models;
@@ -44,7 +43,7 @@ internal sealed class LearnerReader(IGrainFactory grains, ModelStore models, IJo
         {
             await foreach (var entry in journals.ReadAsync(shard, from: 0, cancellation))
             {
-                foreach (var (episode, _) in JournalBatch.ReadAll(entry.Bytes, closedOnly: true))
+                foreach (var episode in JournalBatch.ReadClosed(entry.Bytes, shard.Floor))
                 {
                     if (!usableOnly || (episode.Teaches(learner.IsJob) && episode.IsOldEnough(shard.OldEnough)))
                     {

@@ -8,7 +8,7 @@ using Lolipop.Grains.Statistics;
 namespace Lolipop.Grains.Routing;
 
 /// <summary>Sends each episode to the shard that its id hashes to, and a batch to all of its shards at once.</summary>
-internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
+internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSettings settings)
 {
     /// <summary>With this many items, a batch on every core at once would hold up other requests.</summary>
     private const int LargeBatch = 200;
@@ -16,17 +16,22 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
     /// <summary>Making a grain reference takes several lookups and allocations, which a start shouldn't pay for.</summary>
     private readonly ConcurrentLru<LearnerId, IShardGrain[]> _references = new(capacity: 4096);
 
-    public async Task<StartReply> StartAsync(LearnerId learner, StartRequest request, bool withPolicy)
+    public async Task<StartReply> StartAsync(
+        LearnerId learner, StartRequest request, bool withPolicy, CancellationToken cancellation = default)
     {
         request = WithId(request);
-        return (await ShardOf(learner, request.Id).StartAsync([request], withPolicy, alone: true))[0].Unwrap();
+        return (await ShardOf(learner, request.Id).StartAsync([request], withPolicy, alone: true, cancellation))[0].Unwrap();
     }
 
     public async Task<StepReply> StepAsync(LearnerId learner, string id, StepRequest request) =>
         (await ShardOf(learner, id).StepAsync(id, request)).Unwrap();
 
-    public async Task<OutcomeReply> FinishAsync(LearnerId learner, OutcomeRequest request) =>
-        (await ShardOf(learner, request.Id).FinishAsync([request], inBatch: false))[0].Unwrap();
+    public async Task<OutcomeReply> FinishAsync(LearnerId learner, OutcomeRequest request)
+    {
+        var (outcomes, report) = await ShardOf(learner, request.Id).FinishAsync([request], inBatch: false);
+        await pacer.KeepPaceAsync(learner, report is null ? [] : [report], FitPacer.LongestWaitOfOne);
+        return outcomes[0].Unwrap();
+    }
 
     public async Task<EpisodeReply> GetAsync(LearnerId learner, string id) => (await ShardOf(learner, id).GetAsync(id)).Unwrap();
 
@@ -35,7 +40,12 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
     /// last. With <paramref name="leaveRoom"/>, a large batch keeps to half of the cores.
     /// </summary>
     public async Task<(Item<StartReply>[] Started, Item<OutcomeReply>[] Outcomes)> BatchAsync(
-        LearnerId learner, Item<StartRequest>[] starts, Item<OutcomeRequest>[] outcomes, bool withPolicy, bool leaveRoom = false)
+        LearnerId learner,
+        Item<StartRequest>[] starts,
+        Item<OutcomeRequest>[] outcomes,
+        bool withPolicy,
+        bool leaveRoom = false,
+        CancellationToken cancellation = default)
     {
         if (!Array.Exists(starts, start => start.Value is not null)
             && !Array.Exists(outcomes, outcome => outcome.Value is not null))
@@ -51,13 +61,25 @@ internal sealed class ShardRouter(IGrainFactory grains, GrainSettings settings)
         var atOnce = leaveRoom && starts.Length + outcomes.Length >= LargeBatch ? CpuSchedulers.HalfTheCores : EpisodeKey.Shards;
         await FinishAsync(id => !startedHere.Contains(id));
         await ScatterAsync(learner, Unanswered(started, _ => true), started, atOnce, (shard, picks) =>
-            shard.StartAsync([.. picks.Select(i => starts[i].Unwrap())], withPolicy, alone: false));
+            shard.StartAsync([.. picks.Select(i => starts[i].Unwrap())], withPolicy, alone: false, cancellation));
         await FinishAsync(startedHere.Contains);
         return (started, finished);
 
-        Task FinishAsync(Func<string, bool> now) =>
-            ScatterAsync(learner, Unanswered(finished, now), finished, atOnce, (shard, picks) =>
-                shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())], inBatch: true));
+        async Task FinishAsync(Func<string, bool> now)
+        {
+            var reports = new ShardReport?[EpisodeKey.Shards];
+            await ScatterAsync(learner, Unanswered(finished, now), finished, atOnce, async (shard, picks) =>
+            {
+                var (replies, report) = await shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())], inBatch: true);
+                if (report is not null)
+                {
+                    reports[report.Shard] = report;
+                }
+
+                return replies;
+            });
+            await pacer.KeepPaceAsync(learner, [.. reports.OfType<ShardReport>()], FitPacer.LongestWaitOfBatch);
+        }
     }
 
     /// <summary>

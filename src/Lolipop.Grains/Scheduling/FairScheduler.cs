@@ -21,9 +21,10 @@ internal sealed class FairScheduler(string name, int threadsPerTenant, int maxWa
     private int _threads;
     private int _idleThreads;
 
-    public Task<T> RunAsync<T>(string tenant, Func<T> work)
+    /// <summary>Runs work in its turn, unless it has been cancelled by then.</summary>
+    public Task<T> RunAsync<T>(string tenant, Func<T> work, CancellationToken cancellation = default)
     {
-        var item = new Work<T>(work);
+        var item = new Work<T>(work, cancellation);
         lock (_gate)
         {
             var share = ShareOf(tenant);
@@ -139,14 +140,19 @@ internal sealed class FairScheduler(string name, int threadsPerTenant, int maxWa
         void Run();
     }
 
-    private sealed class Work<T>(Func<T> work)
+    private sealed class Work<T>(Func<T> work, CancellationToken cancellation)
         : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IWork
     {
         public void Run()
         {
             try
             {
+                cancellation.ThrowIfCancellationRequested();
                 SetResult(work());
+            }
+            catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+            {
+                SetCanceled(cancellation);
             }
             catch (Exception exception)
             {

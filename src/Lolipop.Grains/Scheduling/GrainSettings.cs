@@ -12,4 +12,7 @@ internal sealed record GrainSettings
     /// How often a reminder wakes each learner, which bounds how long expiry and fits pause after a crash if no request comes.
     /// </summary>
     public TimeSpan WatchPeriod { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>How long a shard has to decide the starts of one request. Orleans waits 30 seconds for its reply.</summary>
+    public TimeSpan DecisionTime { get; init; } = TimeSpan.FromSeconds(24);
 }

@@ -18,6 +18,7 @@ internal sealed class CoordinatorLink
     private readonly StartPermits _permits;
     private readonly CoalescingWorker _reports;
     private readonly CoalescingWorker _pacedReports;
+    private Task _laterReport = Task.CompletedTask;
     private TaskCompletionSource? _changed;
     private Grant? _grant;
 
@@ -47,6 +48,20 @@ internal sealed class CoordinatorLink
 
     public void SyncSoon() => _pacedReports.Request();
 
+    public void SyncLater()
+    {
+        if (_laterReport.IsCompleted)
+        {
+            _laterReport = PauseThenSyncAsync();
+        }
+
+        async Task PauseThenSyncAsync()
+        {
+            await Task.Delay(LongestPause);
+            SyncSoon();
+        }
+    }
+
     public async Task<Grant> RequestGrantAsync()
     {
         await SyncAsync();
@@ -56,7 +71,7 @@ internal sealed class CoordinatorLink
     /// <summary>Waits until it is worth asking for another grant.</summary>
     public Task WaitForChangeAsync()
     {
-        if (_grant is null or { Backpressure: null, IsBehind: false })
+        if (_grant is null or { Backpressure: null })
         {
             return Task.CompletedTask;
         }

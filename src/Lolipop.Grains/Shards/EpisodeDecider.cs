@@ -1,4 +1,8 @@
+using System.Diagnostics;
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using Lolipop.Core.Covers;
+using Lolipop.Core.Problems;
 using Lolipop.Core.Randomness;
 using Lolipop.Core.Specs;
 using Lolipop.Grains.Covers;
@@ -12,64 +16,120 @@ namespace Lolipop.Grains.Shards;
 internal sealed class EpisodeDecider(GrainSettings settings, CoverRouter covers)
 {
     /// <summary>Enough to keep the cores busy, and few enough that a batch doesn't crowd the queues that others share.</summary>
-    private const int DecidedAtOnce = 8;
+    private const int MostAtOnce = 8;
 
-    /// <summary>Sets the decision, or else the fault, of the first <paramref name="count"/> starts.</summary>
-    public async Task DecideAsync(ShardView view, List<PendingStart> starts, int count)
-    {
-        var deciding = new List<Task>();
-        for (var i = 0; i < count; i++)
-        {
-            if (DecideAsync(view, starts[i]) is { IsCompletedSuccessfully: false } pending)
-            {
-                deciding.Add(pending);
-            }
+    /// <summary>Decisions of more bytes than this are stored before any more are made.</summary>
+    private const int MostBytesHeld = 16 << 20;
 
-            if (deciding.Count == DecidedAtOnce || i == count - 1)
-            {
-                await Task.WhenAll(deciding);
-                deciding.Clear();
-            }
-        }
-    }
+    /// <summary>After a slower round, starts are decided singly, so that their pace soon shows.</summary>
+    private static readonly TimeSpan QuickRound = TimeSpan.FromMilliseconds(250);
+
+    private int _atOnce = 1;
+    private (Policy Policy, Decision Decision, uint Hash)? _baseline;
 
     /// <summary>
-    /// The baseline is served only where the request's <c>exclude</c> leaves it whole, and the rest stay out of the comparison.
+    /// Sets the decision, or else the fault, of the starts from <paramref name="next"/> on, until they hold much memory. Returns
+    /// the index of the first that is left.
     /// </summary>
+    public async Task<int> DecideAsync(
+        ShardView view, List<PendingStart> starts, int next, DecisionBudget budget, CancellationToken cancellation)
+    {
+        for (var bytes = 0L; next < starts.Count && bytes < MostBytesHeld;)
+        {
+            var round = starts.GetRange(next, Math.Min(_atOnce, starts.Count - next));
+            var refusal = budget.Foresee(starts, next) ?? await DecideRoundAsync(view, round, budget, cancellation);
+            if (refusal is not null)
+            {
+                starts.Skip(next).Where(start => start.Decided is null).ToList().ForEach(start => start.Fault ??= refusal);
+                return starts.Count;
+            }
+
+            bytes += round.Sum(start => (long)(start.Decided?.Serving!.DecisionBytes.Length ?? 0));
+            next += round.Count;
+        }
+
+        return next;
+    }
+
+    /// <summary>The baseline is served only where the request allows it whole, and the rest stay out of the comparison.</summary>
     private static Arm ArmOf(LearnerSpec spec, PendingStart start) => spec switch
     {
         { Baseline: null } or { Shadow: false, HoldoutShare: 0 } => Arm.Learner,
-        _ when Array.Exists(start.Excluded, action => spec.Baseline.Table.Contains((ushort)action)) => Arm.Learner,
+        _ when !start.Filter.Allows(spec.Baseline) => Arm.Learner,
         { Shadow: true } or { HoldoutShare: 1 } => Arm.Shadow,
         _ => Draw.Uniform(spec.Seed, DrawPurpose.Holdout, start.Id) < spec.HoldoutShare ? Arm.Holdout : Arm.Treatment,
     };
 
-    private async Task DecideAsync(ShardView view, PendingStart start)
+    /// <summary>Decides some starts at once, and returns a refusal if the time ran out first.</summary>
+    private async Task<Refusal?> DecideRoundAsync(
+        ShardView view, List<PendingStart> round, DecisionBudget budget, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var began = Stopwatch.GetTimestamp();
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(budget.Left);
+        try
+        {
+            await Task.WhenAll(round.ConvertAll(start => DecideAsync(view, start, deadline.Token)));
+            return null;
+        }
+        catch (OperationCanceledException) when (deadline.IsCancellationRequested && !cancellation.IsCancellationRequested)
+        {
+            return budget.Overloaded(Stopwatch.GetElapsedTime(began));
+        }
+        finally
+        {
+            var time = Stopwatch.GetElapsedTime(began);
+            budget.Spend(time);
+            _atOnce = time < QuickRound ? Math.Min(MostAtOnce, 2 * _atOnce) : 1;
+        }
+    }
+
+    private async Task DecideAsync(ShardView view, PendingStart start, CancellationToken cancellation)
     {
         var spec = view.Spec;
-        var situation = start.Situation!;
-        var arm = ArmOf(view.Spec, start);
+        var snapshot = view.Model.Snapshot;
+        var arm = ArmOf(spec, start);
+        var (baseline, baselineHash) = BaselineOf(spec);
         try
         {
             var decision = arm is Arm.Holdout or Arm.Shadow
-                ? Decision.Certain(spec.Baseline!)
-                : await covers.DecideAsync(view.Grant.Model, view.Model, situation, start.Id);
+                ? baseline!
+                : await covers.DecideAsync(view.Grant.Model, view.Model, start.Situation!, start.Id, cancellation);
             var now = settings.Clock.GetUtcNow();
-            var version = view.Model.Snapshot.Version;
-            var segment = view.Model.Snapshot.Segment;
-            start.Decided = new Episode(start.Id, EpisodeStatus.Open, now, situation.Context, [])
+            var segment = snapshot.Segment;
+            start.Decided = new Episode(start.Id, EpisodeStatus.Open, now, start.Context!, [])
             {
                 Next = start.State,
                 EndsAt = now + spec.EpisodeTimeout,
-                Serving = new(start.State, start.Excluded, decision.Bytes, version, segment.Epoch, segment.Layer, arm)
-                {
-                    Decision = decision,
-                },
+                Offered = start.Filter.Offered,
+                Serving =
+                    new(start.State, start.Filter.Excluded, decision.Bytes, snapshot.Version, segment.Epoch, segment.Layer, arm)
+                    {
+                        Decision = decision,
+                        HoldoutShare = spec.HoldoutShare,
+                        Baseline = baselineHash,
+                    },
             };
         }
         catch (RefusedException refused)
         {
             start.Fault = refused.Refusal;
         }
+    }
+
+    private (Decision? Decision, uint Hash) BaselineOf(LearnerSpec spec)
+    {
+        if (spec.Baseline is not { } policy)
+        {
+            return (null, 0);
+        }
+
+        if (!ReferenceEquals(policy, _baseline?.Policy))
+        {
+            _baseline = (policy, Decision.Certain(policy), XxHash32.HashToUInt32(MemoryMarshal.AsBytes(policy.Table)) | 1);
+        }
+
+        return (_baseline!.Value.Decision, _baseline.Value.Hash);
     }
 }

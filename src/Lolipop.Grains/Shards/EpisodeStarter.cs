@@ -1,53 +1,74 @@
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Episodes;
-using Lolipop.Grains.Json;
+using Lolipop.Grains.Journals;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Scheduling;
 
 namespace Lolipop.Grains.Shards;
 
 /// <summary>
 /// Starts a shard's episodes: reads the requests, finds permits for the new ones, has them decided, and commits them together.
 /// </summary>
-internal sealed class EpisodeStarter(CoordinatorLink link, StartGate gate, EpisodeDecider decider)
+internal sealed class EpisodeStarter(CoordinatorLink link, StartGate gate, EpisodeDecider decider, GrainSettings settings)
 {
-    /// <summary>The most that a shard's part of a batch may spend on policy tables.</summary>
-    private const int ReplyBytes = 32 << 20;
+    /// <summary>
+    /// The most cells of policies that a shard's part of a batch holds in memory. As JSON that is 300 MB or more.
+    /// </summary>
+    private const int MostReplyCells = 32 << 20;
 
     private static readonly Refusal TooLarge =
-        Refuse.TooLarge("The batch's policies are too large for one reply. Add ?policy=false, or send fewer starts.").Refusal;
+        Refuse.TooLarge("The batch's policies would take gigabytes. Add ?policy=false, or send fewer starts.").Refusal;
 
-    public async Task<Item<StartReply>[]> StartAsync(ShardView view, StartRequest[] requests, bool withPolicy, bool alone)
+    public async Task<Item<StartReply>[]> StartAsync(
+        ShardView view, StartRequest[] requests, bool withPolicy, bool alone, CancellationToken cancellation)
     {
-        var starts = new PendingStart[requests.Length];
-        var fresh = new List<PendingStart>(requests.Length);
-        var fitting = withPolicy && requests.Length > 1 ? RawJson.PoliciesThatFit(view.Spec.Problem, ReplyBytes) : int.MaxValue;
-        for (var i = 0; i < starts.Length; i++)
+        var budget = new DecisionBudget(settings.DecisionTime);
+        var starts = Read(view.Spec.Problem, requests, withPolicy);
+        var fresh = new List<PendingStart>(starts.Length);
+        foreach (var start in starts)
         {
-            var start =
-                i < fitting ? PendingStart.Read(view.Spec.Problem, requests[i]) : new(requests[i].Id!) { Fault = TooLarge };
-            starts[i] = start;
-            if (start.Situation is not null && !view.Log.Holds(start.Key))
+            if (start.Situation is not null && !await view.Log.HoldsAsync(start.Key))
             {
                 fresh.Add(start);
             }
         }
 
-        var (reserved, backpressure) = await gate.ReserveAsync(fresh.Count, alone);
+        var (reserved, backpressure) = await gate.ReserveAsync(fresh.Count, alone, cancellation);
+        fresh.RemoveRange(reserved, fresh.Count - reserved);
         try
         {
             // A start that was held gets the model that it waited for.
             var current = await link.ViewAsync();
-            await decider.DecideAsync(current, fresh, reserved);
-
-            var replies = new Item<StartReply>[starts.Length];
-            for (var i = 0; i < replies.Length; i++)
+            for (var staged = 0; staged < fresh.Count;)
             {
-                replies[i] = await StageAsync(view, starts[i], backpressure, current.Spec.Problem, withPolicy);
-                if (starts[i].Decided is not null)
+                if (staged > 0)
                 {
+                    await view.Log.CommitAsync();
+                }
+
+                var decided = await decider.DecideAsync(current, fresh, staged, budget, cancellation);
+
+                // An episode that nobody heard of would expire, and teach the learner that its actions earn nothing.
+                cancellation.ThrowIfCancellationRequested();
+                for (; staged < decided; staged++)
+                {
+                    await StageAsync(view.Log, fresh[staged], current.Spec.Problem, withPolicy);
                     gate.Release(1);
                     reserved--;
                 }
+            }
+
+            var replies = new Item<StartReply>[starts.Length];
+            foreach (var (i, start) in starts.Index())
+            {
+                if (start is { Reply: null, Context: not null })
+                {
+                    await StageAsync(view.Log, start, current.Spec.Problem, withPolicy);
+                }
+
+                // With no fault and no backpressure, retention erased the episode between the two looks.
+                var refusal = start.Reply is null ? start.Fault ?? backpressure ?? Refuse.Unavailable : null;
+                replies[i] = new(start.Id, start.Reply, refusal);
             }
 
             await view.Log.CommitAsync();
@@ -59,24 +80,34 @@ internal sealed class EpisodeStarter(CoordinatorLink link, StartGate gate, Episo
         }
     }
 
+    private static PendingStart[] Read(Problem problem, StartRequest[] requests, bool withPolicy)
+    {
+        var most = withPolicy ? MostReplyCells / (problem.Horizon * problem.States.Count) : int.MaxValue;
+        var starts = new PendingStart[requests.Length];
+        foreach (var (i, request) in requests.Index())
+        {
+            starts[i] = i < most ? PendingStart.Read(problem, request) : new(request.Id!) { Fault = TooLarge };
+        }
+
+        return starts;
+    }
+
     /// <summary>Whoever is first to stage an id wins, and every other start of it gets that decision or a conflict.</summary>
-    private static async ValueTask<Item<StartReply>> StageAsync(
-        ShardView view, PendingStart start, Refusal? backpressure, Problem problem, bool withPolicy)
+    private static async ValueTask StageAsync(EpisodeLog log, PendingStart start, Problem problem, bool withPolicy)
     {
         try
         {
-            if (start.Context is not null && await view.Log.UpdateAsync(start.Key, held => held ?? start.Decided) is { } episode)
+            if (await log.UpdateAsync(start.Key, held => held ?? start.Decided) is { } episode)
             {
-                var serving = EpisodeRules.RequireSameStart(episode, start.Context, start.State, start.Excluded);
-                return new(start.Id, StartReply.Of(problem, start.Id, serving, withPolicy), null);
+                var serving = EpisodeRules.RequireSameStart(episode, start.Context!, start.State, start.Filter);
+                start.Reply = StartReply.Of(problem, start.Id, serving, withPolicy);
             }
-
-            // With no fault and no backpressure, retention erased the episode between the two looks.
-            return new(start.Id, null, start.Fault ?? backpressure ?? Refuse.Unavailable);
         }
         catch (RefusedException refused)
         {
-            return new(start.Id, null, refused.Refusal);
+            start.Fault = refused.Refusal;
         }
+
+        start.Decided = null;
     }
 }

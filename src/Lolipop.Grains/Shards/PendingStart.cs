@@ -15,7 +15,7 @@ internal sealed class PendingStart(string id)
 
     public int State { get; private set; }
 
-    public int[] Excluded { get; private set; } = [];
+    public ActionFilter Filter { get; private set; }
 
     /// <summary>Set once the request is understood, which is all that a repeat needs.</summary>
     public Context? Context { get; private set; }
@@ -25,6 +25,8 @@ internal sealed class PendingStart(string id)
 
     public Episode? Decided { get; set; }
 
+    public StartReply? Reply { get; set; }
+
     public Refusal? Fault { get; set; }
 
     public static PendingStart Read(Problem problem, StartRequest request)
@@ -32,12 +34,12 @@ internal sealed class PendingStart(string id)
         var start = new PendingStart(request.Id!);
         try
         {
-            start.State = SituationReader.State(problem, request.State) ?? problem.DefaultStart
-                ?? throw Refuse.Invalid(
+            start.State = request.State is { } state ? problem.StateNames.Find(state, "state")
+                : problem.DefaultStart ?? throw Refuse.Invalid(
                     "state is missing, and the spec names no single start state. Send the state that the episode starts in.");
-            start.Excluded = SituationReader.Excluded(problem, request.Exclude);
+            start.Filter = ActionFilter.Read(problem, request.Offer, request.Exclude);
             start.Context = ContextJson.Read(problem, request.Context ?? default);
-            start.Situation = Situation.Of(problem, start.Context, start.State, start.Excluded);
+            start.Situation = start.Filter.ToSituation(problem, start.Context, start.State);
         }
         catch (Exception exception) when (Refuse.ForInput(exception) is { } refusal)
         {

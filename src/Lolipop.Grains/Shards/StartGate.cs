@@ -10,7 +10,8 @@ internal sealed class StartGate(CoordinatorLink link, StartPermits permits)
     /// Reserves up to <paramref name="count"/> permits. The caller releases each in the same turn as it stages the start, or
     /// gives it up.
     /// </summary>
-    public async ValueTask<(int Reserved, Refusal? ForTheRest)> ReserveAsync(int count, bool alone)
+    public async ValueTask<(int Reserved, Refusal? ForTheRest)> ReserveAsync(
+        int count, bool alone, CancellationToken cancellation)
     {
         if (count == 0 || (permits.Free >= count && permits.IsCurrent))
         {
@@ -32,7 +33,7 @@ internal sealed class StartGate(CoordinatorLink link, StartPermits permits)
                     return (free, backpressure?.Refusal);
                 }
 
-                await link.WaitForChangeAsync();
+                await link.WaitForChangeAsync().WaitAsync(cancellation);
             }
         }
         finally

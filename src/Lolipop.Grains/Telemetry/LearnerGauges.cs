@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
+using Lolipop.Core.Auditing;
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Scheduling;
 
 namespace Lolipop.Grains.Telemetry;
@@ -32,6 +34,7 @@ internal sealed class LearnerGauges
         Gauge("model.age", "Time since the version that decides was fitted.", Age, "s");
         Gauge("model.held_out_error", "A model's squared error per step on later episodes.", reading => reading.HeldOutError);
 
+        _meter.CreateObservableGauge("lolipop.diagnostics", MeasureDiagnostics, null, "Findings in the status, by kind.");
         Gauge("job.status", "0 running, 1 done, 2 cancelled, 3 failed.", reading => reading.JobStatus);
         Gauge("job.budget", "A job's budget of episodes.", reading => reading.Budget);
         Gauge("job.progress", "The share of the budget that is completed.", reading => reading.JobProgress);
@@ -64,6 +67,14 @@ internal sealed class LearnerGauges
             }
         }
     }
+
+    private IEnumerable<Measurement<double>> MeasureDiagnostics() =>
+        from shown in _readings
+        where shown.Value.Budget is null
+        from kind in Enum.GetValues<DiagnosticKind>()
+        select new Measurement<double>(
+            shown.Value.Diagnostics.Count(diagnostic => diagnostic.Kind == kind),
+            shown.Key.Labels.With("finding", DiagnosticInfo.NameOf(kind)));
 
     private IEnumerable<Measurement<double>> MeasureClosed()
     {

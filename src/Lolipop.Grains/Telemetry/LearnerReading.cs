@@ -1,3 +1,4 @@
+using Lolipop.Core.Auditing;
 using Lolipop.Core.Learning;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Persistence;
@@ -11,6 +12,7 @@ internal sealed record LearnerReading(
     LearnerState State,
     Segment Segment,
     double? HeldOutError,
+    IReadOnlyList<Diagnostic> Diagnostics,
     EpisodeCounts Counts,
     Returns Returns,
     double ReturnWidth,

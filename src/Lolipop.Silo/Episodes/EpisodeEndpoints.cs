@@ -26,8 +26,12 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Fai
         group.MapGet("/{name}/episodes/{id}", GetAsync).For(Allow.AnyRole).WithSummary("Read an episode");
     }
 
-    private async Task<StartReply> StartAsync(Caller caller, string name, HttpRequest request, bool policy = true) =>
-        await shards.StartAsync(caller.Owns(kind, name), await request.ReadJsonAsync(EpisodeJson.Default.StartRequest), policy);
+    private async Task<StartReply> StartAsync(Caller caller, string name, HttpRequest request, bool policy = true)
+    {
+        var learner = caller.Owns(kind, name);
+        var start = await request.ReadJsonAsync(EpisodeJson.Default.StartRequest);
+        return await shards.StartAsync(learner, start, policy, request.HttpContext.RequestAborted);
+    }
 
     private async Task<StepReply> StepAsync(Caller caller, string name, string id, HttpRequest request) =>
         await shards.StepAsync(caller.Owns(kind, name), id, await request.ReadJsonAsync(EpisodeJson.Default.StepRequest));
@@ -42,8 +46,9 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Fai
     {
         var batch = await request.ReadJsonAsync(Batch.Parse, JsonBody.LargeLimit);
         request.HttpContext.Features.Get<TenantThrottle>()?.ChargeForBatch(batch.Starts.Length + batch.Outcomes.Length);
-        var (started, outcomes) =
-            await shards.BatchAsync(caller.Owns(kind, name), batch.Starts, batch.Outcomes, policy, leaveRoom: admission.IsShared);
+        var aborted = request.HttpContext.RequestAborted;
+        var (started, outcomes) = await shards.BatchAsync(
+            caller.Owns(kind, name), batch.Starts, batch.Outcomes, policy, leaveRoom: admission.IsShared, aborted);
         return new BatchReply(
             Array.ConvertAll(started, item => Show(caller, item)), Array.ConvertAll(outcomes, item => Show(caller, item)));
     }

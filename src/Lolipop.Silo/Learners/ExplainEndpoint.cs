@@ -4,7 +4,6 @@ using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Json;
-using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Routing;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Access;
@@ -17,8 +16,6 @@ namespace Lolipop.Silo.Learners;
 
 internal static class ExplainEndpoint
 {
-    private const int ReplyBytes = 128 << 20;
-
     public static void MapExplain(this IEndpointRouteBuilder app) => app.Learners().MapPost("/{name}/explain", ExplainAsync)
         .For(Allow.AnyRole).Reads<ExplainRequest>().WithSummary("Show the best policy and the cover for a context");
 
@@ -28,35 +25,34 @@ internal static class ExplainEndpoint
         var asked = await request.ReadJsonAsync(LearnerJson.Default.ExplainRequest);
         var (learner, snapshot) = await data.GetModelAsync(caller.Learner(name), asked.ModelVersion);
         var problem = learner.Problem;
-        var state = SituationReader.State(problem, asked.State);
-        var excluded = SituationReader.Excluded(problem, asked.Exclude);
-        var situation = Situation.Of(problem, ContextJson.Read(problem, asked.Context ?? default), state, excluded);
-        return await cpu.Covers.RunAsync(caller.Tenant, () =>
+        var state = asked.State is null ? (int?)null : problem.StateNames.Find(asked.State, "state");
+        var filter = ActionFilter.Read(problem, asked.Offer, asked.Exclude);
+        var situation = filter.ToSituation(problem, ContextJson.Read(problem, asked.Context ?? default), state);
+        var aborted = request.HttpContext.RequestAborted;
+        return await cpu.Covers.RunAsync(caller.Tenant, Explain, aborted);
+
+        ExplainReply Explain()
         {
             // Several first states may share a cover, but values are for the one that was asked about.
-            var from = new Situation(situation.Context, state ?? situation.Start, excluded);
+            var from = new Situation(situation.Context, state ?? situation.Start, situation.Excluded);
             var (policy, value) = learner.Best(snapshot, from);
-            var cover = learner.Explain(snapshot, from, learner.Cover(snapshot, situation));
-            if (cover.Count > RawJson.PoliciesThatFit(problem, ReplyBytes))
-            {
-                throw Refuse.TooLarge(
-                    $"The cover's {cover.Count} policies would take over {ReplyBytes >> 20} MB. Use shorter names.");
-            }
-
-            return new ExplainReply(
-                snapshot.Version,
-                new BestPolicy(RawJson.Of(problem, policy), value),
-                [.. cover.Select(entry => new CoverPolicy(RawJson.Of(problem, entry.Policy), entry.Probability, entry.Regret))]);
-        });
+            var cover = learner.Explain(snapshot, from, learner.Cover(snapshot, situation, aborted))
+                .Select(entry => new CoverPolicy(PolicyTable.Of(problem, entry.Policy), entry.Probability, entry.Regret));
+            return new ExplainReply(snapshot.Version, new BestPolicy(PolicyTable.Of(problem, policy), value), [.. cover]);
+        }
     }
 }
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record ExplainRequest(
-    JsonElement? Context = null, string? State = null, string?[]? Exclude = null, long? ModelVersion = null);
+    JsonElement? Context = null,
+    string? State = null,
+    string?[]? Exclude = null,
+    long? ModelVersion = null,
+    string?[]? Offer = null);
 
 internal sealed record ExplainReply(long ModelVersion, BestPolicy Best, CoverPolicy[] Cover);
 
-internal sealed record BestPolicy(RawJson Policy, double Value);
+internal sealed record BestPolicy(PolicyTable Policy, double Value);
 
-internal sealed record CoverPolicy(RawJson Policy, double Probability, double EstimatedRegret);
+internal sealed record CoverPolicy(PolicyTable Policy, double Probability, double EstimatedRegret);

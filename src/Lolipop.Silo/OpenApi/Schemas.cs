@@ -11,7 +11,7 @@ namespace Lolipop.Silo.OpenApi;
 /// <summary>The schemas of values whose .NET types say nothing of their JSON, because Core or a converter handles them.</summary>
 internal static class Schemas
 {
-    private static readonly Type[] Opaque = [typeof(RawJson), typeof(JsonElement), typeof(Reward)];
+    private static readonly Type[] Opaque = [typeof(RawJson), typeof(PolicyTable), typeof(JsonElement), typeof(Reward)];
 
     public static bool IsInlined(Type type) => Opaque.Contains(Nullable.GetUnderlyingType(type) ?? type);
 
@@ -38,7 +38,7 @@ internal static class Schemas
                 schema.AdditionalProperties =
                     Of(JsonSchemaType.Number | JsonSchemaType.String | JsonSchemaType.Boolean | JsonSchemaType.Null);
                 break;
-            case "policy" when property.PropertyType == typeof(RawJson):
+            case "policy" when property.PropertyType == typeof(RawJson) || property.PropertyType == typeof(PolicyTable):
                 schema.Type = JsonSchemaType.Array | orNull;
                 schema.Description = "One {state: action} object per step.";
                 schema.Items =

@@ -42,7 +42,8 @@ internal static class PlanEndpoints
         var (model, result) = await data.GetJobResultAsync(caller.Job(name));
         var body = await request.ReadJsonAsync(HttpJson.Default.JsonElement, JsonBody.LargeLimit);
         return await cpu.Queries.RunAsync(
-            caller.Tenant, () => Plan(model, result, PlanRequest.Read(model.Learner.Problem, body)));
+            caller.Tenant, () => Plan(
+                model, result, PlanRequest.Read(model.Learner.Problem, body)), request.HttpContext.RequestAborted);
     }
 
     private static PlanReply Plan(Model model, ExplorationResult result, PlanRequest request)
@@ -54,7 +55,7 @@ internal static class PlanEndpoints
         if (request.Constraints.Count == 0)
         {
             var best = request.Rewards.Maximise(mdp);
-            return new PlanReply(RawJson.Of(problem, best.Greedy), best.Value(start), error, []);
+            return new PlanReply(RawJson.Of(json => PolicyJson.Write(json, problem, best.Greedy)), best.Value(start), error, []);
         }
 
         var plan = ConstrainedPlanner.Solve(mdp, start, request.Rewards, request.Constraints);

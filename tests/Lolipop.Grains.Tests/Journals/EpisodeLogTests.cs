@@ -81,7 +81,7 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         Assert.Empty(
             await Journals.ReadAsync(log.State.Journal, 0).SelectMany(entry => JournalBatch.ReadAll(entry.Bytes))
                 .ToListAsync());
-        Assert.Equal((2, false), (log.State.Totals.Counts.Completed, log.Holds(EpisodeKey.Of("a"))));
+        Assert.Equal((2, false), (log.State.Totals.Counts.Completed, await log.HoldsAsync(EpisodeKey.Of("a"))));
     });
 
     [Fact]
@@ -96,10 +96,10 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         }
 
         var shard = new ShardReport(_folder, 0, 0, log.State.End, default, default, OldEnough: Monday.AddMinutes(5), 1, null);
-        var first = await Task.Run(() => TrainingReader.Read(Journals, [shard], [0], most: 2, default));
+        var reader = new TrainingReader(Journals);
+        var first = await Task.Run(() => reader.Read([shard], [0], most: 2, default));
         var later = await Task.Run(
-            () => TrainingReader.Read(
-                Journals, [shard with { OldEnough = Monday.AddDays(1) }], first.Cursors, most: 10, default));
+            () => reader.Read([shard with { OldEnough = Monday.AddDays(1) }], first.Cursors, most: 10, default));
 
         Assert.Equal([3, 4], first.Episodes.Select(episode => episode.Return));
         Assert.Equal([2, 3, 4, 9], later.Episodes.Select(episode => episode.Return));

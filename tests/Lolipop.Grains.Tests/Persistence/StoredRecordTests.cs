@@ -15,7 +15,16 @@ public sealed class StoredRecordTests
     private static readonly StateSerializer Serializer = new();
 
     private static readonly Episode[] Episodes =
-        [Open("open 🍭"), Completed("done"), Episode.Imported("logged", Context.Empty, [new Step(300, 2, -1)], [0.25])];
+    [
+        Open("open 🍭") with { Offered = [1, 2, 20_000], Serving = Open("").Serving! with { HoldoutShare = 0.1, Baseline = 9 } },
+        Completed("done"),
+        Episode.Imported("logged", Context.Empty, [new Step(300, 2, -1), new Step(0, 0, 1e9)], [0.25, 1]) with
+        {
+            Weight = 2.5,
+            LoggedAt = Monday,
+            LoggedHoldout = true,
+        },
+    ];
 
     private static readonly LearnerState Learner =
         new("0a", Monday, "specs/1", [new StoredModel("models/1", new ModelInfo(1, Monday, 0, 1, 0, null))])
@@ -36,7 +45,7 @@ public sealed class StoredRecordTests
     private static readonly Dictionary<string, (byte[] Valid, Action<byte[]> Decode)> Formats = new()
     {
         ["entry"] = (Entry().Bytes.ToArray(), bytes => JournalBatch.ReadAll(bytes).ForEach(
-            record => _ = record.Episode.Serving?.Decision)),
+            found => _ = (found.Record as EpisodeRecord)?.Episode.Serving?.Decision)),
         ["checkpoint"] = (SampleCheckpoint().ToBytes(), bytes => Checkpoint.FromBytes(bytes)),
         ["learner"] = (Store(Learner), bytes => Serializer.Deserialize<Stored<LearnerState>>(new(bytes))),
         ["tenant"] = (Store(Tenant), bytes => Serializer.Deserialize<Stored<TenantState>>(new(bytes))),
@@ -50,14 +59,20 @@ public sealed class StoredRecordTests
         var entry = Entry();
 
         Assert.Equivalent(
-            Episodes.Select(Parts), JournalBatch.ReadAll(entry.Bytes).Select(record => Parts(record.Episode)), strict: true);
-        Assert.All(entry.Records, record => Assert.Equal(record.Episode.Id, JournalBatch.ReadOne(entry.Bytes, record.Offset).Id));
-        Assert.Equal(["done", "logged"], JournalBatch.ReadAll(entry.Bytes, closedOnly: true).Select(record => record.Episode.Id));
+            Episodes.Select(Parts),
+            JournalBatch.ReadAll(entry.Bytes).Select(found => Parts(((EpisodeRecord)found.Record).Episode)),
+            strict: true);
+        Assert.Equal(
+            Episodes.Select(episode => episode.Id),
+            entry.Changes.Select(change => JournalBatch.ReadOne(entry.Bytes, change.Stored.Latest.Offset).Id));
+        Assert.Equal(["done", "logged"], JournalBatch.ReadClosed(entry.Bytes, floor: 0).Select(episode => episode.Id));
 
         static object Parts(Episode e) => new
         {
             Head = (e.Id, e.Status, e.StartedAt, e.EndsAt, e.Next, e.Context.Hash).ToString(),
             Served = (e.Serving?.Start, e.Serving?.ModelVersion, e.Serving?.Epoch, e.Serving?.Segment, e.Serving?.Arm).ToString(),
+            Extras = (e.Weight, e.LoggedAt, e.LoggedHoldout, e.Serving?.HoldoutShare, e.Serving?.Baseline).ToString(),
+            e.Offered,
             e.Serving?.Excluded,
             e.Steps,
             Probabilities = e.ActionProbabilities(),
@@ -111,8 +126,8 @@ public sealed class StoredRecordTests
 
     private static JournalBatch Entry()
     {
-        var batch = new JournalBatch();
-        Array.ForEach(Episodes, episode => batch.Add(EpisodeKey.Of(episode.Id), episode));
+        var batch = new JournalBatch(position: 0);
+        Array.ForEach(Episodes, episode => batch.Changes.Add((default, StoredEpisode.Begin(episode, batch.Add))));
         return batch;
     }
 

@@ -82,9 +82,10 @@ public sealed class ShardTests(GrainCluster cluster)
 
     private async Task WriteBehindItsBackAsync(LearnerId learner, Episode episode)
     {
-        var (key, batch) = (EpisodeKey.Of(episode.Id), new JournalBatch());
+        var key = EpisodeKey.Of(episode.Id);
         var shard = (await cluster.Grains.Learner(learner).PollShardsAsync())[key.Shard];
-        batch.Add(key, episode);
+        var batch = new JournalBatch(shard.End);
+        StoredEpisode.Begin(episode, batch.Add);
         await cluster.Service<IJournalStore>().AppendAsync(shard.Folder.Journal(key.Shard), shard.End, batch.Bytes);
     }
 }

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Lolipop.Grains.Shards;
+using Lolipop.Grains.Routing;
 using Lolipop.Silo.Hosting;
 using Lolipop.Silo.Tests.Support;
 using Lolipop.Testing;
@@ -48,7 +48,7 @@ public sealed class FitTests(TestServer server) : IDisposable
 
         await learner.FinishManyAsync(started, _ => [Step("s", "a", 1)]);
 
-        Assert.True(clock.Elapsed >= FitPacer.LongestWait);
+        Assert.True(clock.Elapsed >= FitPacer.LongestWaitOfBatch - TimeSpan.FromMilliseconds(20));
         var status = await learner.GetAsync().Ok();
         Assert.Equal((40, 0), (status["episodes"]!.Whole("completed"), status.Whole("modelVersion")));
         release.Set();

@@ -1,0 +1,69 @@
+using Lolipop.Core.Serialization;
+using Lolipop.Grains.Episodes;
+
+namespace Lolipop.Grains.Journals;
+
+/// <summary>Puts an episode together from its latest record and those that it refers to.</summary>
+internal sealed class EpisodeReader(EntryCache entries, ShardState state)
+{
+    /// <summary>The episode with its decision, or null when retention has erased any of it.</summary>
+    public async ValueTask<StoredEpisode?> ReadAsync(RecordAddress address) => await ReadRecordAsync(address) switch
+    {
+        StepsRecord record => await ReadAsync(record.Earlier) is { } earlier ? Extend(earlier, record, address) : null,
+        EpisodeRecord { DecisionSources: [] } record => Whole(record.Episode, address),
+        EpisodeRecord record => await ReadDecisionAsync(record, address) is { } decision
+            ? Whole(record.Episode with { Serving = record.Episode.Serving?.WithDecision(decision) }, address)
+            : null,
+        _ => null,
+    };
+
+    private static StoredEpisode Whole(Episode episode, RecordAddress address) =>
+        new(episode, [new(address, episode.Steps.Length)]);
+
+    private static StoredEpisode Extend(StoredEpisode earlier, StepsRecord record, RecordAddress address)
+    {
+        var episode = earlier.Episode with { Steps = [.. earlier.Episode.Steps, .. record.Steps], Next = record.Next };
+        return new(episode, [.. earlier.Chain, new(address, episode.Steps.Length)]);
+    }
+
+    private static bool Precedes(RecordAddress first, RecordAddress second) =>
+        first.Position < second.Position || (first.Position == second.Position && first.Offset < second.Offset);
+
+    private async ValueTask<byte[]?> ReadDecisionAsync(EpisodeRecord record, RecordAddress address)
+    {
+        if (record.DecisionSources is [])
+        {
+            return record.Episode.Serving?.DecisionBytes;
+        }
+
+        using var decision = new MemoryStream();
+        foreach (var source in record.DecisionSources)
+        {
+            BinaryFormat.Require(Precedes(source, address));
+            switch (await ReadRecordAsync(source))
+            {
+                case EpisodeRecord start:
+                    return await ReadDecisionAsync(start, source);
+                case DecisionPartRecord part:
+                    decision.Write(part.Bytes.Span);
+                    break;
+                default:
+                    return null;
+            }
+        }
+
+        return decision.ToArray();
+    }
+
+    private async ValueTask<JournalRecord?> ReadRecordAsync(RecordAddress address)
+    {
+        if (address.Position < state.Floor || await entries.ReadAsync(state.Journal, address.Position) is not { } entry)
+        {
+            return null;
+        }
+
+        var record = JournalBatch.ReadOne(entry, address.Offset);
+        BinaryFormat.Require(record is not StepsRecord steps || Precedes(steps.Earlier, address));
+        return record;
+    }
+}
