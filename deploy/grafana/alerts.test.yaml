@@ -110,6 +110,23 @@ tests:
             exp_annotations: {summary: one-burst had over 5 server errors per 100 requests in the last 10 minutes.}
       - {alertname: LolipopServerErrors, eval_time: 55m}
 
+  - name: A fit finds something wrong
+    interval: 1m
+    input_series:
+      - {series: 'lolipop_diagnostics{tenant="acme", learner="shaken", finding="change"}', values: 0x10 1x90}
+      - {series: 'lolipop_diagnostics{tenant="acme", learner="shaken", finding="poorFit"}', values: 0x100}
+      # An old finding is no news when its learner moves to another silo.
+      - {series: 'lolipop_diagnostics{tenant="acme", learner="moved", finding="change", instance="a"}', values: 2x10 stale}
+      - {series: 'lolipop_diagnostics{tenant="acme", learner="moved", finding="change", instance="b"}', values: _x12 2x88}
+    alert_rule_test:
+      - {alertname: LolipopNewDiagnostic, eval_time: 5m}
+      - alertname: LolipopNewDiagnostic
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: info, tenant: acme, learner: shaken, finding: change}
+            exp_annotations: {summary: acme/shaken has a new change diagnostic. Read it in the status.}
+      - {alertname: LolipopNewDiagnostic, eval_time: 90m}
+
   - name: Storage is slow
     interval: 1m
     input_series:

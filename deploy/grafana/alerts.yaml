@@ -79,6 +79,15 @@ groups:
         annotations:
           summary: "{{ $labels.tenant }}/{{ $labels.learner }} earns less than its baseline, with 95% confidence."
 
+      - alert: LolipopNewDiagnostic
+        expr: |
+          max by (job, tenant, kind, learner, finding) (lolipop_diagnostics)
+            > min by (job, tenant, kind, learner, finding) (min_over_time(lolipop_diagnostics[1h]))
+        labels:
+          severity: info
+        annotations:
+          summary: "{{ $labels.tenant }}/{{ $labels.learner }} has a new {{ $labels.finding }} diagnostic. Read it in the status."
+
       - alert: LolipopServerErrors
         expr: job:lolipop_server_errors:increase10m >= 5 > 0.05 * job:lolipop_requests:increase10m
         for: 5m

@@ -9,7 +9,7 @@ namespace Lolipop.Client;
 public class LolipopClient
 {
     /// <summary>The <see cref="System.Diagnostics.ActivitySource"/> that traces every call.</summary>
-    public const string ActivitySourceName = "Lolipop.Client";
+    public const string ActivitySourceName = Transport.Channel.ActivitySourceName;
 
     private readonly Channel? _channel;
 
@@ -18,7 +18,7 @@ public class LolipopClient
     /// <param name="key">A tenant's key, or the admin key to manage tenants.</param>
     /// <param name="options">Retries and timeouts.</param>
     public LolipopClient(Uri url, string key, LolipopClientOptions? options = null) =>
-        _channel = new Channel(url, key, options ?? new LolipopClientOptions());
+        _channel = new Channel(url, key, options ?? new LolipopClientOptions(), WireContext.Default);
 
     /// <inheritdoc cref="LolipopClient(Uri, string, LolipopClientOptions)"/>
     public LolipopClient(string url, string key)
@@ -31,7 +31,7 @@ public class LolipopClient
     {
     }
 
-    private Channel Channel => _channel ?? throw NotOverridden();
+    private Channel Channel => _channel ?? throw Channel.NotOverridden();
 
     /// <summary>A client for one learner, which need not exist yet.</summary>
     public virtual LearnerClient GetLearner(string name) => new(Channel, Route.Root / "learners" / name);
@@ -53,6 +53,4 @@ public class LolipopClient
     /// <summary>The names of the tenants. It needs the admin key.</summary>
     public virtual Task<IReadOnlyList<string>> ListTenantsAsync(CancellationToken cancellationToken = default) =>
         Channel.ListAsync<string>(Call.Get(Route.Root / "tenants"), "tenants", cancellationToken);
-
-    internal static NotSupportedException NotOverridden() => new("This client is a fake. Override the method that was called.");
 }

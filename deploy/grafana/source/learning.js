@@ -114,6 +114,14 @@ const model = [
   schedule,
 ];
 
+const diagnostics = chart({
+  title: "Diagnostics",
+  about: "What fits have found wrong with the model or its data, by kind. The learner's status says where, and what was done.",
+  unit: "none",
+  lines: { "{{learner}} {{finding}}": `max by (learner, finding) (${each.select("lolipop_diagnostics")}) > 0` },
+  empty: "Nothing found",
+});
+
 export default dashboard({
   name: "learning",
   title: "Learning",
@@ -123,6 +131,6 @@ export default dashboard({
     "Results": [[overview], earnings],
     "Episodes": [flow, losses],
     "Exploration": [exploration, covers],
-    "Model": [model, fits],
+    "Model": [[diagnostics], model, fits],
   },
 });

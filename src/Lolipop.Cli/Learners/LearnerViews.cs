@@ -10,7 +10,8 @@ internal static class LearnerViews
     private const int CoverRows = 10;
     private const int DifferencesShown = 3;
 
-    public static void Show(this Terminal terminal, LearnerStatus status) =>
+    public static void Show(this Terminal terminal, LearnerStatus status)
+    {
         terminal.WriteFacts(
             ("Learner", status.Name),
             ("Mode", Mode(status)),
@@ -21,6 +22,11 @@ internal static class LearnerViews
             ("Fits", $"{status.OracleCalls:N0}" + (status.Oracle is { } oracle ? $", the latest by the {oracle} oracle" : "")),
             ("Schedule", $"epoch {status.Epoch}, segment {status.Segment}"),
             ("Last fit failed", status.FitError));
+        foreach (var diagnostic in status.Diagnostics)
+        {
+            terminal.WriteLine($"{Time(diagnostic.At)} {diagnostic.Kind}: {diagnostic.Detail}");
+        }
+    }
 
     public static void Show(this Terminal terminal, IReadOnlyList<LearnerStatus> learners) =>
         terminal.WriteList(

@@ -101,17 +101,22 @@ internal sealed class LearnersCommand
     {
         var context = JsonInput.ContextOption();
         var state = CommonOptions.State();
+        var offer = new Option<string[]>("--offer") { Description = "One of the only actions to choose from (repeatable)." };
         var exclude = new Option<string[]>("--exclude") { Description = "An action to leave out (repeatable)." };
         var version = CommonOptions.Whole<long>("--model-version", "The model to ask.");
-        return new Command("explain", "Show how a context would be decided.") { _name, context, state, exclude, version }.Shows(
-            _terminal,
-            (parsed, token) => Learner(parsed).ExplainAsync(
-                JsonInput.ReadContext(parsed.GetValue(context)),
-                parsed.GetValue(state),
-                parsed.GetValue(exclude),
-                parsed.GetValue(version),
-                token),
-            _terminal.Show);
+        return new Command("explain", "Show how a context would be decided.") { _name, context, state, offer, exclude, version }
+            .Shows(_terminal, ExplainAsync, _terminal.Show);
+
+        Task<Explanation> ExplainAsync(ParseResult parsed, CancellationToken token)
+        {
+            var start = new EpisodeStart(JsonInput.ReadContext(parsed.GetValue(context)))
+            {
+                State = parsed.GetValue(state),
+                Offer = parsed.GetValue(offer) is [_, ..] offered ? offered : null,
+                Exclude = parsed.GetValue(exclude),
+            };
+            return Learner(parsed).ExplainStartAsync(start, parsed.GetValue(version), token);
+        }
     }
 
     private Command Evaluate()

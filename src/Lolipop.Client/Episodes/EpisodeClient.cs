@@ -20,7 +20,7 @@ public abstract class EpisodeClient
         Route = route;
     }
 
-    private protected Channel Channel => _channel ?? throw LolipopClient.NotOverridden();
+    private protected Channel Channel => _channel ?? throw Channel.NotOverridden();
 
     private protected Route Route { get; }
 
@@ -43,24 +43,15 @@ public abstract class EpisodeClient
         CancellationToken cancellationToken = default)
     {
         var request = new StartRequest(id ?? EpisodeStart.NewId(), Wire.Context(context), state, exclude);
-        var call = Call.Post(WithPolicyOption(Route / "episodes"), request);
-        if (fallbackAction is null)
-        {
-            return await Channel.SendAsync<Episode>(call, cancellationToken).ConfigureAwait(false);
-        }
+        return await SendStartAsync(request, fallbackAction, cancellationToken).ConfigureAwait(false);
+    }
 
-        var fallback = Policy.Always(fallbackAction);
-        using var deadline = new CancellationTokenSource(Channel.Options.FallbackAfter, Channel.Options.TimeProvider);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, deadline.Token);
-        try
-        {
-            return await Channel.SendAsync<Episode>(call, either.Token).ConfigureAwait(false);
-        }
-        catch (Exception failure) when (failure is LolipopUnavailableException or OperationCanceledException)
-        {
-            cancellationToken.ThrowIfCancellationRequested();
-            return new() { Id = request.Id, Action = fallbackAction, Policy = fallback, Probability = 1, IsFallback = true };
-        }
+    /// <summary>As <see cref="StartEpisodeAsync"/>, from a request that can also hold an offer of actions.</summary>
+    public virtual Task<Episode> StartAsync(
+        EpisodeStart start, string? fallbackAction = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(start);
+        return SendStartAsync(start.ToRequest(), fallbackAction, cancellationToken);
     }
 
     /// <summary>Reports one step and returns the next action.</summary>
@@ -73,7 +64,7 @@ public abstract class EpisodeClient
     public virtual Task<StepResult> ReportStepAsync(
         string id, int step, double reward, string? next, string? action = null, CancellationToken cancellationToken = default) =>
         Channel.SendAsync<StepResult>(
-            Call.Post(Route / "episodes" / id / "steps", new StepRequest(step, reward, next, action)), cancellationToken);
+            Channel.Post(Route / "episodes" / id / "steps", new StepRequest(step, reward, next, action)), cancellationToken);
 
     /// <summary>Reports a whole episode. Fewer steps than the horizon means that it ended.</summary>
     public virtual Task ReportOutcomeAsync(
@@ -81,7 +72,7 @@ public abstract class EpisodeClient
     {
         ArgumentNullException.ThrowIfNull(steps);
         return Channel.SendAsync<OutcomeReceipt>(
-            Call.Post(Route / "episodes" / id / "outcome", new OutcomeRequest(steps)), cancellationToken);
+            Channel.Post(Route / "episodes" / id / "outcome", new OutcomeRequest(steps)), cancellationToken);
     }
 
     /// <summary>
@@ -131,7 +122,7 @@ public abstract class EpisodeClient
         using var grace = cancellationToken.Register(() => requests.CancelAfter(Channel.Options.AttemptTimeout));
 
         var start = (await environment.ResetAsync(cancellationToken).ConfigureAwait(false)).ToRequest();
-        var call = Call.Post(Route / "episodes", start);
+        var call = Channel.Post(Route / "episodes", start);
         var episode = await StartWhenFreeAsync(call, requests.Token, cancellationToken).ConfigureAwait(false);
         List<EpisodeStep> steps;
         try
@@ -165,6 +156,28 @@ public abstract class EpisodeClient
         }
 
         return steps;
+    }
+
+    private async Task<Episode> SendStartAsync(StartRequest request, string? fallbackAction, CancellationToken cancellationToken)
+    {
+        var call = Channel.Post(WithPolicyOption(Route / "episodes"), request, nameof(StartEpisodeAsync));
+        if (fallbackAction is null)
+        {
+            return await Channel.SendAsync<Episode>(call, cancellationToken).ConfigureAwait(false);
+        }
+
+        var fallback = Policy.Always(fallbackAction);
+        using var deadline = new CancellationTokenSource(Channel.Options.FallbackAfter, Channel.Options.TimeProvider);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, deadline.Token);
+        try
+        {
+            return await Channel.SendAsync<Episode>(call, either.Token).ConfigureAwait(false);
+        }
+        catch (Exception failure) when (failure is LolipopUnavailableException or OperationCanceledException)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            return new() { Id = request.Id, Action = fallbackAction, Policy = fallback, Probability = 1, IsFallback = true };
+        }
     }
 
     // A job is busy for as long as other workers hold its segment's last episodes, which no number of retries can bound.

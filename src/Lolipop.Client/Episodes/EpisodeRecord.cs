@@ -45,6 +45,9 @@ public sealed class EpisodeRecord : Reply
     /// <summary>The state that it started in.</summary>
     public required string State { get; init; }
 
+    /// <summary>The only actions that it could get, or null when its start offered no list.</summary>
+    public IReadOnlyList<string>? Offer { get; init; }
+
     /// <summary>The policy that it was given. Null for an imported episode.</summary>
     public Policy? Policy { get; init; }
 

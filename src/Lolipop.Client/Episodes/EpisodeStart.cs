@@ -2,7 +2,7 @@ using Lolipop.Client.Transport;
 
 namespace Lolipop.Client;
 
-/// <summary>A request to start an episode, in a batch or from an environment.</summary>
+/// <summary>A request to start an episode.</summary>
 /// <param name="context">The features: an object, a dictionary or JSON, whose names are sent as they are written.</param>
 public sealed class EpisodeStart(object? context)
 {
@@ -18,7 +18,10 @@ public sealed class EpisodeStart(object? context)
     /// <summary>Actions that this episode must never get.</summary>
     public IReadOnlyList<string>? Exclude { get; init; }
 
+    /// <summary>The only actions that this episode may get. By default it may get any.</summary>
+    public IReadOnlyList<string>? Offer { get; init; }
+
     internal static string NewId() => Guid.CreateVersion7().ToString("N");
 
-    internal StartRequest ToRequest() => new(Id ?? NewId(), Wire.Context(Context), State, Exclude);
+    internal StartRequest ToRequest() => new(Id ?? NewId(), Wire.Context(Context), State, Exclude, Offer);
 }

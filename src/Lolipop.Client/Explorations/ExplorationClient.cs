@@ -21,11 +21,11 @@ public class ExplorationClient : EpisodeClient
     /// <summary>Submits the job. Submitting the same spec again changes nothing.</summary>
     /// <exception cref="LolipopConflictException">A job of this name has another spec.</exception>
     public virtual Task<ExplorationStatus> SubmitAsync(ExplorationSpec spec, CancellationToken cancellationToken = default) =>
-        Channel.SendAsync<ExplorationStatus>(Call.Put(Route, spec), cancellationToken);
+        Channel.SendAsync<ExplorationStatus>(Channel.Put(Route, spec), cancellationToken);
 
     /// <summary>As <see cref="SubmitAsync"/>, from a spec in the HTTP API's form, which reaches every setting.</summary>
     public virtual Task<ExplorationStatus> SubmitFromJsonAsync(JsonElement spec, CancellationToken cancellationToken = default) =>
-        Channel.SendAsync<ExplorationStatus>(Call.Put(Route, spec), cancellationToken);
+        Channel.SendAsync<ExplorationStatus>(Channel.Put(Route, spec), cancellationToken);
 
     /// <summary>Reads the job's progress.</summary>
     public virtual Task<ExplorationStatus> GetStatusAsync(CancellationToken cancellationToken = default) =>
@@ -123,13 +123,13 @@ public class ExplorationClient : EpisodeClient
         string? state = null,
         CancellationToken cancellationToken = default)
     {
-        var call = Call.Post(Route / "plan", new PlanRequest(Wire.Context(context), rewards, constraints, state));
+        var call = Channel.Post(Route / "plan", new PlanRequest(Wire.Context(context), rewards, constraints, state));
         return Channel.SendAsync<Plan>(call with { IsLong = true }, cancellationToken);
     }
 
     /// <summary>Sends a plan request that is already JSON, so that the server alone judges it.</summary>
     internal Task<Plan> PlanFromJsonAsync(JsonElement request, CancellationToken token) =>
-        Channel.SendAsync<Plan>(Call.Post(Route / "plan", request) with { IsLong = true }, token);
+        Channel.SendAsync<Plan>(Channel.Post(Route / "plan", request) with { IsLong = true }, token);
 
     private async Task WorkAsync(IEpisodeEnvironment environment, CancellationToken token)
     {

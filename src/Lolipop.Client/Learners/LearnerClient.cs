@@ -20,12 +20,12 @@ public class LearnerClient : EpisodeClient
     /// <summary>Creates the learner, or changes its spec and keeps what it has learned.</summary>
     /// <exception cref="LolipopConflictException">The spec can't change that way.</exception>
     public virtual Task<LearnerStatus> CreateOrUpdateAsync(LearnerSpec spec, CancellationToken cancellationToken = default) =>
-        Channel.SendAsync<LearnerStatus>(Call.Put(Route, spec), cancellationToken);
+        Channel.SendAsync<LearnerStatus>(Channel.Put(Route, spec), cancellationToken);
 
     /// <summary>As <see cref="CreateOrUpdateAsync"/>, from a spec in the HTTP API's form, which reaches every setting.</summary>
     public virtual Task<LearnerStatus> CreateOrUpdateFromJsonAsync(
         JsonElement spec, CancellationToken cancellationToken = default) =>
-        Channel.SendAsync<LearnerStatus>(Call.Put(Route, spec), cancellationToken);
+        Channel.SendAsync<LearnerStatus>(Channel.Put(Route, spec), cancellationToken);
 
     /// <summary>Reads the spec, the counts, the model version and the gain over the holdout.</summary>
     public virtual Task<LearnerStatus> GetStatusAsync(CancellationToken cancellationToken = default) =>
@@ -48,8 +48,17 @@ public class LearnerClient : EpisodeClient
         long? modelVersion = null,
         CancellationToken cancellationToken = default) =>
         Channel.SendAsync<Explanation>(
-            Call.Post(Route / "explain", new ExplainRequest(Wire.Context(context), state, exclude, modelVersion)),
+            Channel.Post(Route / "explain", new ExplainRequest(Wire.Context(context), state, exclude, modelVersion)),
             cancellationToken);
+
+    /// <summary>As <see cref="ExplainAsync"/>, for a request that can also hold an offer of actions. Its id isn't used.</summary>
+    public virtual Task<Explanation> ExplainStartAsync(
+        EpisodeStart start, long? modelVersion = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(start);
+        var request = new ExplainRequest(Wire.Context(start.Context), start.State, start.Exclude, modelVersion, start.Offer);
+        return Channel.SendAsync<Explanation>(Channel.Post(Route / "explain", request), cancellationToken);
+    }
 
     /// <summary>Estimates the mean return that a policy would have had on the learner's episodes.</summary>
     /// <param name="target">A <see cref="Policy"/>, or one such as <see cref="EvaluationTarget.Best"/>.</param>
@@ -59,7 +68,7 @@ public class LearnerClient : EpisodeClient
         EvaluationTarget target, EvaluationMethod? method = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(target);
-        var call = Call.Post(Route / "evaluate", new EvaluateRequest(target.Json, method)) with { IsLong = true };
+        var call = Channel.Post(Route / "evaluate", new EvaluateRequest(target.Json, method)) with { IsLong = true };
         return Channel.SendAsync<Evaluation>(call, cancellationToken);
     }
 
@@ -90,7 +99,7 @@ public class LearnerClient : EpisodeClient
     /// <summary>Copies a finished exploration job's episodes into the learner, and returns how many were new to it.</summary>
     public virtual async Task<long> WarmStartAsync(string exploration, CancellationToken cancellationToken = default)
     {
-        var call = Call.Post(Route / "warm-start", new WarmStartRequest(exploration)) with { IsLong = true };
+        var call = Channel.Post(Route / "warm-start", new WarmStartRequest(exploration)) with { IsLong = true };
         return (await Channel.SendAsync<WarmStartReceipt>(call, cancellationToken).ConfigureAwait(false)).Imported;
     }
 
@@ -104,7 +113,7 @@ public class LearnerClient : EpisodeClient
 
     /// <summary>Makes one model version decide until it is unpinned. Fits go on meanwhile.</summary>
     public virtual Task<LearnerStatus> PinAsync(long version, CancellationToken cancellationToken = default) =>
-        Channel.SendAsync<LearnerStatus>(Call.Put(Route / "pin", new PinRequest(version)), cancellationToken);
+        Channel.SendAsync<LearnerStatus>(Channel.Put(Route / "pin", new PinRequest(version)), cancellationToken);
 
     /// <summary>Lets the latest model version decide again.</summary>
     public virtual Task<LearnerStatus> UnpinAsync(CancellationToken cancellationToken = default) =>

@@ -45,6 +45,24 @@ public sealed class LearnerStatus : Reply
 
     /// <summary>The gain over the holdout, or null until both have an episode.</summary>
     public HoldoutGain? Gain { get; init; }
+
+    /// <summary>What fits have found wrong with the model or its data, oldest first. It is empty when all is well.</summary>
+    public IReadOnlyList<LearnerDiagnostic> Diagnostics { get => field ?? []; init; }
+}
+
+/// <summary>Something that a fit found wrong.</summary>
+public sealed class LearnerDiagnostic
+{
+    /// <summary>
+    /// <c>change</c>, <c>stepDependence</c>, <c>importDisagrees</c> or <c>poorFit</c>. A later server may have more kinds.
+    /// </summary>
+    public required string Kind { get; init; }
+
+    /// <summary>The state or action, and what the learner did about it.</summary>
+    public required string Detail { get; init; }
+
+    /// <summary>When the newest episode behind the finding started.</summary>
+    public DateTimeOffset At { get; init; }
 }
 
 /// <summary>The learner's mean return less the holdout's, with a 95% interval that stays valid however often you look.</summary>

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Lolipop.Client.Transport;
 
 namespace Lolipop.Client;
 
@@ -17,21 +16,21 @@ public sealed class Policy
     public static Policy Always(string action)
     {
         ArgumentException.ThrowIfNullOrEmpty(action);
-        return new(JsonSerializer.SerializeToElement(action, Wire.Contract<string>()));
+        return new(JsonSerializer.SerializeToElement(action, PolicyContext.Default.String));
     }
 
     /// <summary>The policy that maps each state to an action, whatever the step.</summary>
     public static Policy ByState(IReadOnlyDictionary<string, string> actions)
     {
         ArgumentNullException.ThrowIfNull(actions);
-        return new(JsonSerializer.SerializeToElement(actions, Wire.Contract<IReadOnlyDictionary<string, string>>()));
+        return new(JsonSerializer.SerializeToElement(actions, PolicyContext.Default.Rule));
     }
 
     /// <summary>The policy with one map from state to action for each step.</summary>
     public static Policy ByStep(params IEnumerable<IReadOnlyDictionary<string, string>> steps)
     {
         ArgumentNullException.ThrowIfNull(steps);
-        return new(JsonSerializer.SerializeToElement(steps, Wire.Contract<IEnumerable<IReadOnlyDictionary<string, string>>>()));
+        return new(JsonSerializer.SerializeToElement(steps, PolicyContext.Default.Rules));
     }
 
     /// <summary>Reads a policy in any form that the HTTP API uses, such as the one <see cref="ToString"/> writes.</summary>
@@ -99,3 +98,7 @@ internal sealed class PolicyConverter : JsonConverter<Policy>
 
     public override void Write(Utf8JsonWriter writer, Policy value, JsonSerializerOptions options) => value.Json.WriteTo(writer);
 }
+
+[JsonSerializable(typeof(IReadOnlyDictionary<string, string>), TypeInfoPropertyName = "Rule")]
+[JsonSerializable(typeof(IEnumerable<IReadOnlyDictionary<string, string>>), TypeInfoPropertyName = "Rules")]
+internal sealed partial class PolicyContext : JsonSerializerContext;

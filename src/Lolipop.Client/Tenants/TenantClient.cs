@@ -19,12 +19,12 @@ public class TenantClient
     {
     }
 
-    private Channel Channel => _channel ?? throw LolipopClient.NotOverridden();
+    private Channel Channel => _channel ?? throw Channel.NotOverridden();
 
     /// <summary>Creates the tenant, or replaces its quotas. Quotas left out return to their defaults.</summary>
     public virtual Task<TenantInfo> CreateOrUpdateAsync(
         TenantQuotas? quotas = null, CancellationToken cancellationToken = default) =>
-        Channel.SendAsync<TenantInfo>(Call.Put(_route, quotas ?? new TenantQuotas()), cancellationToken);
+        Channel.SendAsync<TenantInfo>(Channel.Put(_route, quotas ?? new TenantQuotas()), cancellationToken);
 
     /// <summary>Reads the tenant's quotas and what it holds.</summary>
     public virtual Task<TenantInfo> GetAsync(CancellationToken cancellationToken = default) =>
@@ -39,7 +39,7 @@ public class TenantClient
     /// </summary>
     public virtual Task<NewKey> CreateKeyAsync(KeyRole role, CancellationToken cancellationToken = default) =>
         Channel.SendAsync<NewKey>(
-            Call.Post(_route / "keys", new KeyRequest(role)) with { IsRepeatable = false }, cancellationToken);
+            Channel.Post(_route / "keys", new KeyRequest(role)) with { IsRepeatable = false }, cancellationToken);
 
     /// <summary>The tenant's keys, without their secrets.</summary>
     public virtual Task<IReadOnlyList<KeyInfo>> ListKeysAsync(CancellationToken cancellationToken = default) =>

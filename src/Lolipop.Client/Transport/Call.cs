@@ -1,4 +1,3 @@
-using System.Net.Http.Headers;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 
@@ -25,17 +24,4 @@ internal sealed record Call(HttpMethod Method, Route Route, string Operation)
     public static Call Get(Route route, [CallerMemberName] string operation = "") => new(HttpMethod.Get, route, operation);
 
     public static Call Delete(Route route, [CallerMemberName] string operation = "") => new(HttpMethod.Delete, route, operation);
-
-    public static Call Post<T>(Route route, T body, [CallerMemberName] string operation = "") =>
-        new(HttpMethod.Post, route, operation) { Body = JsonBody(body) };
-
-    public static Call Put<T>(Route route, T body, [CallerMemberName] string operation = "") =>
-        new(HttpMethod.Put, route, operation) { Body = JsonBody(body) };
-
-    // Serialized once, so that every attempt sends the same bytes even if the caller's objects change meanwhile.
-    private static Func<HttpContent> JsonBody<T>(T body)
-    {
-        var bytes = JsonSerializer.SerializeToUtf8Bytes(body, Wire.Contract<T>());
-        return () => new ByteArrayContent(bytes) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
-    }
 }

@@ -1,7 +1,10 @@
 using System.Diagnostics;
 using System.Net.Http.Headers;
+using System.Runtime.CompilerServices;
 using System.Security.Authentication;
 using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using Polly;
 
 namespace Lolipop.Client.Transport;
@@ -9,7 +12,9 @@ namespace Lolipop.Client.Transport;
 /// <summary>The one path from the SDK to the server: the key, timeouts, retries, errors and traces.</summary>
 internal sealed class Channel
 {
-    private static readonly ActivitySource Traces = new(LolipopClient.ActivitySourceName);
+    public const string ActivitySourceName = "Lolipop.Client";
+
+    private static readonly ActivitySource Traces = new(ActivitySourceName);
     private static readonly HttpClient LocalHttp = new(CreateHandler(isLocal: true)) { Timeout = Timeout.InfiniteTimeSpan };
     private static readonly HttpClient RemoteHttp = new(CreateHandler(isLocal: false)) { Timeout = Timeout.InfiniteTimeSpan };
 
@@ -17,8 +22,9 @@ internal sealed class Channel
     private readonly HttpClient _http;
     private readonly AuthenticationHeaderValue _authorization;
     private readonly ResiliencePipeline _retries;
+    private readonly JsonSerializerContext _contracts;
 
-    public Channel(Uri url, string key, LolipopClientOptions options)
+    public Channel(Uri url, string key, LolipopClientOptions options, JsonSerializerContext contracts)
     {
         ArgumentNullException.ThrowIfNull(url);
         ArgumentException.ThrowIfNullOrWhiteSpace(key);
@@ -37,6 +43,7 @@ internal sealed class Channel
         Options = options.ValidatedCopy();
         _http = Options.HttpClient ?? (url.IsLoopback ? LocalHttp : RemoteHttp);
         _retries = Retries.Create(Options);
+        _contracts = contracts;
     }
 
     public LolipopClientOptions Options { get; }
@@ -54,12 +61,22 @@ internal sealed class Channel
         PooledConnectionLifetime = TimeSpan.FromMinutes(2),
     };
 
+    public static NotSupportedException NotOverridden() => new("This client is a fake. Override the method that was called.");
+
+    public Call Post<T>(Route route, T body, [CallerMemberName] string operation = "") =>
+        new(HttpMethod.Post, route, operation) { Body = JsonBody(body) };
+
+    public Call Put<T>(Route route, T body, [CallerMemberName] string operation = "") =>
+        new(HttpMethod.Put, route, operation) { Body = JsonBody(body) };
+
+    public T Read<T>(JsonElement json) => Wire.Read(json, Contract<T>());
+
     public async Task<T> SendAsync<T>(Call call, CancellationToken token) =>
-        Wire.Read<T>(await SendAsync(call, token).ConfigureAwait(false));
+        Read<T>(await SendAsync(call, token).ConfigureAwait(false));
 
     /// <summary>Reads a reply of the form <c>{property: [items]}</c>.</summary>
     public async Task<IReadOnlyList<T>> ListAsync<T>(Call call, string property, CancellationToken token) =>
-        [.. Wire.Items(await SendAsync(call, token).ConfigureAwait(false), property).Select(Wire.Read<T>)];
+        [.. Wire.Items(await SendAsync(call, token).ConfigureAwait(false), property).Select(Read<T>)];
 
     public async Task<JsonElement> SendAsync(Call call, CancellationToken token)
     {
@@ -107,6 +124,15 @@ internal sealed class Channel
             response.Dispose();
             return Task.FromResult(true);
         }
+    }
+
+    private JsonTypeInfo<T> Contract<T>() => (JsonTypeInfo<T>)_contracts.GetTypeInfo(typeof(T))!;
+
+    // Serialized once, so that every attempt sends the same bytes even if the caller's objects change meanwhile.
+    private Func<HttpContent> JsonBody<T>(T body)
+    {
+        var bytes = JsonSerializer.SerializeToUtf8Bytes(body, Contract<T>());
+        return () => new ByteArrayContent(bytes) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
     }
 
     private Task<T> RunAsync<T>(Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken token) =>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Lolipop.Client.Transport;
 
@@ -40,7 +41,8 @@ internal static class Problems
     {
         try
         {
-            return JsonSerializer.Deserialize(body, Wire.Contract<Problem>()) is { Code: not null, Detail: not null } problem
+            return JsonSerializer.Deserialize(
+                body, ProblemContext.Default.Problem) is { Code: not null, Detail: not null } problem
                 ? problem
                 : null;
         }
@@ -50,3 +52,9 @@ internal static class Problems
         }
     }
 }
+
+internal sealed record Problem(int Status, string Code, string Detail);
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
+[JsonSerializable(typeof(Problem))]
+internal sealed partial class ProblemContext : JsonSerializerContext;

@@ -16,8 +16,6 @@ internal static class Wire
         Converters = { new JsonStringEnumConverter() },
     };
 
-    public static JsonTypeInfo<T> Contract<T>() => (JsonTypeInfo<T>)WireContext.Default.GetTypeInfo(typeof(T))!;
-
     public static JsonElement Context(object? context) =>
         context switch
         {
@@ -38,11 +36,11 @@ internal static class Wire
         }
     }
 
-    public static T Read<T>(JsonElement json)
+    public static T Read<T>(JsonElement json, JsonTypeInfo<T> contract)
     {
         try
         {
-            var value = json.Deserialize(Contract<T>()) ?? throw Unexpected();
+            var value = json.Deserialize(contract) ?? throw Unexpected();
             (value as Reply)?.Json = json;
             return value;
         }

@@ -8,19 +8,23 @@ namespace Lolipop.Grains.Contracts;
 /// <summary>
 /// Caches the policy covers of the contexts that hash to one bucket. Buckets keep activations bounded when every context is new.
 /// </summary>
+[Alias("lolipop.context-grain"), GrainInterfaceType("lolipop.context-grain")]
 internal interface IContextGrain : IGrainWithStringKey
 {
     const int Buckets = 16;
 
     static int BucketOf(Situation situation) => (int)(situation.Hash % Buckets);
 
+    [Alias("decide")]
     Task<DecisionReply> DecideAsync(DecisionRequest request, CancellationToken cancellation = default);
 }
 
 /// <summary>An episode in need of a policy: its id, and the runtime of its <see cref="Situation"/>.</summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.decision-request")]
 internal sealed record DecisionRequest(ModelRef Model, string EpisodeId, Context Context, int? Start, int[] Excluded);
 
 /// <summary>A decision, and the time that its cover took, or null when that was already there.</summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.decision-reply")]
 internal sealed record DecisionReply(Decision Decision, TimeSpan? CoverTime);

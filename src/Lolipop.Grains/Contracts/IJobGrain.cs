@@ -6,18 +6,23 @@ using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Contracts;
 
+[Alias("lolipop.job-grain"), GrainInterfaceType("lolipop.job-grain")]
 internal interface IJobGrain : ICoordinatorGrain
 {
     /// <summary>The status, or null when there is no such job.</summary>
+    [Alias("get-status")]
     Task<JobStatus?> GetStatusAsync();
 
+    [Alias("cancel")]
     Task CancelAsync();
 
     /// <summary>The final model and the name of the result's blob. It is a conflict unless the job is done.</summary>
+    [Alias("get-result")]
     Task<(ModelRef Model, string Result)> GetResultAsync();
 }
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.job-status")]
 internal sealed record JobStatus(
     string Name,
     DateTimeOffset CreatedAt,

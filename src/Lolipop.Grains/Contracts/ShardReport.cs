@@ -9,6 +9,7 @@ namespace Lolipop.Grains.Contracts;
 /// closed episodes that started after <c>OldEnough</c>, which <c>outcomeDelay</c> still holds back.
 /// </summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.shard-report")]
 internal sealed record ShardReport(
     LearnerFolder Folder,
     int Shard,
@@ -25,12 +26,14 @@ internal sealed record ShardReport(
 /// permits, taken or spare, and asks for <c>Wanted</c> more.
 /// </summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.permit-claim")]
 internal readonly record struct PermitClaim(long Held, int Wanted);
 
 /// <summary>
 /// The coordinator's answer: the model to serve, how many permits the shard may fill, and why that is fewer than it asked.
 /// </summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.grant")]
 internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Permits, Backpressure? Backpressure)
 {
     /// <summary>Past this many episodes, a model that is a few fits late costs next to nothing.</summary>
@@ -46,4 +49,5 @@ internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Permits, 
 
 /// <summary>Why a start has no permit, and how long it is worth holding: in any request, and in one that is alone.</summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.backpressure")]
 internal sealed record Backpressure(Refusal Refusal, TimeSpan Hold = default, TimeSpan HoldAlone = default);

@@ -13,6 +13,7 @@ namespace Lolipop.Grains.Contracts;
 // Core knows nothing of Orleans, so its values cross between silos in the binary forms that they already have.
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.bytes-surrogate")]
 internal readonly record struct BytesSurrogate(byte[] Bytes);
 
 [RegisterConverter]
@@ -54,6 +55,7 @@ internal sealed class EpisodeConverter : IConverter<Episode, BytesSurrogate>
 }
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.moments-surrogate")]
 internal readonly record struct MomentsSurrogate(long Count, double Sum, double SumOfSquares);
 
 [RegisterConverter]
@@ -66,6 +68,7 @@ internal sealed class MomentsConverter : IConverter<Moments, MomentsSurrogate>
 }
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.accuracy-surrogate")]
 internal readonly record struct AccuracySurrogate(
     double Epsilon, double Delta, bool Enough, double? EpisodesNeeded, double PaperEpisodes);
 
@@ -80,6 +83,7 @@ internal sealed class AccuracyConverter : IConverter<Accuracy, AccuracySurrogate
 }
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.policy-surrogate")]
 internal readonly record struct PolicySurrogate(byte[][] States, byte[][] Actions, ushort[] Table);
 
 [RegisterConverter]

@@ -6,6 +6,7 @@ using Lolipop.Grains.Refusals;
 namespace Lolipop.Grains.Episodes;
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.start-reply")]
 internal sealed record StartReply(
     string Id,
     string Action,
@@ -28,13 +29,16 @@ internal sealed record StartReply(
 }
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.step-reply")]
 internal sealed record StepReply(bool Done, string? Action);
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.outcome-reply")]
 internal sealed record OutcomeReply(string Id, EpisodeStatus Status);
 
 /// <summary>One item of a batch, on its way in or out: its value, or why it was refused.</summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.item`1")]
 internal readonly record struct Item<T>(string? Id, T? Value, Refusal? Error)
     where T : class
 {
@@ -43,6 +47,7 @@ internal readonly record struct Item<T>(string? Id, T? Value, Refusal? Error)
 
 /// <summary>An episode as a caller reads it. An imported one has no decision, so those fields are null.</summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.episode-reply")]
 internal sealed record EpisodeReply(
     string Id,
     EpisodeStatus Status,
@@ -90,6 +95,7 @@ internal sealed record EpisodeReply(
 }
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.taken-step")]
 internal sealed record TakenStep(string State, string Action, double? Reward, double? Probability)
 {
     public static TakenStep Of(Problem problem, Step step, double probability) =>
@@ -99,6 +105,8 @@ internal sealed record TakenStep(string State, string Action, double? Reward, do
 }
 
 /// <summary>What an import found for one episode.</summary>
+[GenerateSerializer]
+[Alias("lolipop.import-result")]
 internal enum ImportResult
 {
     New,

@@ -7,6 +7,7 @@ namespace Lolipop.Grains.Episodes;
 // Unknown fields are refused where a misspelling would otherwise pass for an optional field left out.
 
 [GenerateSerializer, Immutable, JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+[Alias("lolipop.start-request")]
 internal sealed record StartRequest(
     [property: JsonConverter(typeof(IdConverter))] string? Id = null,
     JsonElement? Context = null,
@@ -15,19 +16,23 @@ internal sealed record StartRequest(
     string?[]? Offer = null);
 
 [GenerateSerializer, Immutable, JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+[Alias("lolipop.step-request")]
 internal sealed record StepRequest(int? Step = null, Reward? Reward = null, string? Next = null, string? Action = null);
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.outcome-request")]
 internal sealed record OutcomeRequest(
     [property: JsonConverter(typeof(IdConverter))] string? Id = null, OutcomeStep?[]? Steps = null);
 
 [GenerateSerializer, Immutable]
+[Alias("lolipop.outcome-step")]
 internal sealed record OutcomeStep(string? State = null, string? Action = null, Reward? Reward = null);
 
 /// <summary>
 /// A reward as it was sent. One that isn't a finite number keeps its text, to be refused beside the range it should fit.
 /// </summary>
 [GenerateSerializer, Immutable, JsonConverter(typeof(RewardConverter))]
+[Alias("lolipop.reward")]
 internal readonly record struct Reward(double Value, string? Unreadable = null);
 
 internal sealed class RewardConverter : JsonConverter<Reward>

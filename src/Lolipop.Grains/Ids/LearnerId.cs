@@ -15,6 +15,7 @@ internal enum LearnerKind
 /// Names a learner or a job. As text it starts with the tenant, and starts every grain key and storage path that it owns.
 /// </summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.learner-id")]
 internal sealed record LearnerId(string Tenant, LearnerKind Kind, string Name)
 {
     public bool IsJob => Kind == LearnerKind.Job;
@@ -36,6 +37,7 @@ internal sealed record LearnerId(string Tenant, LearnerKind Kind, string Name)
 /// Where one incarnation of a learner keeps its data. Deleting a learner and creating it again can never mix the two.
 /// </summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.learner-folder")]
 internal sealed record LearnerFolder(LearnerId Learner, string Incarnation)
 {
     public string Journal(int shard) => $"{Learner}/{Incarnation}/journals/{shard}";

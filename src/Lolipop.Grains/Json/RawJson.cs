@@ -6,6 +6,7 @@ namespace Lolipop.Grains.Json;
 
 /// <summary>JSON that Core has already written, such as a context or a spec, on its way into a reply.</summary>
 [GenerateSerializer, Immutable, JsonConverter(typeof(RawJsonConverter))]
+[Alias("lolipop.raw-json")]
 internal sealed record RawJson(byte[] Utf8)
 {
     public static RawJson Of(Action<Utf8JsonWriter> write)

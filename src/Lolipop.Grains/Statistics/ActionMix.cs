@@ -6,6 +6,7 @@ namespace Lolipop.Grains.Statistics;
 
 /// <summary>How often each action was taken at each step of late. The counts halve at intervals, so old episodes fade.</summary>
 [GenerateSerializer]
+[Alias("lolipop.action-mix")]
 internal sealed class ActionMix
 {
     /// <summary>Over a learner's shards, this remembers about 2,000 episodes.</summary>

@@ -9,6 +9,7 @@ namespace Lolipop.Grains.Statistics;
 /// aligned, so the histories of several shards merge exactly.
 /// </summary>
 [GenerateSerializer]
+[Alias("lolipop.return-history")]
 internal sealed class ReturnHistory
 {
     private const int MaxPeriods = 128;
@@ -106,6 +107,7 @@ internal sealed class ReturnHistory
     private DateTimeOffset StartOf(long index) => new(index << _scale, TimeSpan.Zero);
 
     [GenerateSerializer, Immutable]
+    [Alias("lolipop.period")]
     internal readonly record struct Period(long Episodes, double Sum, long BaselineEpisodes, double BaselineSum);
 }
 

@@ -5,6 +5,7 @@ namespace Lolipop.Grains.Statistics;
 
 /// <summary>How many episodes there are in each status. <c>Started</c> covers all but the imported.</summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.episode-counts")]
 internal readonly record struct EpisodeCounts(long Started, long Completed, long Expired, long Skipped, long Imported)
 {
     public long Open => Started - Completed - Expired - Skipped;
@@ -33,6 +34,7 @@ internal readonly record struct EpisodeCounts(long Started, long Completed, long
 
 /// <summary>The returns of all served episodes, and of the two sides of the holdout's draw.</summary>
 [GenerateSerializer, Immutable]
+[Alias("lolipop.returns")]
 internal readonly record struct Returns(Moments All, Moments Treatment, Moments Holdout)
 {
     public static Returns operator +(Returns a, Returns b) =>

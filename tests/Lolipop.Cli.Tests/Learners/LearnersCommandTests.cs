@@ -35,6 +35,7 @@ public sealed class LearnersCommandTests(SharedServer server) : ToolTest(server)
         await OutputOfAsync($"learners create odd{option}", Scratch.PathTo("spec.json"));
 
         Assert.Matches(@"\[red\]é +<b>\[/\]", await OutputOfAsync("learners explain odd --exclude café"));
+        Assert.Matches(@"\[red\]é +café", await OutputOfAsync("learners explain odd --offer café"));
     }
 
     [Fact]

@@ -58,6 +58,9 @@ public sealed class ConsoleTests(SharedServer server, Chromium chromium) : ToolT
         var expected = await learner.ExplainAsync(new { tenure_months = 30 });
         await tab.SeeAsync(expected.Best.Policy.ActionAt(0, "declined"), ".best .chip");
         await tab.SeeAsync($"{expected.Cover.Count} in all", ".cover");
+        await tab.Page.SelectAsync(".context select[multiple]", "wait");
+        await tab.Page.ClickAsync(".context button");
+        await tab.SeeAsync("policies, 1 in all", ".cover");
         await tab.CheckAccessibilityAsync();
     }
 

@@ -12,6 +12,22 @@ public sealed class EpisodeTests(SharedServer server) : ServerTest(server)
     }
 
     [Fact]
+    public async Task An_offer_reaches_single_starts_batches_and_explanations()
+    {
+        var learner = await CreateLearnerAsync();
+        EpisodeStart Start(string id) => new(null) { Id = id, Offer = ["retry", "email"], Exclude = ["retry"] };
+
+        var single = await learner.StartAsync(Start("a"));
+        var batch = await learner.SendBatchAsync([Start("b")]);
+        var explanation = await learner.ExplainStartAsync(Start("c"));
+
+        Assert.Equal(("email", "email"), (single.Action, batch.Started[0].Value.Action));
+        Assert.Equal("email", explanation.Best.Policy.ActionAt(1, "engaged"));
+        Assert.Equal(["retry", "email"], (await learner.GetEpisodeAsync("a")).Offer);
+        Assert.Empty((await learner.GetStatusAsync()).Diagnostics);
+    }
+
+    [Fact]
     public async Task An_episode_is_carried_on_step_by_step_by_another_client()
     {
         var episode = await (await CreateLearnerAsync()).StartEpisodeAsync(new { amount = 4900, plan = "pro" }, id: "invoice-1");

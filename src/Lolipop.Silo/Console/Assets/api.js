@@ -4,12 +4,15 @@
  * @typedef {Record<string, string>[]} Policy
  * @typedef {{ started: number, completed: number, expired: number, skipped: number, open: number, imported: number }} Counts
  * @typedef {{ horizon: number, states: string[], actions: string[], start?: unknown, features?: Record<string, string>,
- *   mode?: string, holdoutShare?: number }} Spec
+ *   mode?: string, holdoutShare?: number,
+ *   retiredActions?: string[] }} Spec
  * @typedef {{ value: number, low: number, high: number, learnerMean: number, holdoutMean: number,
  *   learnerEpisodes: number, holdoutEpisodes: number }} Gain
  * @typedef {{ name: string, spec: Spec, episodes: Counts, oracleCalls: number, oracle: string | null,
  *   fitError: string | null, modelVersion: number }} Status
- * @typedef {Status & { meanReturn: number | null, pinned: boolean, latestModelVersion: number, gain: Gain | null }} Learner
+ * @typedef {{ kind: string, detail: string, at: string }} Diagnostic
+ * @typedef {Status & { meanReturn: number | null, pinned: boolean, latestModelVersion: number, gain: Gain | null,
+ *   diagnostics: Diagnostic[] }} Learner
  * @typedef {Status & { status: string, budget: number, estimatedError: number | null }} Job
  * @typedef {{ time: string, episodes: number, meanReturn: number | null,
  *   holdoutEpisodes: number, holdoutMeanReturn: number | null }} Period
@@ -73,5 +76,9 @@ export async function getTenant() {
 /** @param {string} learner @returns {Promise<History>} */
 export const getHistory = (learner) => call(`learners/${encodeURIComponent(learner)}/history`);
 
-/** @param {string} learner @param {{ context: object, state: string | undefined }} request @returns {Promise<Explanation>} */
+/**
+ * @param {string} learner
+ * @param {{ context: object, state: string | undefined, offer: string[] | undefined }} request
+ * @returns {Promise<Explanation>}
+ */
 export const explain = (learner, request) => call(`learners/${encodeURIComponent(learner)}/explain`, request);

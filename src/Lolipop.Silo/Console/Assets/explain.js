@@ -17,19 +17,28 @@ export function explainCard({ name, spec }) {
   }));
   const start = typeof spec.start === "string" ? spec.start : undefined;
   const state = html("select", {}, ...spec.states.map((option) => html("option", { value: option }, option)));
+  const retired = new Set(spec.retiredActions);
+  const actions = spec.actions.filter((action) => !retired.has(action));
+  const offer = html("select", { multiple: "" }, ...actions.map((option) => html("option", { value: option }, option)));
   const result = html("div", { "class": "explanation", "aria-live": "polite" });
   const form = html(
     "form",
     { class: "context" },
     ...features.map(({ feature, input }) => html("label", {}, feature, input)),
     start === undefined && html("label", {}, "Start state", state),
+    html("label", {}, "Offer only", offer),
     html("button", {}, "Explain"),
   );
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const given = features.filter(({ input }) => input.value !== "").map(({ feature, input }) => [feature, input.value]);
+    const offered = [...offer.selectedOptions].map((option) => option.value);
     try {
-      const explanation = await explain(name, { context: Object.fromEntries(given), state: start ?? state.value });
+      const explanation = await explain(name, {
+        context: Object.fromEntries(given),
+        state: start ?? state.value,
+        offer: offered.length > 0 ? offered : undefined,
+      });
       show(result, best(spec, start ?? state.value, explanation), cover(explanation));
     } catch (error) {
       show(result, alarm(error));

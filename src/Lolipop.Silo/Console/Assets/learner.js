@@ -9,7 +9,7 @@ import { number, percent, signed } from "./format.js";
 import { gainFigure } from "./gain.js";
 import { missingPage } from "./overview.js";
 import { returnChart } from "./return-chart.js";
-import { badge, card, episodesStat, fitsNote, heading, modeBadge, stat } from "./widgets.js";
+import { badge, card, episodesStat, fitsNote, heading, modeBadge, stat, table } from "./widgets.js";
 
 /**
  * The parts are updated one by one, so that a refresh never disturbs what is being typed.
@@ -17,6 +17,7 @@ import { badge, card, episodesStat, fitsNote, heading, modeBadge, stat } from ".
  */
 export function learnerPage(name) {
   const [head, stats, gain, mix, explain] = [html("div"), html("dl", { class: "stats" }), html("div"), html("div"), html("div")];
+  const diagnostics = html("div", { class: "diagnostics" });
   const chart = returnChart();
   const figures = html(
     "div",
@@ -39,11 +40,12 @@ export function learnerPage(name) {
       }
 
       if (!element.contains(head)) {
-        element.replaceChildren(head, stats, figures, explain);
+        element.replaceChildren(head, stats, diagnostics, figures, explain);
       }
 
       show(head, ...heading(learner, modeBadge(learner), learner.pinned && badge("pinned", "busy")));
       show(stats, ...statsOf(learner));
+      show(diagnostics, learner.diagnostics.length > 0 && diagnosticsCard(learner));
       show(gain, ...gainFigure(learner));
       if (explainedSpec !== JSON.stringify(learner.spec)) {
         explainedSpec = JSON.stringify(learner.spec);
@@ -55,6 +57,14 @@ export function learnerPage(name) {
       show(mix, ...actionMix(learner.spec, history.actionMix));
     },
   };
+}
+
+/** @param {Learner} learner */
+function diagnosticsCard({ diagnostics }) {
+  const rows = diagnostics.toReversed()
+    .map(({ kind, detail, at }) => [new Date(at).toLocaleString(), badge(kind, "busy"), detail]);
+  const findings = table("Diagnostics", ["When", "Kind", "Detail"], rows);
+  return card("Diagnostics", "What fits found wrong with the model or its data, and what was done.", findings);
 }
 
 /** @param {Learner} learner */

@@ -1,42 +1,14 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
+using Lolipop.Client.Transport;
 
-namespace Lolipop.Client.Transport;
+namespace Lolipop.Client;
 
-internal sealed record Problem(int Status, string Code, string Detail);
-
-internal sealed record StartRequest(string Id, JsonElement Context, string? State, IEnumerable<string>? Exclude);
-
-internal sealed record StepRequest(
-    int Step, double Reward, [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next, string? Action);
-
-internal sealed record OutcomeRequest(IEnumerable<EpisodeStep> Steps);
-
-internal sealed record OutcomeReceipt([property: JsonRequired] string Id);
-
-internal sealed record BatchRequest(IEnumerable<StartRequest> Start, IEnumerable<EpisodeOutcome> Outcomes);
-
-internal sealed record ExplainRequest(JsonElement Context, string? State, IEnumerable<string>? Exclude, long? ModelVersion);
-
-internal sealed record EvaluateRequest(JsonElement Policy, EvaluationMethod? Method);
-
-internal sealed record PinRequest(long Version);
-
-internal sealed record WarmStartRequest(string Exploration);
-
-internal sealed record WarmStartReceipt([property: JsonRequired] long Imported);
-
-internal sealed record PlanRequest(
-    JsonElement Context, IEnumerable<RewardTerm> Rewards, IEnumerable<PlanConstraint>? Constraints, string? State);
-
-internal sealed record KeyRequest(KeyRole Role);
-
+/// <summary>The source-generated serializers of every body that the SDK sends or reads.</summary>
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     Converters = [typeof(DurationConverter)])]
-[JsonSerializable(typeof(Problem))]
 [JsonSerializable(typeof(StepRequest))]
 [JsonSerializable(typeof(OutcomeRequest))]
 [JsonSerializable(typeof(OutcomeReceipt))]
@@ -63,5 +35,5 @@ internal sealed record KeyRequest(KeyRole Role);
 [JsonSerializable(typeof(TenantInfo))]
 [JsonSerializable(typeof(KeyInfo))]
 [JsonSerializable(typeof(NewKey))]
-[JsonSerializable(typeof(IEnumerable<IReadOnlyDictionary<string, string>>))]
+[JsonSerializable(typeof(string))]
 internal sealed partial class WireContext : JsonSerializerContext;

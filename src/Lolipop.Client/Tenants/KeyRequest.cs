@@ -1,0 +1,3 @@
+namespace Lolipop.Client;
+
+internal sealed record KeyRequest(KeyRole Role);
