@@ -61,7 +61,8 @@ internal sealed class ShardGrain(
                 episode => new OutcomeReply(episode.Id, episode.Status));
         }
 
-        var isYoung = !shard.Learner.IsJob && view.Model.Snapshot.Episodes < Grant.YoungEpisodes;
+        var own = view.Log.State.Totals.Counts.Teaching(inJob: false);
+        var isYoung = !shard.Learner.IsJob && own * EpisodeKey.Shards < Grant.YoungEpisodes;
         if (!isYoung || !(inBatch || view.Grant.IsBehind))
         {
             await CommitAsync(view);

@@ -1,11 +1,20 @@
+using Lolipop.Core.Covers;
+using Lolipop.Core.Problems;
+using Lolipop.Core.Serialization;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Fitting;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Journals;
+using Lolipop.Grains.Statistics;
+using Lolipop.Grains.Telemetry;
 using Lolipop.Grains.Tests.Support;
 using Lolipop.Storage;
+using Lolipop.Storage.AzureStorage;
+using Lolipop.Storage.Backup;
 using Lolipop.Testing.Faults;
+using Lolipop.Testing.Processes;
+using Lolipop.Testing.Tools;
 using static Lolipop.Grains.Tests.Support.Samples;
 
 namespace Lolipop.Grains.Tests.Journals;
@@ -105,6 +114,107 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         Assert.Equal([2, 3, 4, 9], later.Episodes.Select(episode => episode.Return));
     });
 
+    [Fact]
+    public Task A_decision_of_any_size_is_stored_once_on_SQLite() => AsGrain(() => StoreLargeDecisionAsync(Journals));
+
+    [FactNeeding(Need.NpmTools)]
+    public async Task A_decision_of_any_size_is_stored_once_on_Azure()
+    {
+        var azurite = new Azurite();
+        await azurite.InitializeAsync();
+        try
+        {
+            var deployment = new AzureDeployment(AzureAccount.Parse(azurite.ConnectionString, _ => null), "large");
+            await deployment.CreateAsync(default);
+            var stores = await Stores.OfAsync(deployment, default);
+            await AsGrain(() => StoreLargeDecisionAsync(stores.Journals));
+        }
+        finally
+        {
+            await azurite.DisposeAsync();
+        }
+    }
+
+    [Fact]
+    public Task An_episode_that_format_1_left_open_between_steps_goes_on_and_closes() => AsGrain(async () =>
+    {
+        var decision = Decision.Certain(new Policy(1, [1, 1, 1, 1, 1, 1, 1])).Bytes;
+        var steps = Enumerable.Range(0, 7).Select(i => new Step(0, 1, i / 10.0)).ToArray();
+        byte[] entry = [.. Format1Record([], decision), .. Format1Record(steps[..3], decision)];
+        await Journals.AppendAsync(_folder.Journal(0), 0, entry);
+
+        for (var count = 4; count <= steps.Length; count++)
+        {
+            var log = await LoadAsync();
+            var status = count < steps.Length ? EpisodeStatus.Open : EpisodeStatus.Completed;
+            await log.UpdateAsync(
+                EpisodeKey.Of("old"), open => open! with { Steps = [.. open.Steps, steps[count - 1]], Status = status });
+            await log.CommitAsync();
+        }
+
+        var loaded = await LoadAsync();
+        var closed = (await loaded.UpdateAsync(EpisodeKey.Of("old"), held => held))!;
+        Assert.Equal(steps, closed.Steps);
+        Assert.Equal(decision, closed.Serving!.DecisionBytes);
+        Assert.Equal((1.5, 7), (closed.Context.Values.Numbers[0], closed.Serving.ModelVersion));
+        Assert.Equal([2], closed.Serving.Excluded);
+        Assert.Equal(new EpisodeCounts(1, 1, 0, 0, 0), loaded.State.Totals.Counts);
+    });
+
+    [Fact]
+    public Task Retention_keeps_the_start_of_an_episode_that_closed_late_and_hides_one_whose_start_it_erased() =>
+        AsGrain(async () =>
+    {
+        var log = await LoadAsync();
+        await WriteAsync(log, [Open("early")]);
+        await WriteAsync(log, [Open("late")]);
+        await WriteAsync(log, [Completed("early")]);
+        await WriteAsync(log, [Completed("late") with { EndsAt = Monday.AddDays(5) }]);
+
+        await log.EraseOlderAsync(Monday.AddDays(1));
+
+        Assert.True((await log.UpdateAsync(EpisodeKey.Of("late"), held => held))!.Serving!.HasDecision);
+        Assert.False(await log.HoldsAsync(EpisodeKey.Of("early")));
+        var closed = Journals.ReadAsync(log.State.Journal, 0)
+            .SelectMany(entry => JournalBatch.ReadClosed(entry.Bytes, log.State.Floor));
+        Assert.Equal("late", Assert.Single(await closed.ToListAsync()).Id);
+        await log.EraseOlderAsync(Monday.AddDays(6));
+        Assert.False(await log.HoldsAsync(EpisodeKey.Of("late")));
+    });
+
+    [Fact]
+    public Task The_next_fit_reads_only_new_entries_and_gets_what_reading_afresh_would() => AsGrain(async () =>
+    {
+        var log = await LoadAsync();
+        var reader = new TrainingReader(Journals);
+        var data = new TrainingData(new(), [0]);
+        foreach (var minute in (int[])[1, 0, 9, 2, 4, 3])
+        {
+            var readUntil = log.State.End;
+            await WriteAsync(log, [Completed($"e{minute}", Monday.AddMinutes(minute)) with { Steps = [new(0, 0, minute)] }]);
+            await Journals.TrimAsync(log.State.Journal, readUntil);
+            var shard = new ShardReport(_folder, 0, 0, log.State.End, default, default, DateTimeOffset.MaxValue, 0, null);
+            data = await Task.Run(() => reader.Read([shard], data.Cursors, most: 4, default));
+        }
+
+        Assert.Equal([2, 3, 4, 9], data.Episodes.Returns);
+    });
+
+    /// <summary>An open episode's record and its header, as release 0.1.0 wrote them.</summary>
+    private static byte[] Format1Record(Step[] steps, byte[] decision)
+    {
+        var record = BinaryFormat.Encode(writer =>
+        {
+            writer.Write([1, 3, .. "old"u8, 0]);
+            writer.Write(Monday.UtcTicks);
+            writer.Write(Monday.AddDays(1).UtcTicks);
+            writer.Write([1, .. BitConverter.GetBytes(1.5), 0, (byte)steps.Length]);
+            Array.ForEach(steps, step => writer.Write([0, 1, .. BitConverter.GetBytes(step.Reward)]));
+            writer.Write([1, 0, 1, .. BitConverter.GetBytes(2), (byte)decision.Length, .. decision, 7, 3, 1, 0]);
+        });
+        return [.. BinaryFormat.Encode(writer => writer.WriteCount(record.Length)), 1, .. record];
+    }
+
     /// <summary>Runs a test one turn at a time, as Orleans runs a grain.</summary>
     private static Task AsGrain(Func<Task> test) => Task.Factory
         .StartNew(
@@ -121,6 +231,26 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         }
 
         await log.CommitAsync();
+    }
+
+    private async Task StoreLargeDecisionAsync(IJournalStore journals)
+    {
+        var bytes = new byte[9_000_000];
+        new Random(1).NextBytes(bytes);
+        var serving = Open("e").Serving!;
+        var open = Open("e") with { Serving = serving with { DecisionBytes = bytes, Decision = serving.Decision } };
+        var log = await LoadFromAsync();
+
+        await WriteAsync(log, [open, open with { Steps = [new(0, 1, 0)] }, Completed("e") with { Serving = open.Serving }]);
+
+        var read = await (await LoadFromAsync()).UpdateAsync(EpisodeKey.Of("e"), held => held);
+        Assert.True(bytes.AsSpan().SequenceEqual(read!.Serving!.DecisionBytes));
+        var stored = await journals.ReadAsync(log.State.Journal, 0).Select(entry => entry.Bytes.Length).SumAsync();
+        Assert.InRange(stored, bytes.Length, bytes.Length + 1000);
+
+        Task<EpisodeLog> LoadFromAsync() =>
+            new EpisodeLogLoader(journals, cluster.Service<IBlobStore>(), new(journals), cluster.Service<Instruments>())
+                .LoadAsync(_folder, 0);
     }
 
     private Task<EpisodeLog> LoadAsync() => cluster.Service<EpisodeLogLoader>().LoadAsync(_folder, 0);

@@ -56,6 +56,17 @@ public sealed class FitTests(TestServer server) : IDisposable
     }
 
     [Fact]
+    public async Task The_starts_after_a_young_learners_batch_of_outcomes_get_the_one_fit_that_saw_all_of_it()
+    {
+        var learner = await server.NewLearnerAsync(Bandit());
+
+        await learner.PullAsync(1, 40, _ => 1);
+
+        Assert.All(await learner.StartManyAsync(40), episode => Assert.Equal(1, episode.Whole("modelVersion")));
+        Assert.Equal(40, Assert.Single((await learner.GetAsync("/models").Ok()).Items("models")).Whole("episodes"));
+    }
+
+    [Fact]
     public async Task The_warm_up_which_no_server_waits_for_runs_to_its_end() =>
         Assert.Null(await Record.ExceptionAsync(WarmUp.Start));
 

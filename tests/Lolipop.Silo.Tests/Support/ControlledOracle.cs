@@ -1,5 +1,6 @@
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Oracles.Tabular;
+using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 
 namespace Lolipop.Silo.Tests.Support;
@@ -13,11 +14,26 @@ public sealed class ControlledOracle : IOfflineOracle
 
     public Action<CancellationToken>? BeforeFit { get; set; }
 
+    public Action? BeforePredict { get; set; }
+
     public IModel Fit(TrainingSet data, CancellationToken cancellation)
     {
         BeforeFit?.Invoke(cancellation);
-        return _inner.Fit(data, cancellation);
+        return new Model(this, _inner.Fit(data, cancellation));
     }
 
-    public IModel Load(BinaryReader reader, Problem problem) => _inner.Load(reader, problem);
+    public IModel Load(BinaryReader reader, Problem problem) => new Model(this, _inner.Load(reader, problem));
+
+    private sealed class Model(ControlledOracle oracle, IModel inner) : IModel
+    {
+        public string Description => inner.Description;
+
+        public void Predict(Context context, int layer, Forecast forecast)
+        {
+            oracle.BeforePredict?.Invoke();
+            inner.Predict(context, layer, forecast);
+        }
+
+        public void Save(BinaryWriter writer) => inner.Save(writer);
+    }
 }

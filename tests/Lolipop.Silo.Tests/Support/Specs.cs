@@ -18,6 +18,8 @@ public static class Specs
         """{"horizon": 1, "states": ["s"], "actions": ["a", "b"], "start": "s", "returnRange": [0, 1], "seed": 1}""",
         changes);
 
+    public static string[] Names(string prefix, int count) => [.. Enumerable.Range(0, count).Select(i => $"{prefix}{i}")];
+
     public static object Step(string state, string action, double reward) => new { state, action, reward };
 
     public static JsonObject Change(string spec, object? changes)

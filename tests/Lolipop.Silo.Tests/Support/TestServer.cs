@@ -34,6 +34,8 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
     /// <summary>Whether the next start registers <see cref="Oracle"/>.</summary>
     public bool HasOracle { get; set; } = true;
 
+    public TimeSpan DecisionTime { get; set; } = new GrainSettings().DecisionTime;
+
     public Api Admin => WithKey(AdminKey);
 
     public IServiceProvider Services => _server!.Services;
@@ -52,7 +54,7 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
             Faults.Decorate(
                 services.AddLogging(
                     logs => logs.AddFilter("Lolipop.Testing", LogLevel.None).AddFilter("Orleans", LogLevel.Critical))),
-        Grains = new GrainSettings { Clock = Clock, WatchPeriod = TimeSpan.FromSeconds(2) },
+        Grains = new GrainSettings { Clock = Clock, WatchPeriod = TimeSpan.FromSeconds(2), DecisionTime = DecisionTime },
     });
 
     /// <summary>Stops the server, lets a test at its data folder, and starts another on the same data.</summary>
@@ -91,6 +93,14 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
         var journals = Services.GetRequiredService<IJournalStore>();
         var blobs = Services.GetRequiredService<IBlobStore>();
         return await journals.ListAsync(prefix).Concat(blobs.ListAsync(prefix)).ToListAsync();
+    }
+
+    /// <summary>The size of the journals of a learner's tenant.</summary>
+    public async Task<int> JournalBytesAsync(Api learner)
+    {
+        var journals = Services.GetRequiredService<IJournalStore>();
+        var entries = journals.ListAsync($"{learner.Tenant}/").SelectMany(journal => journals.ReadAsync(journal, 0));
+        return await entries.Select(entry => entry.Bytes.Length).SumAsync();
     }
 
     public async Task DisposeAsync() => await _server!.DisposeAsync();
