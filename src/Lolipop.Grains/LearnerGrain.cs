@@ -40,7 +40,7 @@ internal sealed class LearnerGrain(LearnerId id, LearnerLoader loader, LearnerLi
             snapshot.Description,
             state.Latest?.Info.CreatedAt,
             runtime.Trainer.Error,
-            Gain.Of(returns, learner.Problem.Returns.Width),
+            Gain.Of(returns, learner.Spec),
             [.. snapshot.Diagnostics.Select(DiagnosticInfo.Of)]);
     }
 

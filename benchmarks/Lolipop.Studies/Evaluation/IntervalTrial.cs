@@ -57,7 +57,8 @@ internal sealed class IntervalTrial
         // "best" is judged against the policy that the learner would serve after learning from the whole log.
         var model = learner.FitOnly([.. log.Select(episode => episode.Trajectory)]);
         var regret = Mean(ContextsForRegret, (context, truth) =>
-            ValueOf(TargetPolicies.Best(truth), truth) - ValueOf(TargetPolicies.Best(learner.Estimate(model, context)), truth));
+            ValueOf(TargetPolicies.Best(truth, Offer.Everything)!, truth)
+            - ValueOf(TargetPolicies.Best(learner.Estimate(model, context), Offer.Everything)!, truth));
         return [.. _fixed.Append((Name: "best", Policy: TargetPolicies.Best, Truth: _optimum - regret))
             .Select(target => new Verdict(target.Name, evaluator.Evaluate(target.Policy), target.Truth))];
     }

@@ -2,6 +2,7 @@ using Lolipop.Core.Input;
 using Lolipop.Core.Learning;
 using Lolipop.Core.Numerics;
 using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Evaluation;
 
@@ -9,7 +10,7 @@ namespace Lolipop.Core.Evaluation;
 /// Splits a log into folds, and judges each with a model fitted on the others. So neither the model's values nor a
 /// policy planned on it are flattered by the noise in the episodes that judge them.
 /// </summary>
-internal sealed class CrossFitting(Learner learner, LogTable log)
+internal sealed class CrossFitting(Learner learner, LogTable log, Censoring censoring)
 {
     private const int Folds = 5;
 
@@ -19,40 +20,54 @@ internal sealed class CrossFitting(Learner learner, LogTable log)
     private readonly Snapshot?[] _models = new Snapshot?[Folds];
 
     /// <summary>
-    /// The steps of every episode that has probabilities, weighed for <paramref name="target"/>, in the log's order.
+    /// Every episode that has probabilities and whose offer lets <paramref name="target"/> act, weighed, in the log's order.
     /// </summary>
-    public List<(int Episode, WeightedStep[] Steps)> Weigh(TargetPolicy target, CancellationToken cancellation)
+    public List<WeightedEpisode> Weigh(TargetPolicy target, CancellationToken cancellation)
     {
         var episodes = log.Trajectories;
-        var weighed = new WeightedStep[episodes.Count][];
+        var weighed = new List<WeightedEpisode>(episodes.Count);
         for (var fold = 0; fold < Folds; fold++)
         {
             var judged = episodes.Indices.Where(index => index % Folds == fold && !log.IsAnecdotal(index));
-            foreach (var alike in judged.GroupBy(episodes.ContextOf))
+            foreach (var inContext in judged.GroupBy(episodes.ContextOf))
             {
-                cancellation.ThrowIfCancellationRequested();
-                Pace.MayPause();
-                var mdp = learner.Estimate(Model(fold, cancellation), episodes.Contexts[alike.Key].ToContext());
-                var policy = target(mdp);
-                var values = policy.Values(mdp, (step, pair) => mdp[step].Reward(pair));
-                foreach (var index in alike)
+                var mdp = learner.Estimate(Model(fold, cancellation), episodes.Contexts[inContext.Key].ToContext());
+                foreach (var alike in inContext.GroupBy(log.OfferOf))
                 {
-                    weighed[index] = Weigh(index, policy, mdp, values);
+                    cancellation.ThrowIfCancellationRequested();
+                    Pace.MayPause();
+                    if (target(mdp, alike.Key) is { } policy)
+                    {
+                        var values = policy.Values(mdp, (step, pair) => mdp[step].Reward(pair));
+                        weighed.AddRange(alike.Select(index => Weigh(index, policy, mdp, values)));
+                    }
                 }
             }
         }
 
-        return [.. weighed.Index().Where(entry => !log.IsAnecdotal(entry.Index))];
+        weighed.Sort((first, second) => first.Index.CompareTo(second.Index));
+        return weighed;
     }
 
-    private Snapshot Model(int fold, CancellationToken cancellation) =>
-        _models[fold] ??= learner.FitOnly(
-            log.Trajectories.Pick(log.Trajectories.Indices.Where(index => index % Folds != fold)), cancellation);
+    private Snapshot Model(int fold, CancellationToken cancellation)
+    {
+        if (_models[fold] is not { } model)
+        {
+            var others = log.Trajectories.Indices.Where(index => index % Folds != fold);
+            var resampled = Resampling.Repeat(others, log.FrequencyOf, SpecLimits.TrainingEpisodes);
+            model = learner.FitOnly(log.Trajectories.Pick(resampled), cancellation);
+            _models[fold] = model;
+        }
 
-    private WeightedStep[] Weigh(int episode, RandomizedPolicy policy, Mdp mdp, double[][] values)
+        return model;
+    }
+
+    private WeightedEpisode Weigh(int episode, RandomizedPolicy policy, Mdp mdp, double[][] values)
     {
         var steps = log.Trajectories.StepsOf(episode);
-        var (weighed, weight) = (new WeightedStep[steps.Length], 1.0);
+        var cutOffIn = log.Trajectories.CutOffIn(episode);
+        var weighed = new WeightedStep[steps.Length + (cutOffIn is null ? 0 : 1)];
+        var weight = 1.0;
         for (var h = 0; h < steps.Length; h++)
         {
             var (state, action, reward) = steps[h];
@@ -65,12 +80,20 @@ internal sealed class CrossFitting(Learner learner, LogTable log)
 
             // An action of unknown probability, such as one that overrode the served action, is no evidence for any policy.
             var probability = log.ProbabilitiesOf(episode)[h];
-            weight = double.IsNaN(probability) ? 0 : Math.Min(LargestWeight, weight * policy[h, state][action] / probability);
+            weight = double.IsNaN(probability)
+                ? 0
+                : Math.Min(LargestWeight, weight * policy[h, state][action] / probability / censoring.ChanceShown(h, state));
             var pair = mdp.Allowed.Pair(state, action);
             weighed[h] = new(
                 weight, reward, values[h][state], mdp[h].Reward(pair) + mdp[h].Transitions.Expect(pair, values[h + 1]));
         }
 
-        return weighed;
+        // Being cut off is like an action that no policy takes.
+        if (cutOffIn is { } last)
+        {
+            weighed[^1] = new(Weight: 0, Reward: 0, values[steps.Length][last], ActionValue: 0);
+        }
+
+        return new WeightedEpisode(weighed, log.FrequencyOf(episode), episode);
     }
 }

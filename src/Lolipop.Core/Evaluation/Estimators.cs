@@ -3,42 +3,49 @@ namespace Lolipop.Core.Evaluation;
 /// <summary>An estimate of a mean, with its standard error.</summary>
 internal readonly record struct PointEstimate(double Value, double StandardError)
 {
-    public static PointEstimate MeanOf(IEnumerable<double> sample)
+    /// <summary>The mean of a quantity over the episodes that a log's stand for.</summary>
+    public static PointEstimate MeanOf(IReadOnlyList<WeightedEpisode> episodes, Func<WeightedEpisode, double> quantity) =>
+        MeanOf(episodes, episodes.Select(quantity));
+
+    /// <inheritdoc cref="MeanOf(IReadOnlyList{WeightedEpisode}, Func{WeightedEpisode, double})"/>
+    public static PointEstimate MeanOf(IReadOnlyList<WeightedEpisode> episodes, IEnumerable<double> values)
     {
-        var moments = sample.Aggregate(default(Moments), (sofar, value) => sofar.With(value));
-        return new(moments.Mean, Math.Sqrt(moments.Scatter / Math.Max(1, moments.Count - 1) / moments.Count));
+        var moments = episodes.Zip(values)
+            .Aggregate(default(WeightedMoments), (sofar, entry) => sofar.With(entry.Second, entry.First.Frequency));
+        var besselsCorrection = (double)moments.Count / Math.Max(1, moments.Count - 1);
+        return new(moments.Mean, Math.Sqrt(besselsCorrection * moments.Scatter) / moments.Weight);
     }
 }
 
-/// <summary>Off-policy estimators of a policy's mean return. Each episode has at least one step.</summary>
+/// <summary>Off-policy estimators of a policy's mean return.</summary>
 internal static class Estimators
 {
     /// <summary>Per-decision importance sampling: the mean of Σ wₕ·rₕ.</summary>
-    public static PointEstimate ImportanceSampling(IReadOnlyList<WeightedStep[]> episodes) =>
-        PointEstimate.MeanOf(episodes.Select(steps => steps.Sum(step => step.Weight * step.Reward)));
+    public static PointEstimate ImportanceSampling(IReadOnlyList<WeightedEpisode> episodes) =>
+        PointEstimate.MeanOf(episodes, episode => episode.Steps.Sum(step => step.Weight * step.Reward));
 
     /// <summary>
     /// Σₕ mean(wₕ·rₕ)/mean(wₕ), with a standard error by the delta method.
     /// An episode that has ended keeps its weight and earns nothing.
     /// </summary>
-    public static PointEstimate SelfNormalized(IReadOnlyList<WeightedStep[]> episodes)
+    public static PointEstimate SelfNormalized(IReadOnlyList<WeightedEpisode> episodes)
     {
         static WeightedStep At(WeightedStep[] steps, int step) =>
             step < steps.Length ? steps[step] : steps[^1] with { Reward = 0 };
 
         var value = 0.0;
         var influence = new double[episodes.Count];
-        var longest = episodes.Max(steps => steps.Length);
+        var longest = episodes.Max(episode => episode.Steps.Length);
         for (var h = 0; h < longest; h++)
         {
-            var layer = episodes.Select(steps => At(steps, h));
-            var weight = layer.Average(step => step.Weight);
+            var layer = episodes.Select(episode => At(episode.Steps, h));
+            var weight = PointEstimate.MeanOf(episodes, layer.Select(step => step.Weight)).Value;
             if (weight == 0)
             {
                 break;
             }
 
-            var reward = layer.Average(step => step.Weight * step.Reward) / weight;
+            var reward = PointEstimate.MeanOf(episodes, layer.Select(step => step.Weight * step.Reward)).Value / weight;
             value += reward;
             foreach (var (episode, step) in layer.Index())
             {
@@ -46,17 +53,22 @@ internal static class Estimators
             }
         }
 
-        return PointEstimate.MeanOf(influence) with { Value = value };
+        return PointEstimate.MeanOf(episodes, influence) with { Value = value };
     }
 
     /// <summary>The doubly robust estimate: the mean of Σ wₕ₋₁·V(sₕ) + wₕ·(rₕ − Q(sₕ, aₕ)), where w₋₁ is 1.</summary>
-    public static PointEstimate DoublyRobust(IReadOnlyList<WeightedStep[]> episodes) =>
-        PointEstimate.MeanOf(episodes.Select(Corrected));
+    public static PointEstimate DoublyRobust(IReadOnlyList<WeightedEpisode> episodes) =>
+        PointEstimate.MeanOf(episodes, Corrected);
 
-    private static double Corrected(WeightedStep[] steps)
+    /// <summary>The direct method: the mean of V(s₀), which is only as good as the model.</summary>
+    public static double Direct(IReadOnlyList<WeightedEpisode> episodes) =>
+        PointEstimate.MeanOf(episodes, episode => episode.Steps[0].StateValue).Value;
+
+    private static double Corrected(WeightedEpisode episode)
     {
-        double total = 0, earlierWeight = 1;
-        foreach (var step in steps)
+        var total = 0.0;
+        var earlierWeight = 1.0;
+        foreach (var step in episode.Steps)
         {
             total += (earlierWeight * step.StateValue) + (step.Weight * (step.Reward - step.ActionValue));
             earlierWeight = step.Weight;

@@ -17,9 +17,9 @@ internal readonly record struct HoldoutGain(double Value, double Low, double Hig
     /// <param name="learner">The returns of the episodes that the learner decided.</param>
     /// <param name="holdout">The returns of the episodes that got the baseline.</param>
     /// <param name="returnWidth">The highest possible return minus the lowest.</param>
-    public static HoldoutGain? Between(Moments learner, Moments holdout, double returnWidth)
+    public static HoldoutGain? Between(WeightedMoments learner, WeightedMoments holdout, double returnWidth)
     {
-        if (learner.Count == 0 || holdout.Count == 0)
+        if (learner.Weight == 0 || holdout.Weight == 0)
         {
             return null;
         }
@@ -34,8 +34,8 @@ internal readonly record struct HoldoutGain(double Value, double Low, double Hig
     /// In units of the return range. One extreme return is imagined beside the real ones, or a group that
     /// hasn't yet seen its first rare success would claim to have no variance.
     /// </summary>
-    private static double VarianceOfMean(Moments group, double returnWidth) =>
-        ((group.Scatter / returnWidth / returnWidth) + 1) / group.Count / group.Count;
+    private static double VarianceOfMean(WeightedMoments group, double returnWidth) =>
+        ((group.Scatter / returnWidth / returnWidth) + (group.SquaredWeight / group.Count)) / group.Weight / group.Weight;
 
     /// <summary>Robbins' normal-mixture boundary for an estimate of the given variance.</summary>
     private static double NormalMixtureRadius(double variance)

@@ -7,17 +7,21 @@ namespace Lolipop.Core.Evaluation;
 internal sealed class LogTable
 {
     private readonly RunList<double> _probabilities = new();
-    private readonly List<(Run Probabilities, bool GotBaseline)> _rows = [];
+    private readonly List<Row> _rows = [];
 
-    public LogTable(IEnumerable<LoggedEpisode> log)
+    public LogTable(IEnumerable<LoggedEpisode> log, int actions)
     {
+        var offers = new Dictionary<Offer, Offer>();
         foreach (var episode in log)
         {
             Pace.MayPause(_rows.Count);
             if (episode.Trajectory.Steps is [_, ..] steps && !Array.Exists(steps, step => double.IsNaN(step.Reward)))
             {
+                var offer = episode.Offer.Shortest(actions);
+                offers.TryAdd(offer, offer);
                 Trajectories.Add(episode.Trajectory);
-                _rows.Add((_probabilities.Add(episode.Probabilities), episode.GotBaseline));
+                var probabilities = _probabilities.Add(episode.Probabilities);
+                _rows.Add(new Row(offers[offer], episode.Frequency, probabilities, episode.GotBaseline));
             }
         }
     }
@@ -28,10 +32,16 @@ internal sealed class LogTable
 
     public bool GotBaseline(int episode) => _rows[episode].GotBaseline;
 
+    public Offer OfferOf(int episode) => _rows[episode].Offer;
+
+    public double FrequencyOf(int episode) => _rows[episode].Frequency;
+
     public bool IsImported(int episode) => Trajectories.ModelVersionOf(episode) < 0;
 
     /// <summary>
     /// Whether it was imported without any probability, so that nothing is known of how its actions were chosen.
     /// </summary>
     public bool IsAnecdotal(int episode) => IsImported(episode) && !ProbabilitiesOf(episode).ContainsAnyExcept(double.NaN);
+
+    private readonly record struct Row(Offer Offer, double Frequency, Run Probabilities, bool GotBaseline);
 }

@@ -12,17 +12,18 @@ internal sealed class PolicyEvaluator
     public const string SelfNormalized = "selfNormalized";
 
     private const string None = "none";
-    private const int FewEpisodes = 30;
 
     private readonly ReturnRange _returns;
     private readonly LogTable _log;
+    private readonly Censoring _censoring;
     private readonly CrossFitting _folds;
 
     public PolicyEvaluator(Learner learner, IEnumerable<LoggedEpisode> log)
     {
         _returns = learner.Problem.Returns;
-        _log = new LogTable(log);
-        _folds = new CrossFitting(learner, _log);
+        _log = new LogTable(log, learner.Problem.Actions.Count);
+        _censoring = new Censoring(_log);
+        _folds = new CrossFitting(learner, _log, _censoring);
     }
 
     public static string CheckMethod(string? method) => method is null or DoublyRobust or ImportanceSampling or SelfNormalized
@@ -32,86 +33,50 @@ internal sealed class PolicyEvaluator
 
     public PolicyValue Evaluate(TargetPolicy target, string method = DoublyRobust, CancellationToken cancellation = default)
     {
-        var (support, part) = Strata.Choose(_log, _folds.Weigh(target, cancellation), _returns);
-        var (episodes, anecdotes) = (support.Episodes, _log.Trajectories.Indices.Count(_log.IsAnecdotal));
+        var weighed = _folds.Weigh(target, cancellation);
+        var (support, part) = Strata.Choose(_log, weighed, _returns);
+        var caveats = new Caveats(_log, weighed.Count, _censoring.Unfinished, _returns);
         var unanswered = new PolicyValue(
             Value: null,
             _returns.Low,
             _returns.High,
             Method: None,
             Support: None,
-            episodes.Count,
-            anecdotes,
+            support.Episodes.Count,
+            caveats.Anecdotes,
             support.EffectiveSampleSize,
-            LoggedValue: _log.Trajectories.Returns.Average(total => (double?)total),
+            LoggedValue: _censoring.MeanReturn(),
             Estimates: null,
-            Warnings: [WhyNoEvidence(episodes.Count)]);
+            Warnings: [caveats.WhyNoEvidence()]);
         if (support.EffectiveSampleSize == 0)
         {
             return unanswered;
         }
 
+        // Only this estimator has a model to stand in for what a cap takes off.
+        var robust = support.EffectiveSampleSize < Caveats.FewEpisodes ? support.Capped() : support;
         var estimates = new PolicyEstimates(
-            support.Bracket(Estimators.ImportanceSampling(episodes)),
-            support.Bracket(Estimators.SelfNormalized(episodes)),
-            support.Bracket(Estimators.DoublyRobust(episodes)));
-        var (value, low, high, _) = method switch
+            support.Bracket(Estimators.ImportanceSampling(support.Episodes)),
+            support.Bracket(Estimators.SelfNormalized(support.Episodes)),
+            robust.Bracket(Estimators.DoublyRobust(robust.Episodes)));
+        var (estimate, used) = method switch
         {
-            ImportanceSampling => estimates.ImportanceSampling,
-            SelfNormalized => estimates.SelfNormalized,
-            _ => estimates.DoublyRobust,
+            ImportanceSampling => (estimates.ImportanceSampling, support),
+            SelfNormalized => (estimates.SelfNormalized, support),
+            _ => (estimates.DoublyRobust, robust),
         };
+        var isNoise = method == DoublyRobust && used.EffectiveSampleSize < Caveats.FewEpisodes
+            && estimate.StandardError > 0 && !_returns.Contains(estimate.Value);
         return unanswered with
         {
-            Value = Math.Clamp(value, low, high),
-            Low = low,
-            High = high,
+            Value = Math.Clamp(isNoise ? Estimators.Direct(used.Episodes) : estimate.Value, estimate.Low, estimate.High),
+            Low = estimate.Low,
+            High = estimate.High,
             Method = method,
-            Support = support.IsPartial ? "partial" : "full",
+            Support = used.IsPartial ? "partial" : "full",
+            EffectiveSampleSize = used.EffectiveSampleSize,
             Estimates = estimates,
-            Warnings = [.. Warn(support, part, anecdotes)],
+            Warnings = [.. caveats.OfWeights(support, used, part, isNoise), .. caveats.OfLog()],
         };
     }
-
-    private static IEnumerable<string> Warn(LogSupport support, string? part, int anecdotes)
-    {
-        if (part is not null)
-        {
-            yield return $"Only {part} were weighed, since they support this policy better than the whole log.";
-        }
-
-        if (support.IsPartial)
-        {
-            var percent = Wording.Number(Math.Round(100 * support.MeanWeight, 1));
-            yield return $"The log has support for only about {percent}% of what this policy does. The value guesses at the "
-                + "rest. The interval doesn't: it allows the rest any return in returnRange.";
-        }
-
-        if (support.IsExcessive)
-        {
-            var mean = Wording.Number(Math.Round(support.MeanWeight, 2));
-            yield return $"Importance weights average {mean} instead of 1, so the logged probabilities look wrong. "
-                + "Each should be the chance of its own step's action, given the steps before it.";
-        }
-
-        if (support.EffectiveSampleSize < FewEpisodes)
-        {
-            yield return $"The effective sample size is under {FewEpisodes}: the answer rests on very few episodes.";
-        }
-
-        if (anecdotes > 0)
-        {
-            yield return $"{anecdotes} imported episodes have no probabilities. They inform the model, "
-                + "but aren't counted as evidence.";
-        }
-    }
-
-    private string WhyNoEvidence(int weighed) => (_log.Trajectories.Count, weighed) switch
-    {
-        (0, _) => "There are no finished episodes with rewards. Import a log, or run some episodes.",
-        (_, 0) => "The log has no probabilities, so an action's effect can't be told from the reasons it was chosen. "
-            + "Import a probability column, or let the learner run.",
-        _ => "The log has no support for this policy: no episode follows it to the end. "
-            + "Log episodes that sometimes take its actions.",
-    };
 }

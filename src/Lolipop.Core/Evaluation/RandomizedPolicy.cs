@@ -51,6 +51,33 @@ internal sealed class RandomizedPolicy(int horizon, int states, int actions)
         return policy;
     }
 
+    /// <summary>This policy choosing only among what is offered, or null when that leaves it no action somewhere.</summary>
+    public RandomizedPolicy? Within(Offer offer)
+    {
+        if (offer.IsEverything)
+        {
+            return this;
+        }
+
+        var offered = Enumerable.Range(0, actions).Where(offer.Allows).ToArray();
+        var within = new RandomizedPolicy(horizon, states, actions);
+        for (var cell = 0; cell < horizon * states; cell++)
+        {
+            var first = cell * actions;
+            var total = offered.Sum(action => _probabilities[first + action]);
+            if (total > 0)
+            {
+                Array.ForEach(offered, action => within._probabilities[first + action] = _probabilities[first + action] / total);
+            }
+            else if (_probabilities.AsSpan(first, actions).ContainsAnyExcept(0))
+            {
+                return null;
+            }
+        }
+
+        return within;
+    }
+
     /// <summary>Writes a list with one <c>{state: {action: probability}}</c> object per step.</summary>
     public void Write(Utf8JsonWriter writer, Problem problem)
     {

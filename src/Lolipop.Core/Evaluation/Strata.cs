@@ -10,11 +10,10 @@ namespace Lolipop.Core.Evaluation;
 internal static class Strata
 {
     /// <summary>The support of the most telling part, and that part's name, which is null for the whole log.</summary>
-    public static (LogSupport Support, string? Part) Choose(
-        LogTable log, IReadOnlyList<(int Episode, WeightedStep[] Steps)> weighed, ReturnRange returns)
+    public static (LogSupport Support, string? Part) Choose(LogTable log, List<WeightedEpisode> weighed, ReturnRange returns)
     {
-        (LogSupport Support, string? Part) Of(string? part, IEnumerable<(int Episode, WeightedStep[] Steps)> episodes) =>
-            (new LogSupport([.. episodes.Select(entry => entry.Steps)], returns), part);
+        (LogSupport Support, string? Part) Of(string? part, IEnumerable<WeightedEpisode> episodes) =>
+            (new LogSupport([.. episodes], returns), part);
 
         var whole = Of(null, weighed);
         if (!whole.Support.IsPartial)
@@ -22,12 +21,12 @@ internal static class Strata
             return whole;
         }
 
-        var decided = weighed.Where(entry => !log.IsImported(entry.Episode) && !log.GotBaseline(entry.Episode)).ToList();
+        var decided = weighed.FindAll(episode => !log.IsImported(episode.Index) && !log.GotBaseline(episode.Index));
         (LogSupport Support, string? Part)[] parts =
         [
             whole,
-            Of("the imported episodes", weighed.Where(entry => log.IsImported(entry.Episode))),
-            Of("the episodes that got the baseline", weighed.Where(entry => log.GotBaseline(entry.Episode))),
+            Of("the imported episodes", weighed.Where(episode => log.IsImported(episode.Index))),
+            Of("the episodes that got the baseline", weighed.Where(episode => log.GotBaseline(episode.Index))),
             Of("the episodes that the learner decided", decided),
             Of("the latest half of the episodes that the learner decided", decided.TakeLast(decided.Count / 2)),
             Of("the latest eighth of the episodes that the learner decided", decided.TakeLast(decided.Count / 8)),

@@ -5,16 +5,19 @@ using Lolipop.Core.Specs;
 
 namespace Lolipop.Core.Evaluation;
 
-/// <summary>The policy to evaluate in a context, given that context's estimated MDP.</summary>
-internal delegate RandomizedPolicy TargetPolicy(Mdp estimate);
+/// <summary>
+/// The policy to evaluate in an episode, given its context's estimated MDP, or null when its offer leaves the policy no action.
+/// </summary>
+internal delegate RandomizedPolicy? TargetPolicy(Mdp estimate, Offer offer);
 
 /// <summary>The policies that a user can ask about.</summary>
 internal static class TargetPolicies
 {
-    public static TargetPolicy Best { get; } = estimate =>
-        RandomizedPolicy.Of(Planner.Solve(estimate).Greedy, estimate.Allowed.Actions);
+    public static TargetPolicy Best { get; } = (estimate, offer) => Restrict(estimate, offer) is { } offered
+        ? RandomizedPolicy.Of(Planner.Solve(offered).Greedy, offered.Allowed.Actions)
+        : null;
 
-    public static TargetPolicy Fixed(RandomizedPolicy policy) => _ => policy;
+    public static TargetPolicy Fixed(RandomizedPolicy policy) => (_, offer) => policy.Within(offer);
 
     /// <summary>Reads a policy or a word for one. An action's name wins over "uniform" and "baseline".</summary>
     public static TargetPolicy Read(LearnerSpec spec, JsonField field)
@@ -31,4 +34,9 @@ internal static class TargetPolicies
             _ => Fixed(RandomizedPolicy.Read(problem, field)),
         };
     }
+
+    private static Mdp? Restrict(Mdp mdp, Offer offer) =>
+        offer.Restrict(mdp.Allowed) is var allowed && allowed.FirstEmptyState() < 0
+            ? new Mdp(allowed, [.. Enumerable.Range(0, mdp.Horizon).Select(step => mdp[step])])
+            : null;
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Lolipop.Core.Auditing;
 using Lolipop.Core.Evaluation;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Json;
 using Lolipop.Grains.Statistics;
 
@@ -60,10 +61,10 @@ internal sealed record DiagnosticInfo(string Kind, string Detail, DateTimeOffset
 internal sealed record Gain(
     double Value, double Low, double High, double LearnerMean, double HoldoutMean, long LearnerEpisodes, long HoldoutEpisodes)
 {
-    public static Gain? Of(Returns returns, double returnWidth)
+    public static Gain? Of(Returns returns, LearnerSpec spec)
     {
-        var (_, learner, holdout) = returns;
-        return HoldoutGain.Between(learner, holdout, returnWidth) is { } gain
+        var (_, learner, holdout) = HoldoutComparison.Current(returns.Comparisons, spec.Baseline, spec.HoldoutShare);
+        return HoldoutGain.Between(learner, holdout, spec.Problem.Returns.Width) is { } gain
             ? new Gain(gain.Value, gain.Low, gain.High, learner.Mean, holdout.Mean, learner.Count, holdout.Count)
             : null;
     }

@@ -67,6 +67,15 @@ internal sealed class MomentsConverter : IConverter<Moments, MomentsSurrogate>
     public MomentsSurrogate ConvertToSurrogate(in Moments value) => new(value.Count, value.Sum, value.SumOfSquares);
 }
 
+[RegisterConverter]
+internal sealed class HoldoutComparisonConverter : IConverter<HoldoutComparison, BytesSurrogate>
+{
+    public HoldoutComparison ConvertFromSurrogate(in BytesSurrogate surrogate) =>
+        BinaryFormat.Decode(surrogate.Bytes, "comparison", HoldoutComparison.Read);
+
+    public BytesSurrogate ConvertToSurrogate(in HoldoutComparison value) => new(BinaryFormat.Encode(value.Write));
+}
+
 [GenerateSerializer, Immutable]
 [Alias("lolipop.accuracy-surrogate")]
 internal readonly record struct AccuracySurrogate(

@@ -36,7 +36,7 @@ internal sealed class ShardRegistry
 
     public EpisodeCounts Counts { get; private set; }
 
-    public Returns Returns { get; private set; }
+    public Returns Returns { get; private set; } = Returns.None;
 
     /// <summary>The episodes that have ever become fit to learn from.</summary>
     public long Usable { get; private set; }
@@ -69,7 +69,7 @@ internal sealed class ShardRegistry
         _reports[report.Shard] = report;
         _permits[report.Shard] = held;
         Counts = default;
-        Returns = default;
+        Returns = Returns.None;
         Usable = 0;
         foreach (var known in _reports.OfType<ShardReport>())
         {

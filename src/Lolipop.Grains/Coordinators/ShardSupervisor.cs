@@ -82,8 +82,7 @@ internal sealed class ShardSupervisor(
             snapshot.Diagnostics,
             runtime.Shards.Counts,
             runtime.Shards.Returns,
-            learner.Problem.Returns.Width,
-            learner.Spec.Budget,
+            learner.Spec,
             IsFailing: runtime.Trainer.Error is not null && state.End is null);
     }
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Lolipop.Core.Covers;
+using Lolipop.Core.Evaluation;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Json;
 
@@ -46,6 +47,17 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
     public static Episode Imported(string id, Context context, Step[] steps, double[] probabilities) =>
         new(id, EpisodeStatus.Imported, default, context, steps) { LoggedProbabilities = probabilities };
 
+    /// <inheritdoc cref="Imported(string, Context, Step[], double[])"/>
+    public static Episode Imported(LoggedEpisode logged) =>
+        Imported(logged.Id, logged.Trajectory.Context, logged.Trajectory.Steps, logged.Probabilities) with
+        {
+            Next = logged.Trajectory.CutOffIn,
+            LoggedHoldout = logged.GotBaseline,
+            LoggedAt = logged.Time,
+            Offered = logged.Offer.Offered,
+            Weight = logged.Frequency,
+        };
+
     /// <summary>Each step's action probability, NaN where it isn't known.</summary>
     public double[] ActionProbabilities() =>
         Serving is { HasDecision: true } ? Serving.Decision.ActionProbabilities(Steps) : LoggedProbabilities;
@@ -59,6 +71,16 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
     {
         Time = StartedAt.UtcTicks,
         LoggedProbabilities = Serving is null ? LoggedProbabilities : [],
+        CutOffIn = Status == EpisodeStatus.Imported ? Next : null,
+    };
+
+    /// <summary>The episode as an export or an evaluation sees it.</summary>
+    public LoggedEpisode ToLogged() => new(Id, ToTrajectory(), ActionProbabilities())
+    {
+        GotBaseline = Serving?.IsBaseline ?? LoggedHoldout,
+        Time = Serving is null ? LoggedAt : StartedAt,
+        Offer = new Offer(Offered, Serving?.Excluded ?? []),
+        Frequency = Weight,
     };
 
     /// <summary>

@@ -84,7 +84,7 @@ internal sealed record EpisodeReply(
             start?.ModelVersion,
             start?.Epoch,
             start?.Segment,
-            start?.Holdout ?? false,
+            start?.Holdout ?? episode.LoggedHoldout,
             [.. episode.Steps.Zip(
                 episode.ActionProbabilities(), (step, probability) => TakenStep.Of(problem, step, probability))],
             episode.Return,

@@ -53,6 +53,10 @@ internal sealed class EpisodeTranslator
             {
                 context.Set(to, category);
             }
+            else if (from.Kind == FeatureKind.Tags)
+            {
+                context.SetTags(to, episode.Context.Tags(from));
+            }
         }
 
         // A job checks no rewards, so only a whole set that fits the learner's range is believed.
@@ -60,7 +64,11 @@ internal sealed class EpisodeTranslator
             && _learner.Returns.Contains(episode.Return);
         var steps = Array.ConvertAll(
             episode.Steps, step => new Step(_states[step.State], _actions[step.Action], rewarded ? step.Reward : double.NaN));
-        return Episode.Imported(id, context.Build(), steps, episode.ActionProbabilities());
+        var offered = _actions.Where((_, action) => episode.Filter.Allows(action)).Order();
+        return Episode.Imported(id, context.Build(), steps, episode.ActionProbabilities()) with
+        {
+            Offered = episode.Filter.AllowsAll ? null : [.. offered],
+        };
     }
 
     private static int Find(Names names, string name, string noun)

@@ -1,3 +1,4 @@
+using Lolipop.Core.Evaluation;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Episodes;
 
@@ -24,7 +25,7 @@ internal sealed class LatestEpisodes(int most, int expected)
             return;
         }
 
-        _origins.Add(new Origin(episode.StartedAt.UtcTicks, _table.Count, shard, position));
+        _origins.Add(new Origin(episode.StartedAt.UtcTicks, _table.Count, shard, position, (float)episode.Weight));
         _table.Add(episode.ToTrajectory());
         Bytes += SizeOf(episode);
         if (_table.Count > most + (most / 4) + 1024)
@@ -41,7 +42,10 @@ internal sealed class LatestEpisodes(int most, int expected)
         }
     }
 
-    /// <summary>The episodes, oldest first. Each shard's cursor is moved back as far as the first of its own.</summary>
+    /// <summary>
+    /// The episodes, oldest first, with one that stands for several repeated. Each shard's cursor is moved back as far as the
+    /// first of its own.
+    /// </summary>
     public TrajectoryTable ToTable(long[] cursors)
     {
         var table = Trim();
@@ -50,7 +54,9 @@ internal sealed class LatestEpisodes(int most, int expected)
             cursors[origin.Shard] = Math.Min(cursors[origin.Shard], origin.Position);
         }
 
-        return table;
+        return _origins.Exists(origin => origin.Weight != 1)
+            ? table.Pick(Resampling.Repeat(table.Indices, index => _origins[index].Weight, SpecLimits.TrainingEpisodes))
+            : table;
     }
 
     private static long SizeOf(Episode episode)
@@ -72,7 +78,7 @@ internal sealed class LatestEpisodes(int most, int expected)
         return _table.Pick(_origins.Select(origin => origin.Row));
     }
 
-    private readonly record struct Origin(long Ticks, int Row, int Shard, long Position) : IComparable<Origin>
+    private readonly record struct Origin(long Ticks, int Row, int Shard, long Position, float Weight) : IComparable<Origin>
     {
         public int CompareTo(Origin other) =>
             Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks)

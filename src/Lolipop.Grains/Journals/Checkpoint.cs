@@ -11,13 +11,14 @@ namespace Lolipop.Grains.Journals;
 /// </summary>
 internal sealed record Checkpoint(long End, ShardTotals Totals, (EpisodeKey Key, IndexEntry Entry)[] Changes)
 {
-    private const byte Format = 1;
+    private const byte Format = 2;
     private const string What = "checkpoint";
 
     public static Checkpoint FromBytes(byte[] bytes) => BinaryFormat.Decode(bytes, What, reader =>
     {
-        reader.ExpectVersion(Format, What);
-        return new Checkpoint(reader.ReadInt64(), ShardTotals.Read(reader), reader.ReadList(() => (
+        var format = reader.ReadByte();
+        BinaryFormat.CheckVersion(format, Format, What);
+        return new Checkpoint(reader.ReadInt64(), ShardTotals.Read(reader, format), reader.ReadList(() => (
             new EpisodeKey(reader.ReadUInt64(), reader.ReadUInt64()),
             new IndexEntry(
                 reader.Read7BitEncodedInt64(),

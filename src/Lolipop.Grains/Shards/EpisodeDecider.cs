@@ -1,7 +1,6 @@
 using System.Diagnostics;
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
 using Lolipop.Core.Covers;
+using Lolipop.Core.Evaluation;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Randomness;
 using Lolipop.Core.Specs;
@@ -127,7 +126,7 @@ internal sealed class EpisodeDecider(GrainSettings settings, CoverRouter covers)
 
         if (!ReferenceEquals(policy, _baseline?.Policy))
         {
-            _baseline = (policy, Decision.Certain(policy), XxHash32.HashToUInt32(MemoryMarshal.AsBytes(policy.Table)) | 1);
+            _baseline = (policy, Decision.Certain(policy), HoldoutComparison.KeyOf(policy));
         }
 
         return (_baseline!.Value.Decision, _baseline.Value.Hash);

@@ -1,4 +1,3 @@
-using Lolipop.Core.Evaluation;
 using Lolipop.Grains.Episodes;
 
 namespace Lolipop.Grains.Statistics;
@@ -32,36 +31,21 @@ internal readonly record struct EpisodeCounts(long Started, long Completed, long
     public long Teaching(bool inJob) => Completed + Imported + (inJob ? 0 : Expired);
 }
 
-/// <summary>The returns of all served episodes, and of the two sides of the holdout's draw.</summary>
-[GenerateSerializer, Immutable]
-[Alias("lolipop.returns")]
-internal readonly record struct Returns(Moments All, Moments Treatment, Moments Holdout)
-{
-    public static Returns operator +(Returns a, Returns b) =>
-        new(a.All + b.All, a.Treatment + b.Treatment, a.Holdout + b.Holdout);
-
-    public Returns With(double value, Arm arm) =>
-        new(
-            All.With(value),
-            arm == Arm.Treatment ? Treatment.With(value) : Treatment,
-            arm == Arm.Holdout ? Holdout.With(value) : Holdout);
-}
-
 /// <summary>A shard's running totals. They are a function of its journal, so replaying it gives them back.</summary>
 internal sealed class ShardTotals
 {
     public EpisodeCounts Counts { get; private set; }
 
-    public Returns Returns { get; private set; }
+    public Returns Returns { get; private set; } = Returns.None;
 
     public ReturnHistory History { get; private init; } = new();
 
     public ActionMix Mix { get; private init; } = new();
 
-    public static ShardTotals Read(BinaryReader reader) => new()
+    public static ShardTotals Read(BinaryReader reader, int format) => new()
     {
         Counts = new(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
-        Returns = new(ReadMoments(reader), ReadMoments(reader), ReadMoments(reader)),
+        Returns = Returns.Read(reader, format),
         History = ReturnHistory.Read(reader),
         Mix = ActionMix.Read(reader),
     };
@@ -73,13 +57,7 @@ internal sealed class ShardTotals
             writer.Write(count);
         }
 
-        foreach (var moments in (Moments[])[Returns.All, Returns.Treatment, Returns.Holdout])
-        {
-            writer.Write(moments.Count);
-            writer.Write(moments.Sum);
-            writer.Write(moments.SumOfSquares);
-        }
-
+        Returns.Write(writer);
         History.Write(writer);
         Mix.Write(writer);
     }
@@ -90,11 +68,9 @@ internal sealed class ShardTotals
         if (record is { Status: EpisodeStatus.Completed or EpisodeStatus.Expired, Serving: { } serving })
         {
             var total = record.Return;
-            Returns = Returns.With(total, serving.Arm);
+            Returns = Returns.With(total, serving);
             History.Add(record.EndsAt, total, serving.IsBaseline);
             Mix.Add(record.Steps);
         }
     }
-
-    private static Moments ReadMoments(BinaryReader reader) => new(reader.ReadInt64(), reader.ReadDouble(), reader.ReadDouble());
 }

@@ -1,5 +1,6 @@
 using Lolipop.Core.Auditing;
 using Lolipop.Core.Learning;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Persistence;
 using Lolipop.Grains.Statistics;
@@ -15,11 +16,12 @@ internal sealed record LearnerReading(
     IReadOnlyList<Diagnostic> Diagnostics,
     EpisodeCounts Counts,
     Returns Returns,
-    double ReturnWidth,
-    int? Budget,
+    LearnerSpec Spec,
     bool IsFailing)
 {
-    public Gain? Gain => Gain.Of(Returns, ReturnWidth);
+    public int? Budget => Spec.Budget;
+
+    public Gain? Gain => Gain.Of(Returns, Spec);
 
     public double? MeanReturn => Budget is null && Returns.All.Count > 0 ? Returns.All.Mean : null;
 

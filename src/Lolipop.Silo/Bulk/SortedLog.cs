@@ -24,12 +24,8 @@ internal sealed class SortedLog : IDisposable
 
     /// <summary>Up to <paramref name="most"/> of the latest episodes, oldest first.</summary>
     public IEnumerable<LoggedEpisode> Read(int most = int.MaxValue) =>
-        from record in _sorter.Read().Skip(Count - most)
-        let episode = BinaryFormat.Decode(record.Value, "episode", EpisodeFormat.ReadEpisode)
-        select new LoggedEpisode(episode.Id, episode.ToTrajectory(), episode.ActionProbabilities())
-        {
-            GotBaseline = episode.Serving is { IsBaseline: true },
-        };
+        _sorter.Read().Skip(Count - most)
+            .Select(record => BinaryFormat.Decode(record.Value, "episode", EpisodeFormat.ReadEpisode).ToLogged());
 
     public void Dispose() => _sorter.Dispose();
 }

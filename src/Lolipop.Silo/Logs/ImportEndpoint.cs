@@ -79,9 +79,7 @@ internal sealed class ImportEndpoint(
     private async Task<long> SendAsync(LearnerId learner, CheckedLog log, bool checkOnly, CancellationToken cancellation)
     {
         var fresh = 0L;
-        var episodes = log.ReadEpisodes().Select(logged =>
-            Episode.Imported(logged.Id, logged.Trajectory.Context, logged.Trajectory.Steps, logged.Probabilities));
-        foreach (var chunk in episodes.Chunk(EpisodesAtOnce))
+        foreach (var chunk in log.ReadEpisodes().Select(Episode.Imported).Chunk(EpisodesAtOnce))
         {
             cancellation.ThrowIfCancellationRequested();
             var results = await shards.ImportAsync(learner, chunk, checkOnly);

@@ -73,13 +73,71 @@ public sealed class PolicyEvaluatorTests
     }
 
     [Fact]
-    public void A_vanishing_probability_gives_the_whole_range_and_no_NaN()
+    public void A_vanishing_probability_is_capped_and_named()
     {
         var value = Evaluate(
             Bandit, Enumerable.Range(0, 100).Select(n => Pull("x", 0, n % 2, n == 0 ? double.Epsilon : 1)), "\"a\"");
 
-        Assert.Equal((0, 1), (value.Low, value.High));
+        Assert.Equal((0, 1), (value.Estimates!.ImportanceSampling.Low, value.Estimates.ImportanceSampling.High));
+        Assert.Equal(0.5, value.Value!.Value, 0.05);
+        Assert.InRange(value.High - value.Low, 0.15, 0.3);
+        Assert.Contains("100% of the total", value.Warnings[0]);
         Assert.DoesNotContain("null", JsonSerializer.Serialize(value));
+    }
+
+    [Theory]
+    [InlineData("\"uniform\"", 0.3, 4000)]
+    [InlineData("\"best\"", 0.4, 4000)]
+    [InlineData("\"b\"", 0.6, 2000)]
+    public void A_policy_chooses_among_what_each_episode_was_offered(string policy, double expected, int episodes)
+    {
+        // Action a pays 0.2 and b pays 0.6, but half of the episodes can't have b.
+        var log = Enumerable.Range(0, 4000).Select(n => (n % 4) switch
+        {
+            0 => Pull("x", 0, 0.2, 1) with { Offer = new([0], []) },
+            1 => Pull("x", 0, 0.2, 1) with { Offer = new(null, [1]) },
+            2 => Pull("x", 0, 0.2, 0.5),
+            _ => Pull("x", 1, 0.6, 0.5),
+        });
+
+        var value = Evaluate(Bandit, log, policy);
+
+        Assert.Equal(("full", episodes), (value.Support, value.Episodes));
+        Assert.Equal(expected, value.Value!.Value, 0.005);
+    }
+
+    [Fact]
+    public void A_sampled_log_is_weighed_back_to_the_whole()
+    {
+        // Of 10,000 episodes, 300 paid. One in ten of the others was kept.
+        var log = Enumerable.Range(0, 1270)
+            .Select(n => n < 300 ? Pull("x", 0, 1, 1) : Pull("x", 0, 0, 1) with { Frequency = 10 });
+
+        var value = Evaluate(Bandit, log, "\"a\"");
+
+        Assert.Equal(0.03, value.Value!.Value, 0.001);
+        Assert.Equal(0.03, value.LoggedValue!.Value, 9);
+        Assert.InRange(value.High - value.Low, 0.005, 0.015);
+    }
+
+    [Fact]
+    public void Unfinished_episodes_are_no_failures()
+    {
+        // One episode in five ends at once. The rest earn 0.75 at their second step, which the log shows for one in four.
+        var learner = LearnerOf(
+            """{"horizon": 2, "states": ["s", "t"], "actions": ["a"], "start": "s", "returnRange": [0, 1]}""");
+        var log = Enumerable.Range(0, 4000).Select(n => (n / 7 % 5) switch
+        {
+            0 => new LoggedEpisode("", new(Context.Empty, [new(0, 0, 0)]), [1]),
+            1 => new LoggedEpisode("", new(Context.Empty, [new(0, 0, 0), new(1, 0, 0.75)]), [1, 1]),
+            _ => new LoggedEpisode("", new(Context.Empty, [new(0, 0, 0)]) { CutOffIn = 1 }, [1]),
+        });
+
+        var value = Evaluate(learner, log, "\"a\"");
+
+        Assert.Equal("full", value.Support);
+        Assert.All([value.Value!.Value, value.LoggedValue!.Value, value.Estimates!.SelfNormalized.Value], each =>
+            Assert.Equal(0.6, each, 0.01));
     }
 
     [Fact]

@@ -1,0 +1,128 @@
+using System.Globalization;
+using Lolipop.Core.Input;
+using Lolipop.Core.Problems;
+
+namespace Lolipop.Core.Evaluation;
+
+/// <summary>Says what limits an evaluation, and what would help.</summary>
+/// <param name="log">The whole log.</param>
+/// <param name="weighed">How many of its episodes had probabilities and let the policy act.</param>
+/// <param name="unfinished">How many it cuts off.</param>
+/// <param name="returns">The spec's range.</param>
+internal sealed class Caveats(LogTable log, int weighed, int unfinished, ReturnRange returns)
+{
+    public const int FewEpisodes = 30;
+
+    private const int FewRewards = 10;
+
+    /// <summary>How many episodes were imported without probabilities.</summary>
+    public int Anecdotes { get; } = log.Trajectories.Indices.Count(log.IsAnecdotal);
+
+    private int NotOffered => log.Trajectories.Count - Anecdotes - weighed;
+
+    public string WhyNoEvidence() => (log.Trajectories.Count, weighed, NotOffered) switch
+    {
+        (0, _, _) => "There are no finished episodes with rewards. Import a log, or run some episodes.",
+        (_, 0, 0) => "The log has no probabilities, so an action's effect can't be told from the reasons it was chosen. "
+            + "Import a probability column, or let the learner run.",
+        (_, 0, _) => "No episode was offered this policy's actions. Log episodes that offer them.",
+        _ => "The log has no support for this policy: no episode follows it to the end. "
+            + "Log episodes that sometimes take its actions.",
+    };
+
+    /// <param name="support">The weights as they were logged.</param>
+    /// <param name="used">The weights behind the answer, which may be capped.</param>
+    /// <param name="part">The part of the log that they come from, unless it is the whole.</param>
+    /// <param name="isModels">Whether the value is the model's alone.</param>
+    public IEnumerable<string> OfWeights(LogSupport support, LogSupport used, string? part, bool isModels)
+    {
+        if (part is not null)
+        {
+            yield return $"Only {part} were weighed, since they support this policy better than the whole log.";
+        }
+
+        if (used.Cap is { } cap)
+        {
+            yield return $"{Heaviest(support)} Weights were capped at {Rounded(cap)}, and the model stands in for the rest.";
+        }
+
+        if (used.IsPartial)
+        {
+            var percent = Wording.Number(Math.Round(100 * Math.Min(1, used.MeanWeight), 1));
+            yield return $"The log has support for only about {percent}% of what this policy does. The value guesses at the "
+                + "rest. The interval doesn't: it allows the rest any return in returnRange. To narrow it, log episodes that "
+                + "give each of the policy's actions a fair chance, or run the policy beside a holdout.";
+        }
+
+        if (support.IsExcessive)
+        {
+            var mean = Wording.Number(Math.Round(support.MeanWeight, 2));
+            yield return $"Importance weights average {mean} instead of 1, so the logged probabilities look wrong. "
+                + "Each should be the chance of its own step's action, given the steps before it.";
+        }
+
+        if (used.EffectiveSampleSize < FewEpisodes)
+        {
+            yield return $"The effective sample size is under {FewEpisodes}: the answer rests on very few episodes. "
+                + (used.Cap is null ? Heaviest(used) + " " : "")
+                + "Log more episodes, and keep every action's probability well above 0.";
+        }
+
+        if (isModels)
+        {
+            yield return "Those few episodes put the estimate outside returnRange, so the value is the model's own, "
+                + "which the log can't confirm.";
+        }
+
+        if (RareRewards(used) is { } rare)
+        {
+            yield return rare;
+        }
+    }
+
+    public IEnumerable<string> OfLog()
+    {
+        if (NotOffered > 0)
+        {
+            yield return $"{NotOffered} episodes weren't offered this policy's actions, or excluded them. "
+                + $"The value is for the other {weighed}, which may differ from them.";
+        }
+
+        if (unfinished > 0)
+        {
+            yield return $"{unfinished} episodes are unfinished. They are taken to go on like the others from the same state.";
+        }
+
+        if (Anecdotes > 0)
+        {
+            yield return $"{Anecdotes} imported episodes have no probabilities. They inform the model, "
+                + "but aren't counted as evidence.";
+        }
+    }
+
+    private static string Rounded(double value) =>
+        Wording.Number(double.Parse(value.ToString("G2", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+
+    private static string Heaviest(LogSupport support)
+    {
+        var heaviest = support.Episodes.MaxBy(episode => episode.Weight * episode.Frequency);
+        var share = heaviest.Weight * heaviest.Frequency / support.Episodes.Sum(episode => episode.Weight * episode.Frequency);
+        return $"One episode has the importance weight {Rounded(heaviest.Weight)}, {Rounded(100 * share)}% of the total, "
+            + "because its actions were logged with so small a probability.";
+    }
+
+    /// <summary>With a rare reward, what limits an estimate is how many rewards it rests on, and not how many episodes.</summary>
+    private string? RareRewards(LogSupport used)
+    {
+        var rewarded = used.Episodes.Where(episode => episode.Return > returns.Low).ToList();
+        var rate = rewarded.Sum(episode => episode.Frequency) / used.Episodes.Sum(episode => episode.Frequency);
+        if (rewarded.Count == 0 || rate * used.EffectiveSampleSize >= FewRewards || rate > 0.05)
+        {
+            return null;
+        }
+
+        var following = rewarded.Count(episode => episode.Weight > 0);
+        return $"Rewards are rare: {rewarded.Count} of {used.Episodes.Count} episodes have one, and {following} of those follow "
+            + $"this policy. Knowing its value to within a third takes an effective sample size of about {Rounded(36 / rate)}.";
+    }
+}
