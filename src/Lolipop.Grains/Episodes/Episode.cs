@@ -24,6 +24,9 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
     /// <summary>Whether an imported episode's log says that it got the baseline.</summary>
     public bool LoggedHoldout { get; init; }
 
+    /// <summary>The actions that an imported episode's log says it excluded, ascending.</summary>
+    public int[] LoggedExcluded { get; init; } = [];
+
     /// <summary>When an imported episode started, if its log says.</summary>
     public DateTimeOffset? LoggedAt { get; init; }
 
@@ -34,7 +37,7 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
     public DateTimeOffset EndsAt { get; init; }
 
     /// <summary>Which actions its start allowed.</summary>
-    public ActionFilter Filter => new(Offered, Serving?.Excluded ?? []);
+    public ActionFilter Filter => new(Offered, Serving?.Excluded ?? LoggedExcluded);
 
     public bool IsOpen => Status == EpisodeStatus.Open;
 
@@ -55,6 +58,7 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
             LoggedHoldout = logged.GotBaseline,
             LoggedAt = logged.Time,
             Offered = logged.Offer.Offered,
+            LoggedExcluded = logged.Offer.Excluded,
             Weight = logged.Frequency,
         };
 
@@ -79,7 +83,7 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
     {
         GotBaseline = Serving?.IsBaseline ?? LoggedHoldout,
         Time = Serving is null ? LoggedAt : StartedAt,
-        Offer = new Offer(Offered, Serving?.Excluded ?? []),
+        Offer = new Offer(Offered, Serving?.Excluded ?? LoggedExcluded),
         Frequency = Weight,
     };
 

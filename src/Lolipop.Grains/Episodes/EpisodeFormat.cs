@@ -18,7 +18,8 @@ internal static class EpisodeFormat
         Weight = 4,
         LoggedHoldout = 8,
         LoggedAt = 16,
-        All = 31,
+        LoggedExcluded = 32,
+        All = 63,
     }
 
     public static void WriteEpisode(this BinaryWriter writer, Episode episode)
@@ -54,6 +55,11 @@ internal static class EpisodeFormat
             writer.WriteTime(loggedAt);
         }
 
+        if (extras.HasFlag(Extras.LoggedExcluded))
+        {
+            writer.WriteActions(episode.LoggedExcluded);
+        }
+
         if (episode.Serving is { } serving)
         {
             WriteServing(writer, serving, extras);
@@ -80,6 +86,7 @@ internal static class EpisodeFormat
             Offered = extras.HasFlag(Extras.Offered) ? reader.ReadActions() : null,
             Weight = extras.HasFlag(Extras.Weight) ? reader.ReadDouble() : 1,
             LoggedAt = extras.HasFlag(Extras.LoggedAt) ? reader.ReadTime() : null,
+            LoggedExcluded = extras.HasFlag(Extras.LoggedExcluded) ? reader.ReadActions() : [],
             LoggedHoldout = extras.HasFlag(Extras.LoggedHoldout),
             Serving = status == EpisodeStatus.Imported ? null : ReadServing(reader, extras),
         };
@@ -90,6 +97,7 @@ internal static class EpisodeFormat
         | (episode.Serving is null or { HoldoutShare: 0, Baseline: 0 } ? Extras.None : Extras.Comparison)
         | (episode.Weight == 1 ? Extras.None : Extras.Weight)
         | (episode.LoggedHoldout ? Extras.LoggedHoldout : Extras.None)
+        | (episode.LoggedExcluded is [] ? Extras.None : Extras.LoggedExcluded)
         | (episode.LoggedAt is null ? Extras.None : Extras.LoggedAt);
 
     private static double[] ReadProbabilities(BinaryReader reader)

@@ -76,7 +76,7 @@ internal sealed record EpisodeReply(
             episode.Status,
             RawJson.Of(writer => ContextJson.Write(writer, problem, episode.Context)),
             problem.States[episode.Serving?.Start ?? episode.Steps[0].State],
-            [.. (episode.Serving?.Excluded ?? []).Select(action => problem.Actions[action])],
+            [.. episode.Filter.Excluded.Select(action => problem.Actions[action])],
             episode.Offered?.Select(action => problem.Actions[action]).ToArray(),
             start?.Action ?? problem.Actions[episode.Steps[0].Action],
             start?.Policy,
