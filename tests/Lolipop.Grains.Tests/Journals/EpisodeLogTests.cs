@@ -104,7 +104,7 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
                 [Completed($"e{minute}", Monday.AddMinutes(minute)) with { Steps = [new(0, 0, minute)] }, Open($"open{minute}")]);
         }
 
-        var shard = new ShardReport(_folder, 0, 0, log.State.End, default, default, OldEnough: Monday.AddMinutes(5), 1, null);
+        var shard = new ShardReport(_folder, 0, 0, log.State.End, default, Returns.None, OldEnough: Monday.AddMinutes(5), 1, null);
         var reader = new TrainingReader(Journals);
         var first = await Task.Run(() => reader.Read([shard], [0], most: 2, default));
         var later = await Task.Run(
@@ -193,7 +193,7 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
             var readUntil = log.State.End;
             await WriteAsync(log, [Completed($"e{minute}", Monday.AddMinutes(minute)) with { Steps = [new(0, 0, minute)] }]);
             await Journals.TrimAsync(log.State.Journal, readUntil);
-            var shard = new ShardReport(_folder, 0, 0, log.State.End, default, default, DateTimeOffset.MaxValue, 0, null);
+            var shard = new ShardReport(_folder, 0, 0, log.State.End, default, Returns.None, DateTimeOffset.MaxValue, 0, null);
             data = await Task.Run(() => reader.Read([shard], data.Cursors, most: 4, default));
         }
 
