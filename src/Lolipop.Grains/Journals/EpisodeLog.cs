@@ -175,7 +175,7 @@ internal sealed class EpisodeLog
         await _journals.AppendAsync(State.Journal, batch.Position, batch.Bytes);
         _meter.Committed(batch.Changes.Count, Stopwatch.GetElapsedTime(started));
         State.Apply(batch);
-        if (batch.Changes.Exists(change => change.Stored.Episode.IsOpen))
+        if (batch.HoldsOpenEpisodes)
         {
             _entries.Add(State.Journal, batch.Position, batch.Bytes);
         }

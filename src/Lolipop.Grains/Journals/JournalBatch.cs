@@ -35,6 +35,9 @@ internal sealed class JournalBatch(long position)
 
     public ReadOnlyMemory<byte> Bytes => _bytes.WrittenMemory;
 
+    /// <summary>Whether it has a record that a step or an outcome will soon need.</summary>
+    public bool HoldsOpenEpisodes { get; private set; }
+
     public bool IsFull => _bytes.WrittenCount >= FullBytes;
 
     public static List<(JournalRecord Record, int Offset)> ReadAll(ReadOnlyMemory<byte> entry, RecordKind? only = null) =>
@@ -92,6 +95,7 @@ internal sealed class JournalBatch(long position)
         _bytes.Write(written.GetBuffer().AsSpan(length..(int)written.Length));
         var address = new RecordAddress(position, _bytes.WrittenCount);
         _bytes.Write(written.GetBuffer().AsSpan(0, length));
+        HoldsOpenEpisodes |= record.Kind != RecordKind.Closed;
         return address;
     }
 }
