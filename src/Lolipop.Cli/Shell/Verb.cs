@@ -57,7 +57,14 @@ internal static class Verb
         return command.Does(async (parsed, token) =>
         {
             await using var download = await open(parsed, token);
-            await (parsed.GetValue(output) is { } path ? SaveAsync(download, path, token) : terminal.CopyAsync(download, token));
+            if (parsed.GetValue(output) is { } path)
+            {
+                await SaveAsync(download, path, token);
+            }
+            else
+            {
+                await terminal.CopyAsync(download, token);
+            }
         });
     }
 

@@ -99,7 +99,7 @@ internal sealed class LearnerLifecycle(
         await loader.UnloadAsync();
 
         // Woken shards hear that the learner is gone, and stop writing.
-        await ShardRegistry.WakeAsync(grains, id);
+        await ShardRegistry.WakeAsync(grains.Shards(id));
         await eraser.EraseAsync($"{id}/");
         await grains.Tenant(id.Tenant).UnregisterAsync(id);
         await stored.UpdateAsync(state => state is { Erasing: false } ? throw Overtaken() : null);

@@ -1,3 +1,4 @@
+using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Models;
 using Lolipop.Grains.Persistence;
@@ -50,7 +51,7 @@ internal sealed class LearnerLoader(
     public async Task PublishAsync(Func<LearnerState, LearnerState> change)
     {
         await stored.UpdateAsync(state => state is { Erasing: false } ? change(state) : throw id.NotFound());
-        await ShardRegistry.WakeAsync(grains, id);
+        await ShardRegistry.WakeAsync(grains.Shards(id));
     }
 
     /// <summary>Drops the runtime, and completes when its fit can no longer write.</summary>

@@ -19,13 +19,13 @@ internal sealed class ShardRegistry
     private readonly ShardReport?[] _reports = new ShardReport?[EpisodeKey.Shards];
     private readonly long[] _permits = new long[EpisodeKey.Shards];
     private readonly LearnerId _learner;
-    private readonly IGrainFactory _grains;
+    private readonly IShardGrain[] _shards;
     private readonly CoalescingWorker _pacedWakes;
     private long? _busyAt;
 
     public ShardRegistry(IGrainFactory grains, LearnerId learner)
     {
-        _grains = grains;
+        _shards = [.. grains.Shards(learner)];
         _learner = learner;
         _pacedWakes = new CoalescingWorker(() => Task.WhenAll(WakeAsync(), Task.Delay(TimeSpan.FromMilliseconds(200))));
     }
@@ -45,10 +45,10 @@ internal sealed class ShardRegistry
     public long Permits => _permits.Sum();
 
     /// <summary>Wakes every shard, and completes when each has reported and heard the news.</summary>
-    public static Task WakeAsync(IGrainFactory grains, LearnerId learner) =>
-        Task.WhenAll(grains.Shards(learner).Select(shard => shard.WakeAsync())).WaitAsync(WakeTimeout);
+    public static Task WakeAsync(IEnumerable<IShardGrain> shards) =>
+        Task.WhenAll(shards.Select(shard => shard.WakeAsync())).WaitAsync(WakeTimeout);
 
-    public Task WakeAsync() => WakeAsync(_grains, _learner);
+    public Task WakeAsync() => WakeAsync(_shards);
 
     public void WakeSoon() => _pacedWakes.Request();
 

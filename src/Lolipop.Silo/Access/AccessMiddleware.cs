@@ -57,18 +57,29 @@ internal sealed class AccessMiddleware(
         {
             await ServeTenantAsync(http, allow, credential);
         }
-        else if (operators.IsAdmin(key))
+        else if (CheckOperatorKey(allow, key) is { } refusal)
         {
-            await (allow.Roles is [] ? next(http) : Deny(http, Forbidden(allow, "the admin key")));
-        }
-        else if (operators.IsMetrics(key))
-        {
-            await (ReferenceEquals(allow, Allow.Metrics) ? next(http) : Deny(http, Forbidden(allow, "the metrics key")));
+            await Deny(http, refusal);
         }
         else
         {
-            await Deny(http, WrongKey);
+            await next(http);
         }
+    }
+
+    private Refusal? CheckOperatorKey(Allow allow, string key)
+    {
+        if (operators.IsAdmin(key))
+        {
+            return allow.Roles is [] ? null : Forbidden(allow, "the admin key");
+        }
+
+        if (operators.IsMetrics(key))
+        {
+            return ReferenceEquals(allow, Allow.Metrics) ? null : Forbidden(allow, "the metrics key");
+        }
+
+        return WrongKey;
     }
 
     private async Task ServeTenantAsync(HttpContext http, Allow allow, Credential credential)
@@ -81,7 +92,11 @@ internal sealed class AccessMiddleware(
         if (refusal is not null)
         {
             // A client that ignores Retry-After is slowed all the same, and the spread keeps its connections out of step.
-            await Task.Delay(refusal.Status == StatusCodes.Status429TooManyRequests ? Random.Shared.Next(100, 400) : 0);
+            if (refusal.Status == StatusCodes.Status429TooManyRequests)
+            {
+                await Task.Delay(Random.Shared.Next(100, 400));
+            }
+
             await Deny(http, refusal);
             return;
         }

@@ -37,7 +37,14 @@ internal sealed class Readiness(IBlobStore blobs, ISiloStatusOracle membership)
             : membership.CurrentStatus != SiloStatus.Active ? "This silo isn't a member of its cluster."
             : !await StorageAnswersAsync() ? "Storage doesn't answer."
             : null;
-        await (obstacle is null ? response.WriteAsync("ready") : Problem.WriteAsync(response, new(503, "unavailable", obstacle)));
+        if (obstacle is null)
+        {
+            await response.WriteAsync("ready");
+        }
+        else
+        {
+            await Problem.WriteAsync(response, new(503, "unavailable", obstacle));
+        }
     }
 
     private Task<bool> StorageAnswersAsync()
