@@ -20,7 +20,7 @@ internal static class PrivateTraffic
         await learner.ExplainAsync(context);
         await job.StartEpisodeAsync(context);
 
-        await Assert.ThrowsAnyAsync<LolipopException>(() => learner.StartEpisodeAsync(new { plan = new[] { Secret } }));
+        await Assert.ThrowsAnyAsync<LolipopException>(() => learner.StartEpisodeAsync(context, state: Secret));
         await Assert.ThrowsAnyAsync<LolipopException>(() => learner.StartEpisodeAsync(Secret.Split()));
         await Assert.ThrowsAnyAsync<LolipopException>(() => learner.ExplainAsync(new Dictionary<string, int> { [Secret] = 1 }));
         await Assert.ThrowsAnyAsync<LolipopException>(() => job.ExportModelAsync(context));
