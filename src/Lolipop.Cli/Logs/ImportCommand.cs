@@ -40,10 +40,17 @@ internal static class ImportCommand
         ActionColumn = options.Roles[Role.Action],
         RewardColumn = options.Roles[Role.Reward],
         ProbabilityColumn = options.Roles[Role.Probability],
+        TimeColumn = options.Roles[Role.Time],
+        HoldoutColumn = options.Roles[Role.Holdout],
+        NextColumn = options.Roles[Role.Next],
+        OfferColumn = options.Roles[Role.Offer],
+        ExcludeColumn = options.Roles[Role.Exclude],
+        PdropColumn = options.Roles[Role.Pdrop],
         FeatureColumns = options.Features,
         Encoding = options.Table.Encoding,
         Separator = options.Table.Separator,
         DecimalMark = options.Table.Decimal,
+        Dates = options.Table.Dates,
     };
 
     private static void Print(Terminal terminal, ImportResult result)
@@ -52,10 +59,15 @@ internal static class ImportCommand
             $"{(result.DryRun ? "Would import" : "Imported")} {result.Imported} of {result.Episodes} episodes, "
             + $"from {result.Rows} rows.");
         Mention(result.Duplicates, "Episodes that the learner already had");
+        Mention(result.UnfinishedEpisodes, "Episodes that were unfinished when the log was made");
         Mention(result.SkippedRows, "Lines that are no rewarded decision");
         Mention(result.Episodes - result.EpisodesWithProbabilities, "Episodes that lack probabilities, which evaluation needs");
         List(result.IgnoredColumns, "Ignored columns");
         List(result.MissingFeatures, "Features that the log lacks");
+        foreach (var warning in result.Warnings)
+        {
+            terminal.Note(warning);
+        }
 
         void Mention(long count, string what) => List(count > 0 ? [$"{count}"] : [], what);
 

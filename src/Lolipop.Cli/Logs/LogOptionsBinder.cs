@@ -8,15 +8,21 @@ namespace Lolipop.Cli.Logs;
 internal sealed class LogOptionsBinder
 {
     private readonly Argument<string> _file =
-        new("file") { Description = "CSV, JSON Lines or DSJSON, plain or gzipped. - is standard input." };
+        new("file") { Description = "CSV, JSON Lines or DSJSON, plain or gzipped, or Parquet. - is standard input." };
 
-    private readonly Dictionary<Role, Option<string>> _roles = Enum.GetValues<Role>().Zip(LogOptions.RoleNames).ToDictionary(
-        role => role.First,
-        role => new Option<string>($"--{role.Second}")
+    private readonly Dictionary<Role, Option<string[]>> _roles = Enum.GetValues<Role>().ToDictionary(
+        role => role,
+        role => new Option<string[]>($"--{LogOptions.RoleNames[(int)role]}")
         {
-            Description = $"The column that holds the {role.Second}.",
+            Description = Describe(role),
             HelpName = "COLUMN",
         });
+
+    private readonly Option<string> _dates = new("--dates")
+    {
+        Description = "How to read a date such as 03/04/2026, when no other settles it.",
+        HelpName = "day-first|month-first",
+    };
 
     private readonly Option<string[]> _features = new("--feature")
     {
@@ -30,7 +36,7 @@ internal sealed class LogOptionsBinder
     public LogOptionsBinder(Command command)
     {
         command.Add(_file);
-        foreach (var option in _roles.Values.Append<Option>(_features))
+        foreach (var option in _roles.Values.Append<Option>(_features).Append(_dates))
         {
             command.Add(option);
         }
@@ -40,8 +46,9 @@ internal sealed class LogOptionsBinder
 
     public LogOptions Read(ParseResult parsed) => new()
     {
-        Table = _table.Read(parsed),
-        Roles = _roles.ToDictionary(role => role.Key, role => parsed.GetValue(role.Value)),
+        Table = _table.Read(parsed) with { Dates = parsed.GetValue(_dates) },
+        Roles = _roles.ToDictionary(
+            role => role.Key, role => parsed.GetValue(role.Value) is [_, ..] columns ? string.Join(',', columns) : null),
         Features = LogOptions.ParseFeatures(parsed.GetValue(_features) ?? []),
     };
 
@@ -60,4 +67,18 @@ internal sealed class LogOptionsBinder
             return await ScratchFile.CopyOfAsync(stream, cancellation);
         }
     }
+
+    private static string Describe(Role role) => role switch
+    {
+        Role.Step => "The column that holds the step's number or time.",
+        Role.State => "The column that holds the state, or several measurements with commas between.",
+        Role.Action => "The column that holds the action, or each stage's with commas between.",
+        Role.Probability => "The column that holds the action's probability, or a constant such as 0.5.",
+        Role.Holdout => "The column that says whether the episode got the baseline.",
+        Role.Next => "The column that holds the next state, and is empty only after a real end.",
+        Role.Offer => "The column that lists the actions offered.",
+        Role.Exclude => "The column that lists the actions excluded.",
+        Role.Pdrop => "The column that holds the chance of being left out of a sampled log.",
+        _ => $"The column that holds the {LogOptions.RoleNames[(int)role]}.",
+    };
 }

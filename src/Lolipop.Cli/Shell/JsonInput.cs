@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Lolipop.Logs.Tables;
 using Lolipop.Logs.Text;
 
 namespace Lolipop.Cli.Shell;
@@ -12,7 +13,7 @@ internal static class JsonInput
         new("--encoding") { Description = "The file's encoding, when it is neither UTF-8 nor UTF-16.", HelpName = "NAME" };
 
     public static Option<string[]> ContextOption() =>
-        new("--context") { Description = "A feature as NAME=VALUE (repeatable), or all of them as a JSON object." };
+        new("--context") { Description = "A feature as NAME=VALUE or NAME=[\"TAG\"] (repeatable), or all as a JSON object." };
 
     public static bool IsInline(string text) => text.TrimStart() is ['{' or '[', ..];
 
@@ -67,7 +68,7 @@ internal static class JsonInput
             var (name, value) = feature.Split('=', 2) is [var left, var right]
                 ? (left, right)
                 : throw new CommandException($"--context is '{feature}'. Write NAME=VALUE, as in plan=pro.", ExitCode.Usage);
-            if (!context.TryAdd(name, value))
+            if (!context.TryAdd(name, AsList(value) ?? (JsonNode)value))
             {
                 throw new CommandException($"--context gives '{name}' twice. Give it once.", ExitCode.Usage);
             }
@@ -75,6 +76,9 @@ internal static class JsonInput
 
         return JsonSerializer.SerializeToElement(context);
     }
+
+    private static JsonArray? AsList(string value) =>
+        value is ['[', .., ']'] && ListCell.Parse(value) is { } items ? [.. items.Select(item => JsonValue.Create(item))] : null;
 
     private static JsonDocument ParseInline(string text)
     {

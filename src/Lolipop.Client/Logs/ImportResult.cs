@@ -27,6 +27,14 @@ public sealed class ImportResult : Reply
     /// <summary>Features of the spec that the log lacks.</summary>
     public required IReadOnlyList<string> MissingFeatures { get; init; }
 
+    /// <summary>
+    /// The episodes that the log stops before the end of. Their steps are learned from, and they are no failures.
+    /// </summary>
+    public long UnfinishedEpisodes { get; init; }
+
+    /// <summary>What may have been read otherwise than it was meant.</summary>
+    public IReadOnlyList<string> Warnings { get => field ?? []; init; }
+
     /// <summary>True when the log was only checked, and the counts say what an import would do.</summary>
     public bool DryRun { get; init; }
 }

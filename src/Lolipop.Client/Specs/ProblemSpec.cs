@@ -12,6 +12,9 @@ public enum FeatureType
 
     /// <summary>One of a set of values, which need not be known in advance.</summary>
     Category,
+
+    /// <summary>A list of texts, whose order doesn't matter.</summary>
+    Tags,
 }
 
 /// <summary>
@@ -35,8 +38,22 @@ public abstract record ProblemSpec
     /// <summary>The state in which every episode starts. Without it, each start names its own.</summary>
     public string? Start { get; init; }
 
-    /// <summary>The features of a context.</summary>
+    /// <summary>The features of a context. A nested object's member is named like <c>user.tier</c>.</summary>
     public IReadOnlyDictionary<string, FeatureType>? Features { get; init; }
+
+    /// <summary>
+    /// What is known of each state, so that what is learned in one carries to those like it. Each value is an object or a
+    /// dictionary whose members are numbers, texts or booleans.
+    /// </summary>
+    [JsonConverter(typeof(FeatureTableConverter))]
+    public IReadOnlyDictionary<string, object>? StateFeatures { get; init; }
+
+    /// <summary>What is known of each action, in the form of <see cref="StateFeatures"/>.</summary>
+    [JsonConverter(typeof(FeatureTableConverter))]
+    public IReadOnlyDictionary<string, object>? ActionFeatures { get; init; }
+
+    /// <summary>Actions that may still be reported, and are no longer served or counted against the limit.</summary>
+    public IReadOnlyList<string>? RetiredActions { get; init; }
 
     /// <summary>The actions allowed in each state. By default all are.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<string>>? AllowedActions { get; init; }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
 
@@ -100,8 +99,7 @@ internal sealed class Caveats(LogTable log, int weighed, int unfinished, ReturnR
         }
     }
 
-    private static string Rounded(double value) =>
-        Wording.Number(double.Parse(value.ToString("G2", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+    private static string Rounded(double value) => Wording.Number(Wording.Round(value, 2));
 
     private static string Heaviest(LogSupport support)
     {

@@ -13,6 +13,10 @@ internal static class Wording
 
     public static string Number(double value) => value.ToString("G10", CultureInfo.InvariantCulture);
 
+    /// <summary>A number with only so many significant digits.</summary>
+    public static double Round(double value, int digits) =>
+        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
     public static string Shorten(string text)
     {
         var runes = text.EnumerateRunes().Take(LongestQuote + 1).ToList();

@@ -1,4 +1,3 @@
-using Lolipop.Core.Input;
 using Lolipop.Logs.Importing;
 using Lolipop.Logs.Tables;
 
@@ -8,25 +7,29 @@ namespace Lolipop.Logs.Drafting;
 internal sealed class LogSurvey
 {
     private const int EpisodesCompared = 2000;
+    private const int StatesSampled = 20_000;
 
     private readonly List<ColumnProfile> _profiles = [];
     private readonly Dictionary<string, TableRow> _rowOfEpisode = [];
     private readonly HashSet<int> _changing = [];
-    private double _firstStep = 1;
-    private double _lastStep;
+    private readonly List<string?[]> _stateSample = [];
+    private readonly Random _random = new(0);
 
-    public LogSurvey(Stream stream, LogOptions options)
+    public LogSurvey(Stream stream, LogOptions options, CancellationToken cancellation)
     {
-        using var table = options.Open(stream);
+        using var table = (options with { Table = options.Table with { OnCandidate = Candidates.Add } }).Open(stream);
         var faults = new Faults();
-        Columns = new LogColumns(table, options, []);
+        Numbers = table.Numbers;
+        HasStages = table is StageTable;
+        Columns = new LogColumns(table, options, [], []);
         foreach (var row in table.ReadRows())
         {
-            Columns = Columns.Known == table.Columns.Count ? Columns : new LogColumns(table, options, []);
+            cancellation.ThrowIfCancellationRequested();
+            Columns = Columns.Known == table.Columns.Count ? Columns : new LogColumns(table, options, [], []);
             _profiles.AddRange(table.Columns.Skip(_profiles.Count).Select(name => new ColumnProfile(name, table.Numbers)));
             if (row.Fault is null)
             {
-                Add(row, table.Numbers);
+                Add(row);
             }
             else
             {
@@ -35,8 +38,13 @@ internal sealed class LogSurvey
         }
 
         faults.ThrowIfAny();
+        if (Rows == 0 && table.SkippedRows > 0)
+        {
+            throw TableReader.Invalid("The log has no rewarded decisions.");
+        }
+
         Columns.Require(Role.Action, Role.Reward);
-        if (_profiles.Count == 0)
+        if (Rows == 0)
         {
             throw TableReader.Invalid("The file has a header but no rows.");
         }
@@ -44,65 +52,96 @@ internal sealed class LogSurvey
 
     public LogColumns Columns { get; }
 
-    public int Horizon => (int)Math.Clamp(_lastStep - _firstStep + 1, 1, int.MaxValue);
+    public NumberReader Numbers { get; }
+
+    public long Rows { get; private set; }
+
+    /// <summary>Whether each line is an episode with a column for each stage.</summary>
+    public bool HasStages { get; }
+
+    /// <summary>Whether an episode is known to have several rows.</summary>
+    public bool HasLongEpisodes { get; private set; }
+
+    /// <summary>Whether some row names no state.</summary>
+    public bool HasStatelessRows { get; private set; }
+
+    public NameCounts States { get; } = new();
+
+    /// <summary>The actions that were taken or offered.</summary>
+    public NameCounts Actions { get; } = new();
+
+    /// <summary>The features that a DSJSON log gives its actions.</summary>
+    public CandidateSurvey Candidates { get; } = new();
+
+    /// <summary>The cells of the state columns in an even sample of the rows.</summary>
+    public IReadOnlyList<string?[]> StateSample => _stateSample;
 
     public ColumnProfile this[int column] => _profiles[column];
 
-    /// <summary>Why a column would make a poor feature, or null when it wouldn't.</summary>
-    public string? Objection(int column) => _profiles[column] switch
-    {
-        { Filled: 0 } => "It is empty.",
-        { Doubt: { } doubt } => doubt,
-        _ when _changing.Contains(column) => "It changes within an episode, so it may not be known at the start.",
-        { IsNumeric: false, Values.Count: > 20 and var values, Filled: var filled }
-            when values * 2 >= Math.Min(filled, ColumnProfile.MaxValues) =>
-            "It has too many different values, like an id or a time.",
-        _ => null,
-    };
+    public bool ChangesWithinEpisodes(int column) => _changing.Contains(column);
 
-    /// <summary>
-    /// A role's values in order, without a lone misspelling of a common one, which an import reads as that one.
-    /// </summary>
-    public List<string> Names(Role role)
+    private void Add(TableRow row)
     {
-        var counts = Columns[role] < 0 ? [] : _profiles[Columns[role]].Values.ToList();
-        if (counts.Count == ColumnProfile.MaxValues)
-        {
-            throw TableReader.Invalid(
-                $"{Wording.Quote(Columns.NameOf(role))} has thousands of different values. Is it the right column?");
-        }
-
-        var common = counts.Where(name => name.Value > 4).Select(name => CellText.Spelling(name.Key)).ToHashSet();
-        var names = counts.Where(name => name.Value > 1 || !common.Contains(CellText.Spelling(name.Key)))
-            .Select(name => name.Key);
-        return [.. names.OrderBy(name => name.All(char.IsAsciiDigit) ? name.PadLeft(20, '0') : name, StringComparer.Ordinal)];
-    }
-
-    private void Add(TableRow row, NumberReader numbers)
-    {
+        Rows++;
         for (var column = 0; column < row.Cells.Length && column < _profiles.Count; column++)
         {
-            _profiles[column].Add(row.Line, row[column]);
+            if (row.Stage is null or 0 || Columns.States.Contains(column))
+            {
+                _profiles[column].Add(row.Line, row[column]);
+            }
         }
 
-        if (row[Columns[Role.Step]] is { } cell && numbers.TryRead(cell, out var step))
-        {
-            (_firstStep, _lastStep) = (step == 0 ? 0 : _firstStep, Math.Max(_lastStep, step));
-        }
-
-        if (row[Columns[Role.Episode]] is not { } id)
+        AddState(row);
+        AddActions(row);
+        HasLongEpisodes |= row.Stage > 0;
+        if (row[Columns[Role.Episode]] is not { } id || HasStages)
         {
             return;
         }
 
         if (_rowOfEpisode.TryGetValue(id, out var other))
         {
+            HasLongEpisodes = true;
             _changing.UnionWith(Enumerable.Range(0, _profiles.Count)
                 .Where(at => row[at] is not null && other[at] is not null && row[at] != other[at]));
         }
         else if (_rowOfEpisode.Count < EpisodesCompared)
         {
             _rowOfEpisode[id] = row;
+        }
+    }
+
+    private void AddState(TableRow row)
+    {
+        var name = StateReader.NameAfter(row.History, Columns.States is [var only] ? row[only] : null);
+        States.Add(name, row.Line);
+        HasStatelessRows |= name is null;
+        var slot = Rows <= StatesSampled ? Rows - 1 : _random.NextInt64(Rows);
+        if (Columns.States.Length == 0 || slot >= StatesSampled)
+        {
+            return;
+        }
+
+        var cells = Array.ConvertAll(Columns.States, column => row[column]);
+        if (slot < _stateSample.Count)
+        {
+            _stateSample[(int)slot] = cells;
+        }
+        else
+        {
+            _stateSample.Add(cells);
+        }
+    }
+
+    private void AddActions(TableRow row)
+    {
+        var action = row[Columns[Role.Action]];
+        Actions.Add(action, row.Line);
+
+        // A list that lacks the action taken is no list of actions.
+        if (ListCell.Parse(row[Columns[Role.Offer]]) is { } offered && offered.Contains(action))
+        {
+            Array.ForEach(offered, name => Actions.Add(name.Length > 0 ? name : null, row.Line));
         }
     }
 }

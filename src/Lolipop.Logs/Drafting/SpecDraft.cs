@@ -10,75 +10,88 @@ namespace Lolipop.Logs.Drafting;
 /// <summary>A spec that a log can be imported into, and what its author should check.</summary>
 internal sealed record SpecDraft(JsonObject Spec, IReadOnlyList<string> Notes)
 {
-    private const string OnlyState = "start";
-
     /// <summary>
-    /// Reads a seekable stream twice: for its names and types, and then as an import would, for its starts and returns.
+    /// Reads a seekable stream twice: for its names and types, and then as an import would, for its lengths, starts and returns.
     /// </summary>
-    public static SpecDraft Of(Stream stream, LogOptions options, CancellationToken cancellation = default)
+    /// <param name="stream">The log.</param>
+    /// <param name="options">How to read it.</param>
+    /// <param name="items">A table with a row of features for each action.</param>
+    /// <param name="cancellation">Stops the reading.</param>
+    public static SpecDraft Of(Stream stream, LogOptions options, Stream? items = null, CancellationToken cancellation = default)
     {
-        var survey = new LogSurvey(stream, options);
+        var survey = new LogSurvey(stream, options, cancellation);
         var notes = new List<string>();
+        var extras = new JsonObject();
+        var states = StateDraft.Draft(survey, extras, notes);
+        var actions = ActionDraft.Draft(survey, items, options, extras, notes);
         var spec = new JsonObject
         {
-            ["horizon"] = survey.Horizon,
-            ["states"] = ListOf(survey.Names(Role.State).DefaultIfEmpty(OnlyState)),
-            ["actions"] = ListOf(survey.Names(Role.Action)),
-            ["start"] = null,
-            ["features"] = Features(survey, notes),
+            ["horizon"] = LongestHorizon(survey, states.Count, actions.Count),
+            ["states"] = ListOf(states),
+            ["actions"] = ListOf(actions),
+            ["start"] = states.Contains(StateDraft.Unnamed) ? StateDraft.Unnamed : null,
+            ["features"] = FeatureDraft.Draft(survey, options, states, notes),
             ["returnRange"] = new JsonArray(-SpecLimits.ReturnMagnitude, SpecLimits.ReturnMagnitude),
         };
-        var problem = SpecReader.ReadLearner(JsonSerializer.SerializeToElement(spec)).Problem;
+        foreach (var (name, value) in extras)
+        {
+            spec[name] = value?.DeepClone();
+        }
 
+        var problem = SpecReader.ReadLearner(JsonSerializer.SerializeToElement(spec)).Problem;
         stream.Position = 0;
         using var log = CheckedLog.Read(stream, problem, options, cancellation);
-        var (starts, lowest, highest) = Summarise(log, problem);
-        spec["start"] = StartOf(starts, problem);
-        spec["returnRange"] = lowest >= 0 && highest <= 1
+        var summary = new EpisodeSummary(problem, log);
+        spec["horizon"] = summary.Longest;
+        spec["start"] = StartOf(summary.Starts, problem);
+        spec["returnRange"] = summary is { Lowest: >= 0, Highest: <= 1 }
             ? new JsonArray(0, 1)
-            : new JsonArray(0 - RoundUp(-lowest), RoundUp(highest));
-        notes.Add($"Read {log.Episodes} episodes, with returns from {Wording.Number(lowest)} to {Wording.Number(highest)}. "
-            + "Widen returnRange if others are possible, and remove any feature that isn't known when an episode starts.");
+            : new JsonArray(0 - RoundUp(-summary.Lowest), RoundUp(summary.Highest));
+        if (survey.HasStages)
+        {
+            DescribeStages(spec, problem, summary);
+        }
+
+        notes.AddRange(LeakCheck.Warn(problem, summary.Sample));
+        notes.AddRange(log.Warnings);
+        notes.Add($"Read {log.Episodes} episodes, with returns from {Wording.Number(summary.Lowest)} to "
+            + $"{Wording.Number(summary.Highest)}. Widen returnRange if others are possible, and remove any feature that isn't "
+            + "known when an episode starts.");
         if (log.EpisodesWithProbabilities == 0)
         {
-            notes.Add("The log has no probabilities. A learner can learn from it, but can't evaluate policies on it.");
+            notes.Add("The log has no probabilities. A learner can learn from it, but can't evaluate policies on it. "
+                + "If actions were drawn with a fixed chance, give it, as in --probability 0.5.");
         }
 
         return new SpecDraft(spec, notes);
     }
 
-    private static JsonArray ListOf(IEnumerable<string> names) => [.. names.Select(name => JsonValue.Create(name))];
+    public static JsonArray ListOf(IEnumerable<string> names) => [.. names.Select(name => JsonValue.Create(name))];
 
-    private static JsonObject Features(LogSurvey survey, List<string> notes)
+    /// <summary>The most steps that a spec of this size may have, or 1 when nothing would tell an episode's rows apart.</summary>
+    private static int LongestHorizon(LogSurvey survey, int states, int actions)
     {
-        var features = new JsonObject();
-        foreach (var column in survey.Columns.Unused)
-        {
-            var (header, renamed) = (survey[column].Name, survey.Columns.Renamed(column));
-            var isNested = header.StartsWith(LogColumns.ContextPrefix, StringComparison.Ordinal);
-            var name = renamed ?? (isNested ? header[LogColumns.ContextPrefix.Length..] : header);
-            var objection = renamed is not null ? null
-                : features.Count == SpecLimits.Features ? $"A spec has at most {SpecLimits.Features} features."
-                : survey.Objection(column);
-            if (objection is not null || !features.TryAdd(name, survey[column].IsNumeric ? "number" : "category"))
-            {
-                notes.Add($"Left out {Wording.Quote(header)}. {objection ?? "Another column has that name."}");
-            }
-        }
-
-        return features;
+        var columns = survey.Columns;
+        var hasSteps = columns[Role.Step] >= 0 && survey[columns[Role.Step]].Values.Count > 1;
+        var most = Math.Min(
+            SpecLimits.PlanCells / Math.Max(1L, (long)states * Math.Min(actions, SpecLimits.Actions)),
+            SpecLimits.PlanCellsWithRetired / Math.Max(1L, (long)states * actions));
+        return hasSteps || survey.HasLongEpisodes ? (int)Math.Clamp(most, 1, SpecLimits.Horizon) : 1;
     }
 
-    private static (long[] Starts, double Lowest, double Highest) Summarise(CheckedLog log, Problem problem)
+    /// <summary>A trial's stages differ from each other, and each has its own treatments.</summary>
+    private static void DescribeStages(JsonObject spec, Problem problem, EpisodeSummary summary)
     {
-        var (starts, lowest, highest) = (new long[problem.States.Count], double.MaxValue, double.MinValue);
-        foreach (var episode in log.ReadEpisodes().Select(episode => episode.Trajectory))
+        spec["stationary"] = false;
+        var allowed = new JsonObject(
+            from pair in summary.Pairs.Order()
+            group problem.Actions[pair.Action] by problem.States[pair.State] into state
+            where state.Count() < problem.Actions.Count
+            select KeyValuePair.Create(state.Key, (JsonNode?)ListOf(state)));
+        if (allowed.Count > 0 && !spec.ContainsKey("stateFeatures"))
         {
-            starts[episode.Steps[0].State]++;
-            (lowest, highest) = (Math.Min(lowest, episode.Return), Math.Max(highest, episode.Return));
+            spec["allowedActions"] = allowed;
         }
-
-        return (starts, lowest, highest);
     }
 
     private static JsonNode StartOf(long[] starts, Problem problem)

@@ -1,9 +1,6 @@
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
 using Lolipop.Core.Evaluation;
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
-using Lolipop.Core.Randomness;
 using Lolipop.Logs.Tables;
 
 namespace Lolipop.Logs.Importing;
@@ -14,18 +11,20 @@ namespace Lolipop.Logs.Importing;
 /// </summary>
 internal sealed class CheckedLog : IDisposable
 {
-    private const long MostSortedBytes = 8L << 30;
-
+    private readonly Problem _problem;
     private readonly SpillingSorter _episodes;
     private readonly Faults _faults = new();
+    private readonly CutOffCheck _cutOff = new();
     private readonly CancellationToken _cancellation;
-    private int _firstNumber = 1;
     private long? _firstWithoutId;
-    private ulong _digest;
     private bool _sawCells;
 
-    private CheckedLog(LogOptions options, CancellationToken cancellation) =>
-        (_episodes, _cancellation) = (new SpillingSorter(options.SortMemoryBytes), cancellation);
+    private CheckedLog(Problem problem, LogOptions options, CancellationToken cancellation)
+    {
+        _problem = problem;
+        _episodes = new SpillingSorter(options.SortMemoryBytes);
+        _cancellation = cancellation;
+    }
 
     public long Rows { get; private set; }
 
@@ -36,18 +35,25 @@ internal sealed class CheckedLog : IDisposable
     /// <summary>How many episodes have a probability at every step.</summary>
     public long EpisodesWithProbabilities { get; private set; }
 
+    /// <summary>How many episodes the log stops before the end of.</summary>
+    public long Unfinished { get; private set; }
+
     public IReadOnlyList<string> IgnoredColumns { get; private set; } = [];
 
     /// <summary>The spec's features that no column holds.</summary>
     public IReadOnlyList<string> MissingFeatures { get; private set; } = [];
 
+    /// <summary>What may have been read otherwise than it was meant.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; } = [];
+
     /// <exception cref="InvalidInputException">The log has faults, which the message lists by line.</exception>
     public static CheckedLog Read(Stream stream, Problem problem, LogOptions options, CancellationToken cancellation = default)
     {
-        var log = new CheckedLog(options, cancellation);
+        var log = new CheckedLog(problem, options, cancellation);
         try
         {
-            log.Check(stream, problem, options);
+            var table = options.Table with { IsKnownAction = name => problem.ActionNames.TryFind(name, out _) };
+            log.Check(stream, options with { Table = table });
             return log;
         }
         catch
@@ -58,57 +64,37 @@ internal sealed class CheckedLog : IDisposable
     }
 
     /// <summary>The episodes in the file's order, each with the context of its first step. They can be read again.</summary>
-    public IEnumerable<LoggedEpisode> ReadEpisodes() => _episodes.Read().Select(record =>
-    {
-        var (id, rows) = LogRow.FromBytes(record.Value);
-        return new LoggedEpisode(
-            id, new(rows[0].Context, [.. rows.Select(row => row.Step)]), [.. rows.Select(row => row.Probability)]);
-    });
+    public IEnumerable<LoggedEpisode> ReadEpisodes() =>
+        _episodes.Read().Select(record => LogRow.FromBytes(record.Value))
+            .Select(episode => LogRow.ToEpisode(episode.Id, episode.Rows, _problem.Horizon));
 
     public void Dispose() => _episodes.Dispose();
 
-    /// <summary>Hashes all of a row, ignored columns too, but not its column order or how it spells numbers.</summary>
-    private static ulong Hash(TableRow row, TableReader table, List<ulong> columns)
-    {
-        static ulong Of(string text) => XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text.AsSpan()));
-
-        columns.AddRange(table.Columns.Skip(columns.Count).Select(name => Of(CellText.Key(name))));
-        var hash = 0UL;
-        for (var column = 0; column < columns.Count; column++)
-        {
-            if (row[column] is { Length: > 0 } cell)
-            {
-                var value = table.Numbers.TryRead(cell, out var number) ? BitConverter.DoubleToUInt64Bits(number) : Of(cell);
-                hash += Draw.Mix(columns[column], value);
-            }
-        }
-
-        return Draw.Mix(hash, 0);
-    }
-
-    private void Check(Stream stream, Problem problem, LogOptions options)
+    private void Check(Stream stream, LogOptions options)
     {
         foreach (var feature in options.Features.Keys)
         {
-            problem.FeatureNames.Find(feature, "The feature option");
+            _problem.FeatureNames.Find(feature, "The feature option");
         }
 
+        var times = new TimeReader(DateOrder.Of(stream, options));
         using var table = options.Open(stream);
         using var rows = new SpillingSorter(options.SortMemoryBytes);
-        var parser = new RowParser(problem, table, options);
+        var parser = new RowParser(_problem, table, options, times);
+        var keys = new RowKeys(table);
         try
         {
-            ReadRows(table, parser, rows);
+            ReadRows(table, parser, keys, rows);
         }
-        catch (InvalidInputException) when (parser.Columns[Role.Action] < 0 || parser.Columns[Role.Reward] < 0)
+        catch (InvalidInputException) when (_faults.Any)
         {
             // A missing column explains the faults of all the rows.
-            RequireColumns(problem, parser.Columns);
+            RequireColumns(table, parser.Columns);
             throw;
         }
 
-        RequireColumns(problem, parser.Columns);
-        if (_firstWithoutId is { } line && parser.Columns[Role.Episode] >= 0)
+        RequireColumns(table, parser.Columns);
+        if (_firstWithoutId is { } line && parser.Columns[Role.Episode] >= 0 && !table.RowsAreEpisodes)
         {
             _faults.Add(line, $"{parser.Columns.NameOf(Role.Episode)} is empty. Give every row its episode's id.");
         }
@@ -121,28 +107,28 @@ internal sealed class CheckedLog : IDisposable
                 SkippedRows > 0 ? "The log has no rewarded decisions." : "The file has a header but no rows.");
         }
 
-        IgnoredColumns = [.. parser.Columns.Unused.Select(column => table.Columns[column])];
-        MissingFeatures = [.. problem.FeatureNames.Where((_, index) => parser.Columns.Features[index] < 0)];
-        Assemble(rows, parser, new EpisodeAssembler(problem, _firstNumber, _faults));
+        var assembler = new EpisodeAssembler(_problem, parser.Order, _faults);
+        Assemble(rows, assembler, parser, keys);
         _faults.ThrowIfAny();
+        Report(table, parser, assembler.Ties);
     }
 
-    private void RequireColumns(Problem problem, LogColumns columns)
+    private void RequireColumns(TableReader table, LogColumns columns)
     {
         // Without ids, the rows of a longer log would silently become episodes that each ended at once.
+        var needsIds = _problem.Horizon > 1 && table is not StageTable;
         if (_sawCells)
         {
-            columns.Require(problem.Horizon > 1 ? [Role.Action, Role.Reward, Role.Episode] : [Role.Action, Role.Reward]);
+            columns.Require(needsIds ? [Role.Action, Role.Reward, Role.Episode] : [Role.Action, Role.Reward]);
         }
     }
 
-    private void ReadRows(TableReader table, RowParser parser, SpillingSorter rows)
+    private void ReadRows(TableReader table, RowParser parser, RowKeys keys, SpillingSorter rows)
     {
-        var columnHashes = new List<ulong>();
         foreach (var row in table.ReadRows())
         {
             _cancellation.ThrowIfCancellationRequested();
-            Rows++;
+            Rows += row.Stage > 0 ? 0 : 1;
             _sawCells |= row.Fault is null;
             parser.Refresh();
             if (Parse(parser, row) is not var (id, parsed))
@@ -150,12 +136,9 @@ internal sealed class CheckedLog : IDisposable
                 continue;
             }
 
-            _firstNumber = parsed.Number == 0 ? 0 : _firstNumber;
-            var hash = id is null ? Hash(row, table, columnHashes) : 0;
-            _digest += hash;
             _firstWithoutId ??= id is null ? row.Line : null;
-            rows.Add(id ?? $"{hash:x16}", LogRow.ToBytes("", [parsed]));
-            if (rows.Bytes > MostSortedBytes)
+            rows.Add(id ?? keys.Of(row), LogRow.ToBytes("", [parsed]));
+            if (rows.Bytes > TableReader.MaxUnpackedBytes)
             {
                 throw TableReader.Invalid(
                     "The log needs over 8 GiB to sort. Split it into several files, keeping each episode in one.");
@@ -176,35 +159,62 @@ internal sealed class CheckedLog : IDisposable
         }
     }
 
-    /// <summary>
-    /// Rows without ids are an episode each, named after the file's content, so the same file gives the same ids.
-    /// </summary>
-    private void Assemble(SpillingSorter rows, RowParser parser, EpisodeAssembler assembler)
+    private void Assemble(SpillingSorter rows, EpisodeAssembler assembler, RowParser parser, RowKeys keys)
     {
-        var hasIds = _firstWithoutId is null;
         string? current = null;
+        var unnamed = 0L;
         foreach (var (key, value) in rows.Read())
         {
             _cancellation.ThrowIfCancellationRequested();
-            if (current is not null && (key != current || !hasIds))
+            if (current is not null && key != current)
             {
                 Finish(current);
             }
 
-            current = hasIds ? key : "";
-            assembler.Add(current, LogRow.FromBytes(value).Rows[0]);
+            current = key;
+            assembler.Add(LogRow.FromBytes(value).Rows[0]);
         }
 
         Finish(current!);
 
-        void Finish(string id)
+        void Finish(string key)
         {
-            if (assembler.Finish(id) is { } steps)
+            if (assembler.Finish(RowKeys.IsOne(key) ? "" : key) is { } steps)
             {
-                _episodes.Add($"{steps[0].Line:x12}", LogRow.ToBytes(hasIds ? id : parser.MakeId(_digest, Episodes), steps));
-                EpisodesWithProbabilities += steps.Any(step => double.IsNaN(step.Probability)) ? 0 : 1;
-                Episodes++;
+                Keep(RowKeys.IsOne(key) ? parser.MakeId(keys.Digest, unnamed++) : key, steps);
+                _cutOff.Add(steps, parser.Order.ByTime ? steps[0].Order : steps[0].Start.Time?.UtcTicks ?? steps[0].Line);
             }
         }
+    }
+
+    private void Keep(string id, LogRow[] steps)
+    {
+        _episodes.Add($"{steps[0].Line:x12}", LogRow.ToBytes(id, steps));
+        EpisodesWithProbabilities += steps.Any(step => double.IsNaN(step.Probability)) ? 0 : 1;
+        Unfinished += steps[^1].Next >= 0 && steps.Length < _problem.Horizon ? 1 : 0;
+        Episodes++;
+    }
+
+    private void Report(TableReader table, RowParser parser, long ties)
+    {
+        var columns = parser.Columns;
+        var passedOver = parser.PassedOver.Keys.Where(role => role != Role.Next || !parser.SawNext).Select(role => columns[role]);
+        IgnoredColumns = [.. columns.Unused.Union(passedOver).Where(at => at >= 0).Order().Select(at => table.Columns[at])];
+        MissingFeatures = [.. _problem.FeatureNames.Where((_, index) => columns.Features[index].Column < 0)];
+
+        var marksEnds = table is StageTable || parser.SawNext
+            || (columns.Nexts.Length > 0 && !parser.PassedOver.ContainsKey(Role.Next));
+        string?[] warnings =
+        [
+            marksEnds ? null : _cutOff.Warning,
+            parser.SawNext && parser.PassedOver.TryGetValue(Role.Next, out var end)
+                ? $"{columns.NameOf(Role.Next)} has {Wording.Quote(end)}, which isn't a state, so it was read as an end."
+                : null,
+            parser.PassedOver.TryGetValue(Role.Time, out var time) && TimeReader.IsAmbiguous(time)
+                ? $"Times weren't kept: {columns.NameOf(Role.Time)} {OrderReader.Complaint(time)}"
+                : null,
+            ties > 0 ? $"{ties} episodes have steps at the same time, which were taken in the file's order." : null,
+        ];
+        Warnings = [.. warnings.OfType<string>()];
     }
 }

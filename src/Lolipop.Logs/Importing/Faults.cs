@@ -10,6 +10,8 @@ internal sealed class Faults
 
     private readonly List<(long Line, string Cause)> _faults = [];
 
+    public bool Any => _faults.Count > 0;
+
     public void Add(long line, string cause)
     {
         _faults.Add((line, cause));

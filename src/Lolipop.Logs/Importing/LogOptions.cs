@@ -3,7 +3,7 @@ using Lolipop.Logs.Tables;
 
 namespace Lolipop.Logs.Importing;
 
-/// <summary>What a column of a log can hold, besides a feature.</summary>
+/// <summary>What a column of a log can hold, besides a feature. An export has the optional ones after its features.</summary>
 internal enum Role
 {
     Episode,
@@ -12,17 +12,29 @@ internal enum Role
     Action,
     Reward,
     Probability,
+
+    /// <summary>
+    /// The first of the optional roles, which yield their names to features and pass over cells of another kind.
+    /// </summary>
+    Time,
+    Holdout,
+    Next,
+    Offer,
+    Exclude,
+    Pdrop,
 }
 
 /// <summary>How to read a log.</summary>
 internal sealed record LogOptions
 {
     /// <summary>The name of each role's column, and of the option that gives it another.</summary>
-    public static IReadOnlyList<string> RoleNames { get; } = ["episode", "step", "state", "action", "reward", "probability"];
+    public static IReadOnlyList<string> RoleNames { get; } = [.. Enum.GetNames<Role>().Select(name => name.ToLowerInvariant())];
 
     public TableOptions Table { get; init; } = new();
 
-    /// <summary>The columns that have another name than their role's.</summary>
+    /// <summary>
+    /// The columns that have another name than their role's. Commas separate several, and a probability may be a constant.
+    /// </summary>
     public IReadOnlyDictionary<Role, string?> Roles { get; init; } = new Dictionary<Role, string?>();
 
     /// <summary>The columns that have another name than their feature's, by feature.</summary>
@@ -49,7 +61,17 @@ internal sealed record LogOptions
         return features;
     }
 
+    public bool Names(Role role) => Roles.GetValueOrDefault(role) is not null;
+
     public string ColumnOf(Role role) => Roles.GetValueOrDefault(role) ?? RoleNames[(int)role];
 
-    public TableReader Open(Stream stream) => TableReader.Open(stream, Table with { KnownColumn = ColumnOf(Role.Action) });
+    /// <summary>A role's columns: one, unless its option lists several and no column has that whole name.</summary>
+    public string[] ColumnsOf(Role role, TableReader table) =>
+        ColumnOf(role) is var name && name.Contains(',', StringComparison.Ordinal) && table.Find(name) < 0
+            ? name.Split(',', StringSplitOptions.TrimEntries)
+            : [name];
+
+    /// <summary>Opens the log as a table with one row for each step.</summary>
+    public TableReader Open(Stream stream) =>
+        StageTable.Around(TableReader.Open(stream, Table with { KnownColumn = ColumnOf(Role.Action).Split(',')[0] }), this);
 }

@@ -1,3 +1,4 @@
+using Lolipop.Core.Evaluation;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Serialization;
 
@@ -5,11 +6,14 @@ namespace Lolipop.Logs.Importing;
 
 /// <summary>One row of a log, checked on its own.</summary>
 /// <param name="Line">Where it is in the file.</param>
-/// <param name="Number">The step's number as the file counts, or -1 when it has none.</param>
+/// <param name="Order">The step's number as the file counts, its time, or NaN when it has neither.</param>
 /// <param name="Step">What happened. Its state is -1 when the row gives none.</param>
 /// <param name="Probability">The logged action's probability, or NaN.</param>
+/// <param name="Next">The state that it led to, or -1 when it gives none.</param>
 /// <param name="Context">The row's features.</param>
-internal readonly record struct LogRow(long Line, int Number, Step Step, double Probability, Context Context)
+/// <param name="Start">What else it says of its episode.</param>
+internal readonly record struct LogRow(
+    long Line, double Order, Step Step, double Probability, int Next, Context Context, StartFacts Start)
 {
     public static byte[] ToBytes(string id, IReadOnlyCollection<LogRow> rows) => BinaryFormat.Encode(writer =>
     {
@@ -20,21 +24,69 @@ internal readonly record struct LogRow(long Line, int Number, Step Step, double 
     public static (string Id, LogRow[] Rows) FromBytes(byte[] bytes) =>
         BinaryFormat.Decode(bytes, "log row", reader => (reader.ReadString(), reader.ReadList(() => Read(reader))));
 
+    /// <summary>
+    /// The episode that some rows are, in order. It is unfinished if it has room for the state that it ends in.
+    /// </summary>
+    public static LoggedEpisode ToEpisode(string id, LogRow[] rows, int horizon)
+    {
+        var start = rows[0].Start;
+        var trajectory = new Trajectory(rows[0].Context, [.. rows.Select(row => row.Step)])
+        {
+            CutOffIn = rows[^1].Next >= 0 && rows.Length < horizon ? rows[^1].Next : null,
+        };
+        return new LoggedEpisode(id, trajectory, [.. rows.Select(row => row.Probability)])
+        {
+            Time = start.Time,
+            GotBaseline = start.Holdout,
+            Offer = start.Offer,
+            Frequency = start.Frequency,
+        };
+    }
+
     private static LogRow Read(BinaryReader reader) => new(
         reader.Read7BitEncodedInt64(),
-        reader.ReadInt32(),
-        new Step(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble()),
         reader.ReadDouble(),
-        Context.Read(reader));
+        new Step(reader.ReadInt16(), reader.ReadUInt16(), reader.ReadDouble()),
+        reader.ReadDouble(),
+        reader.ReadInt16(),
+        Context.Read(reader),
+        reader.ReadBoolean() ? StartFacts.Read(reader) : StartFacts.None);
 
     private void Write(BinaryWriter writer)
     {
         writer.Write7BitEncodedInt64(Line);
-        writer.Write(Number);
-        writer.Write(Step.State);
-        writer.Write(Step.Action);
+        writer.Write(Order);
+        writer.Write((short)Step.State);
+        writer.Write((ushort)Step.Action);
         writer.Write(Step.Reward);
         writer.Write(Probability);
+        writer.Write((short)Next);
         Context.Write(writer);
+        writer.Write(Start != StartFacts.None);
+        if (Start != StartFacts.None)
+        {
+            Start.Write(writer);
+        }
+    }
+}
+
+/// <summary>What a log can say of an episode as a whole, besides its context. Its first row speaks for it.</summary>
+internal readonly record struct StartFacts(DateTimeOffset? Time, bool Holdout, Offer Offer, double Frequency)
+{
+    public static StartFacts None { get; } = new(null, false, Offer.Everything, 1);
+
+    public static StartFacts Read(BinaryReader reader) => new(
+        reader.ReadInt64() is var ticks and > 0 ? new DateTimeOffset(ticks, TimeSpan.Zero) : null,
+        reader.ReadBoolean(),
+        new Offer(reader.ReadNumbers<int>() is [_, ..] offered ? offered : null, reader.ReadNumbers<int>()),
+        reader.ReadDouble());
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(Time?.UtcTicks ?? 0);
+        writer.Write(Holdout);
+        writer.WriteNumbers<int>(Offer.Offered);
+        writer.WriteNumbers<int>(Offer.Excluded);
+        writer.Write(Frequency);
     }
 }

@@ -1,3 +1,4 @@
+using Lolipop.Core.Evaluation;
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
 using Lolipop.Logs.Tables;
@@ -5,18 +6,30 @@ using Lolipop.Logs.Tables;
 namespace Lolipop.Logs.Importing;
 
 /// <summary>Reads a row's cells as a learner's spec understands them. Its errors are about one row.</summary>
-internal sealed class RowParser(Problem problem, TableReader table, LogOptions options)
+internal sealed class RowParser(Problem problem, TableReader table, LogOptions options, TimeReader times)
 {
     /// <summary>The reward of a step that an exploration job ran without reporting one.</summary>
     public const string Unreported = "unreported";
 
-    private readonly ILookup<string, int> _states = BySpelling(problem.States);
-    private readonly ILookup<string, int> _actions = BySpelling(problem.Actions);
+    /// <summary>One episode stands for at most a million.</summary>
+    private const double LargestDropProbability = 0.999_999;
 
-    public LogColumns Columns { get; private set; } = new(table, options, problem.FeatureNames);
+    private readonly StateReader _states = new(problem, table);
+    private readonly NameReader _actions = new(problem.ActionNames, table.Numbers);
+    private readonly Dictionary<Role, string> _passedOver = [];
+
+    public LogColumns Columns { get; private set; } = Find(problem, table, options);
+
+    public OrderReader Order { get; } = new(table, times);
+
+    /// <summary>For each optional role, the first cell that was passed over as being of another kind.</summary>
+    public IReadOnlyDictionary<Role, string> PassedOver => _passedOver;
+
+    /// <summary>Whether any row names a state as its next.</summary>
+    public bool SawNext { get; private set; }
 
     /// <summary>Takes in the columns that the last row brought.</summary>
-    public void Refresh() => Columns = Columns.Known == table.Columns.Count ? Columns : new(table, options, problem.FeatureNames);
+    public void Refresh() => Columns = Columns.Known == table.Columns.Count ? Columns : Find(problem, table, options);
 
     /// <summary>The row's episode id, or null when it has none. What an id can't hold is percent-encoded.</summary>
     public string? ReadId(TableRow row)
@@ -39,35 +52,20 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
 
     public LogRow Read(TableRow row)
     {
-        var state = row[Columns[Role.State]] is null ? -1 : ReadName(row, Role.State, problem.StateNames, _states);
-        var step = new Step(state, ReadName(row, Role.Action, problem.ActionNames, _actions), ReadReward(row));
-        return new LogRow(row.Line, ReadStepNumber(row), step, ReadProbability(row), ReadContext(row));
+        var state = _states.Read(row, Columns.States);
+        var action = _actions.Require(
+            row[Columns[Role.Action]] ?? throw Fault(Role.Action, "is empty. Fill it in, or remove the episode."),
+            Columns.NameOf(Role.Action));
+        var step = new Step(state, action, ReadReward(row));
+        var (timeOrder, time) = ReadTime(row);
+        var (order, stepTime) = Order.Read(row, Columns, timeOrder);
+        var offer = new Offer(ReadActions(row, Role.Offer) is [_, ..] offered ? offered : null, ReadActions(row, Role.Exclude));
+        var start = new StartFacts(time ?? stepTime, ReadHoldout(row), offer, ReadFrequency(row));
+        return new LogRow(row.Line, order, step, ReadProbability(row, order), ReadNext(row), ReadContext(row), start);
     }
 
-    private static ILookup<string, int> BySpelling(IReadOnlyList<string> names) =>
-        names.Index().ToLookup(name => CellText.Spelling(name.Item), name => name.Index);
-
-    private int ReadName(TableRow row, Role role, Names names, ILookup<string, int> spellings)
-    {
-        var cell = row[Columns[role]] ?? throw Fault(role, "is empty. Fill it in, or remove the episode.");
-        if (names.TryFind(cell, out var index))
-        {
-            return index;
-        }
-
-        // A spreadsheet may have rewritten a name that looks like a number.
-        return spellings[CellText.Spelling(cell)].ToList() is [var alike] ? alike
-            : table.Numbers.Canonical(cell) is { } number && names.TryFind(number, out index) ? index
-            : names.Find(cell, Columns.NameOf(role));
-    }
-
-    private int ReadStepNumber(TableRow row) => row[Columns[Role.Step]] is null ? -1 : ReadNumber(row, Role.Step) switch
-    {
-        var number and >= 0 when double.IsInteger(number) && number <= problem.Horizon => (int)number,
-        var number => throw Fault(
-            Role.Step,
-            $"is {Wording.Number(number)}, but the horizon is {problem.Horizon}. Number each episode's steps from 0 or 1."),
-    };
+    private static LogColumns Find(Problem problem, TableReader table, LogOptions options) =>
+        new(table, options, problem.FeatureNames, [.. problem.StateFeatures.Declared.Select(feature => feature.Name)]);
 
     private double ReadReward(TableRow row)
     {
@@ -81,36 +79,137 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
         return reward;
     }
 
-    private double ReadProbability(TableRow row) =>
-        NumberReader.IsMissing(row[Columns[Role.Probability]]) ? double.NaN : ReadNumber(row, Role.Probability) switch
+    private double ReadProbability(TableRow row, double order) => Columns.Probabilities switch
+    {
+        [var constant] => constant,
+        [_, ..] byStage => row.Stage < byStage.Length
+            ? byStage[(int)order]
+            : throw Fault(Role.Probability, "needs a constant for each column of actions. Give those, or just one."),
+        _ when NumberReader.IsMissing(row[Columns[Role.Probability]]) => double.NaN,
+        _ => ReadNumber(row, Role.Probability) switch
         {
             var probability and > 0 and <= 1 => probability,
             var other => throw Fault(
                 Role.Probability,
                 $"is {Wording.Number(other)}, but it must be above 0 and at most 1. Leave it empty if it isn't known."),
+        },
+    };
+
+    private double ReadFrequency(TableRow row) =>
+        NumberReader.IsMissing(row[Columns[Role.Pdrop]]) ? 1 : ReadNumber(row, Role.Pdrop) switch
+        {
+            var dropped and >= 0 and <= LargestDropProbability => 1 / (1 - dropped),
+            var other => throw Fault(
+                Role.Pdrop,
+                $"is {Wording.Number(other)}, but the chance of being dropped from the log must be at least 0 and below 1."),
         };
 
-    private double ReadNumber(TableRow row, Role role) =>
-        TryRead(row[Columns[role]], out var number) ? number : throw Fault(role, table.Numbers.Complaint(row[Columns[role]]));
-
-    private bool TryRead(string? cell, out double number)
+    private (double Order, DateTimeOffset? Time) ReadTime(TableRow row)
     {
-        var isFlag = bool.TryParse(cell, out var flag);
-        number = flag ? 1 : 0;
-        return isFlag || (cell is not null && table.Numbers.TryRead(cell, out number));
+        if (Optional(row, Role.Time) is not { } cell)
+        {
+            return (double.NaN, null);
+        }
+
+        if (Order.TryReadTime(cell, out var order, out var time))
+        {
+            return (order, time);
+        }
+
+        PassOver(Role.Time, cell, OrderReader.Complaint(cell));
+        return (double.NaN, null);
     }
+
+    private bool ReadHoldout(TableRow row)
+    {
+        if (Optional(row, Role.Holdout) is not { } cell)
+        {
+            return false;
+        }
+
+        if (CellText.AsFlag(cell) is null)
+        {
+            PassOver(Role.Holdout, cell, $"is {Wording.Quote(cell)}, but it must be true or false.");
+        }
+
+        return CellText.AsFlag(cell) == true;
+    }
+
+    /// <summary>Actions that the spec lacks are left out: they were never chosen, or their rows would be refused.</summary>
+    private int[] ReadActions(TableRow row, Role role)
+    {
+        if (Optional(row, role) is not { } cell)
+        {
+            return [];
+        }
+
+        var names = options.Names(role) ? ListCell.Items(cell, table) : ListCell.Parse(cell);
+        int[] actions = [.. (names ?? []).Select(_actions.Find).OfType<int>().Distinct().Order()];
+        if (names is null || (role == Role.Offer && names.Length > 0 && actions.Length == 0))
+        {
+            PassOver(role, cell, $"is {Wording.Quote(cell)}, but it must be a list of actions.");
+        }
+
+        return actions;
+    }
+
+    /// <summary>A next state that the spec lacks, such as "done", is an end.</summary>
+    private int ReadNext(TableRow row)
+    {
+        if (Array.TrueForAll(Columns.Nexts, column => row[column] is null))
+        {
+            return -1;
+        }
+
+        var next = _states.Find(row, Columns.Nexts, Columns.States);
+        SawNext |= next is not null;
+        if (next is null && !NumberReader.IsMissing(row[Columns.Nexts[0]]))
+        {
+            _passedOver.TryAdd(Role.Next, row[Columns.Nexts[0]]!);
+        }
+
+        return next ?? -1;
+    }
+
+    private string? Optional(TableRow row, Role role) =>
+        row[Columns[role]] is var cell && NumberReader.IsMissing(cell) ? null : cell;
+
+    /// <summary>A column that only happens to have a role's name is no fault, but one that the user named is.</summary>
+    private void PassOver(Role role, string cell, string complaint)
+    {
+        if (options.Names(role))
+        {
+            throw Fault(role, complaint);
+        }
+
+        _passedOver.TryAdd(role, cell);
+    }
+
+    private double ReadNumber(TableRow row, Role role) => table.Numbers.TryReadFlagOrNumber(row[Columns[role]], out var number)
+        ? number
+        : throw Fault(role, table.Numbers.Complaint(row[Columns[role]]));
 
     private Context ReadContext(TableRow row)
     {
         var builder = new ContextBuilder(problem);
         for (var index = 0; index < problem.Features.Count; index++)
         {
-            var (feature, cell) = (problem.Features[index], row[Columns.Features[index]]);
-            if (feature.Kind == FeatureKind.Category)
+            var feature = problem.Features[index];
+            var (column, item) = Columns.Features[index];
+            if ((item is null ? row[column] : ListCell.Parse(row[column])?.ElementAtOrDefault(item.Value)) is not { } cell)
             {
-                builder.Set(feature, cell ?? "");
+                continue;
             }
-            else if (TryRead(cell, out var number))
+
+            if (feature.Kind == FeatureKind.Tags)
+            {
+                builder.SetTags(feature, ListCell.Items(cell, table));
+            }
+            else if (feature.Kind == FeatureKind.Category)
+            {
+                builder.Set(feature, cell);
+            }
+            else if (table.Numbers.TryReadFlagOrNumber(cell, out var number))
             {
                 builder.Set(feature, number);
             }

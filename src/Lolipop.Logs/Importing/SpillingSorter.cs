@@ -1,3 +1,5 @@
+using Lolipop.Logs.Text;
+
 namespace Lolipop.Logs.Importing;
 
 /// <summary>

@@ -1,10 +1,11 @@
 using System.Buffers;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Lolipop.Logs.Tables;
 
 /// <summary>How text goes into a CSV cell and comes out again, so that a spreadsheet won't run it and nothing is lost.</summary>
-internal static class CellText
+internal static partial class CellText
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;|\t\"\r\n\uFEFF");
 
@@ -35,12 +36,23 @@ internal static class CellText
             Normalized(name, NormalizationForm.FormKC).Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '.')))
             .ToUpperInvariant();
 
-    /// <summary>What is left of a typed value when case, width, padding and a closing full stop or ".0" are set aside.</summary>
-    public static string Spelling(string value) =>
-        WithoutZeroFraction(Normalized(value, NormalizationForm.FormKC).Trim().TrimEnd('.')).ToUpperInvariant();
+    /// <summary>
+    /// What is left of a typed value when case, width, padding, what joins its words, and a closing full stop or ".0" are set
+    /// aside. Data frames write the whole number 7 as 7.0 when its column has gaps.
+    /// </summary>
+    public static string Spelling(string value)
+    {
+        var text = BetweenWords().Replace(Normalized(value, NormalizationForm.FormKC).Trim().TrimEnd('.'), " ");
+        return (text is [_, .., '.', '0'] ? text[..^2] : text).ToUpperInvariant();
+    }
 
-    /// <summary>Data frames write the whole number 7 as 7.0 when its column has gaps.</summary>
-    public static string WithoutZeroFraction(string value) => value is [_, .., '.', '0'] ? value[..^2] : value;
+    /// <summary>What a cell such as true, 0 or Yes says, or null when it is no flag.</summary>
+    public static bool? AsFlag(string cell) => Spelling(cell) switch
+    {
+        "TRUE" or "T" or "YES" or "Y" or "1" => true,
+        "FALSE" or "F" or "NO" or "N" or "0" => false,
+        _ => null,
+    };
 
     public static string Normalized(string text, NormalizationForm form)
     {
@@ -60,4 +72,7 @@ internal static class CellText
 
     private static bool NeedsGuard(string text) =>
         text.AsSpan().TrimStart('\'').TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..];
+
+    [GeneratedRegex(@"(?<=\p{L})[\s_-]+(?=\p{L})")]
+    private static partial Regex BetweenWords();
 }

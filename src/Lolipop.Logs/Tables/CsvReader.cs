@@ -4,17 +4,19 @@ using Lolipop.Logs.Text;
 namespace Lolipop.Logs.Tables;
 
 /// <summary>Reads the rows below a CSV file's header.</summary>
-internal sealed class CsvReader(DecodedText text, CsvLayout layout) : TableReader(text)
+internal sealed class CsvReader(DecodedText text, CsvLayout layout) : TableReader
 {
     public override IReadOnlyList<string> Columns { get; } = [.. layout.Header.Cells.Select(name => name?.Trim() ?? "")];
 
     public override NumberReader Numbers => layout.Numbers;
 
+    public override void Dispose() => text.Dispose();
+
     public override IEnumerable<TableRow> ReadRows()
     {
         var header = layout.Header;
         var width = Array.FindLastIndex(header.Cells, name => name is not null) + 1;
-        foreach (var row in new CsvRecords(Text, layout.Separator).Read())
+        foreach (var row in new CsvRecords(text, layout.Separator).Read())
         {
             // Files that were joined end to end repeat their header.
             if (row.Line <= header.Line || row.Cells.SequenceEqual(header.Cells))

@@ -19,7 +19,8 @@ internal sealed class CsvRecords(DecodedText text, char separator)
     {
         while (text.ReadLine() is { } first)
         {
-            (_line, _position) = (first, 0);
+            _line = first;
+            _position = 0;
             var record = ReadRecord();
             if (record.Fault is not null || record.Cells.Any(cell => cell is not null))
             {
@@ -85,7 +86,8 @@ internal sealed class CsvRecords(DecodedText text, char separator)
                     return false;
                 }
 
-                (_line, _position) = (next, 0);
+                _line = next;
+                _position = 0;
                 continue;
             }
 

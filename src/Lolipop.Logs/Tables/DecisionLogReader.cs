@@ -6,11 +6,16 @@ using Lolipop.Logs.Text;
 namespace Lolipop.Logs.Tables;
 
 /// <summary>
-/// Reads the DSJSON logs of Vowpal Wabbit and Azure Personalizer as one-step episodes, with the columns <c>episode</c>,
-/// <c>action</c>, <c>reward</c>, <c>probability</c> and <c>context.NAME</c> for each shared feature.
+/// Reads the DSJSON logs of Vowpal Wabbit and Azure Personalizer as one-step episodes, with the columns of an export and
+/// <c>context.NAME</c> for each shared feature.
 /// </summary>
-internal sealed class DecisionLogReader(DecodedText text) : JsonLinesReader(text, new TableOptions())
+internal sealed class DecisionLogReader(DecodedText text, TableOptions options, string preview)
+    : JsonLinesReader(text, new TableOptions())
 {
+    private readonly CandidateNamer _namer = new(SampleOf(preview), options.IsKnownAction);
+
+    public override bool RowsAreEpisodes => true;
+
     public static bool Recognises(string preview) =>
         preview.Contains("\"_label_cost\"", StringComparison.OrdinalIgnoreCase) ||
         (preview.Contains("\"_multi\"", StringComparison.Ordinal) && preview.Contains("\"c\"", StringComparison.Ordinal));
@@ -30,59 +35,83 @@ internal sealed class DecisionLogReader(DecodedText text) : JsonLinesReader(text
             return false;
         }
 
-        var probability = Number(record, "_label_probability") ?? Number(Item(Member(record, "p"), 0), null);
+        var (chosen, offered) = ReadActions(record);
         Set("episode", Cell(Member(record, "EventId")));
-        Set("action", ChosenAction(record, Member(context, "_multi")));
-        Set("reward", (0 - cost.Value).ToString(CultureInfo.InvariantCulture));
-        Set("probability", probability?.ToString(CultureInfo.InvariantCulture));
-        SetFeatures("context", context);
+        Set("action", chosen);
+        Set("reward", Cell(0 - cost));
+        Set("probability", Cell(Number(record, "_label_probability") ?? Number(Item(Member(record, "p"), 0), null)));
+        Set("episode.time", Cell(Member(record, "Timestamp")));
+        Set("episode.offer", offered.Contains(chosen) ? FlatValue.ListText(offered) : null);
+        Set("episode.pdrop", Cell(Number(record, "pdrop") ?? Number(record, "_pdrop")));
+        if (context.ValueKind == JsonValueKind.Object)
+        {
+            Set(Candidate.FeaturesOf("context", context));
+        }
+
         return true;
     }
 
-    /// <summary><c>_labelIndex</c> counts from 0; <c>_label_Action</c> and the ranking <c>a</c> count from 1.</summary>
-    private static string ChosenAction(JsonElement record, JsonElement actions)
+    /// <summary>The candidates of the events that the start of the file holds whole.</summary>
+    private static List<Candidate[]> SampleOf(string preview)
     {
-        var index = Number(record, "_labelIndex")
-            ?? (Number(record, "_label_Action") ?? Number(Item(Member(record, "a"), 0), null)) - 1;
+        var events = new List<Candidate[]>();
+        foreach (var line in preview.Split('\n'))
+        {
+            try
+            {
+                using var document = ParseLine(line);
+                events.Add(CandidatesOf(document.RootElement));
+            }
+            catch (Exception error) when (error is JsonException or InvalidOperationException or InvalidInputException)
+            {
+                // The line is refused when its turn comes, or was only cut off by the preview.
+            }
+        }
+
+        return events;
+    }
+
+    private static Candidate[] CandidatesOf(JsonElement record) =>
+        Member(Member(record, "c"), "_multi") is { ValueKind: JsonValueKind.Array } multi
+            ? [.. multi.EnumerateArray().Select((action, index) => new Candidate(action, index + 1))]
+            : [];
+
+    /// <summary><c>_labelIndex</c> counts from 0; <c>_label_Action</c> and the ranking <c>a</c> count from 1.</summary>
+    private (string Chosen, string[] Offered) ReadActions(JsonElement record)
+    {
+        var ranking = Member(record, "a");
+        var index = Number(record, "_labelIndex") ?? (Number(record, "_label_Action") ?? Number(Item(ranking, 0), null)) - 1;
         if (index is not (>= 0 and < int.MaxValue) || !double.IsInteger(index.Value))
         {
             throw new FormatException("it doesn't say which action was chosen. It needs _labelIndex, _label_Action or a.");
         }
 
-        var action = Item(actions, (int)index);
-        if (actions.ValueKind == JsonValueKind.Array && action.ValueKind != JsonValueKind.Object)
+        var multi = Member(Member(record, "c"), "_multi");
+        if (multi.ValueKind != JsonValueKind.Array)
+        {
+            var isWhole = ranking.ValueKind == JsonValueKind.Array && ranking.GetArrayLength() > 1;
+            return (Cell(index + 1)!, isWhole ? [.. ranking.EnumerateArray().Select(Cell).OfType<string>()] : []);
+        }
+
+        if (Item(multi, (int)index).ValueKind != JsonValueKind.Object)
         {
             throw new FormatException($"it chose action {(int)index + 1}, but c._multi doesn't describe that one.");
         }
 
-        // Positions can change from one decision to the next, so an action with no id is known by its features.
-        var features = string.Join(' ', Features("", action).Select(feature => $"{feature.Name[1..]}={feature.Cell}"));
-        return Cell(Member(action, "_tag")) ?? Cell(Member(Member(action, "i"), "id"))
-            ?? (features.Length > 0 ? features : ((int)index + 1).ToString(CultureInfo.InvariantCulture));
-    }
-
-    private void SetFeatures(string prefix, JsonElement context)
-    {
-        foreach (var (name, cell) in Features(prefix, context).DistinctBy(feature => feature.Name))
+        var candidates = CandidatesOf(record);
+        var names = Array.ConvertAll(candidates, _namer.NameOf);
+        foreach (var (name, candidate) in names.Zip(candidates))
         {
-            Set(name, cell);
+            options.OnCandidate?.Invoke(name, _namer.Describe(candidate));
         }
+
+        return (names[(int)index], names);
     }
 
-    /// <summary>
-    /// Objects are namespaces, names that start with an underscore aren't features, and "a=b": 1 means that a is b.
-    /// </summary>
-    private static IEnumerable<(string Name, string? Cell)> Features(string name, JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Undefined or JsonValueKind.Null => [],
-        JsonValueKind.Object => value.EnumerateObject().Where(member => !member.Name.StartsWith('_')).SelectMany(member =>
-            member.Name.Split('=', 2) is [var key, var category] && Cell(member.Value) is "1" or "true"
-                ? [($"{name}.{key}", category)]
-                : Features($"{name}.{member.Name}", member.Value)),
-        JsonValueKind.Array => value.EnumerateArray().SelectMany((item, index) =>
-            Features(item.ValueKind == JsonValueKind.Object ? name : $"{name}.{index}", item)),
-        _ => name.Length > 0 ? [(name, Cell(value))] : [],
-    };
+    private static string? Cell(double? number) => number?.ToString(CultureInfo.InvariantCulture);
+
+    private static string? Cell(JsonElement value) =>
+        value.ValueKind is JsonValueKind.Object or JsonValueKind.Array ? null : FlatJson.AsText(new JsonField(value, "it"));
 
     private static JsonElement Member(JsonElement parent, string name) => parent.ValueKind == JsonValueKind.Object
         ? parent.EnumerateObject().FirstOrDefault(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Value
@@ -91,10 +120,13 @@ internal sealed class DecisionLogReader(DecodedText text) : JsonLinesReader(text
     private static JsonElement Item(JsonElement list, int index) =>
         list.ValueKind == JsonValueKind.Array && index < list.GetArrayLength() ? list[index] : default;
 
-    private static double? Number(JsonElement parent, string? name) => (name is null ? parent : Member(parent, name)) switch
+    /// <summary>A number, which may be in quotes. "NaN" is how a missing one is written.</summary>
+    private double? Number(JsonElement parent, string? name) => (name is null ? parent : Member(parent, name)) switch
     {
         { ValueKind: JsonValueKind.Undefined or JsonValueKind.Null } => null,
         { ValueKind: JsonValueKind.Number } value => value.GetDouble(),
+        { ValueKind: JsonValueKind.String } value when NumberReader.IsMissing(value.GetString()!.TrimStart('-')) => null,
+        { ValueKind: JsonValueKind.String } value when Numbers.TryReadPlain(value.GetString()!, out var number) => number,
         var other =>
             throw new FormatException($"{name ?? "an item of a or p"} is {Wording.Quote(other.GetRawText())}, not a number."),
     };

@@ -8,19 +8,20 @@ namespace Lolipop.Logs.Tables;
 /// <summary>
 /// Reads one JSON object a line. The members of nested objects are columns with names like <c>context.plan</c>.
 /// </summary>
-internal partial class JsonLinesReader(DecodedText text, TableOptions options) : TableReader(text)
+internal partial class JsonLinesReader(DecodedText text, TableOptions options) : RecordReader(options)
 {
-    private readonly List<string> _columns = [];
-    private readonly Dictionary<string, int> _positions = [];
-    private readonly List<string?> _cells = [];
-
-    public override IReadOnlyList<string> Columns => _columns;
-
-    public override NumberReader Numbers { get; } = NumberReader.For(options.Decimal ?? "point", []);
-
-    public override IEnumerable<TableRow> ReadRows()
+    public override void Dispose()
     {
-        while (Text.ReadLine() is { } line)
+        base.Dispose();
+        text.Dispose();
+    }
+
+    protected static JsonDocument ParseLine(string line) =>
+        JsonDocument.Parse(WithoutNaN(line), new() { AllowTrailingCommas = true });
+
+    protected override IEnumerable<TableRow> ReadRecords()
+    {
+        while (text.ReadLine() is { } line)
         {
             if (!string.IsNullOrWhiteSpace(line) && Parse(line) is { } row)
             {
@@ -33,35 +34,11 @@ internal partial class JsonLinesReader(DecodedText text, TableOptions options) :
     /// <exception cref="FormatException">The object isn't a row, for the reason in the message.</exception>
     protected virtual bool Read(JsonElement record)
     {
-        SetAll("", record);
+        var values = new FlatJson(MaxColumns);
+        values.Add("", record);
+        Set(values);
         return true;
     }
-
-    protected void Set(string column, string? cell)
-    {
-        if (!_positions.TryGetValue(column, out var position))
-        {
-            if (_columns.Count == MaxColumns || column.Length > MaxColumns)
-            {
-                throw Invalid($"Line {Text.Line} brings too many or too long names. A file has at most {MaxColumns} columns.");
-            }
-
-            _positions[column] = position = _columns.Count;
-            _columns.Add(column);
-        }
-
-        _cells.AddRange(Enumerable.Repeat<string?>(null, Math.Max(0, position + 1 - _cells.Count)));
-        _cells[position] = _cells[position] is null || _cells[position] == cell
-            ? cell
-            : throw new FormatException($"it gives {Wording.Quote(column)} twice, with different values.");
-    }
-
-    protected static string? Cell(JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Null or JsonValueKind.Undefined => null,
-        JsonValueKind.String => value.GetString(),
-        _ => CellText.WithoutZeroFraction(value.GetRawText()),
-    };
 
     /// <summary>Python writes a missing value as a bare NaN, which isn't JSON.</summary>
     private static string WithoutNaN(string line) => line.Contains("NaN", StringComparison.Ordinal)
@@ -73,35 +50,19 @@ internal partial class JsonLinesReader(DecodedText text, TableOptions options) :
         """)]
     private static partial Regex TextOrNaN();
 
-    private void SetAll(string prefix, JsonElement record)
-    {
-        foreach (var member in record.EnumerateObject())
-        {
-            if (member.Value.ValueKind == JsonValueKind.Object)
-            {
-                SetAll($"{prefix}{member.Name}.", member.Value);
-            }
-            else
-            {
-                Set(prefix + member.Name, Cell(member.Value));
-            }
-        }
-    }
-
     private TableRow? Parse(string line)
     {
-        _cells.Clear();
         try
         {
-            using var document = JsonDocument.Parse(WithoutNaN(line), new() { AllowTrailingCommas = true });
+            using var document = ParseLine(line);
             if (document.RootElement.ValueKind != JsonValueKind.Object)
             {
-                return TableRow.Faulty(Text.Line, $"it is {Wording.Quote(line)}, not a JSON object.");
+                return Faulty($"it is {Wording.Quote(line)}, not a JSON object.");
             }
 
             if (Read(document.RootElement))
             {
-                return new TableRow(Text.Line, [.. _cells]);
+                return TakeRow(text.Line);
             }
 
             SkippedRows++;
@@ -109,12 +70,14 @@ internal partial class JsonLinesReader(DecodedText text, TableOptions options) :
         }
         catch (JsonException error)
         {
-            return TableRow.Faulty(Text.Line, $"it isn't one whole JSON object. {TextFile.Reason(error)}");
+            return Faulty($"it isn't one whole JSON object. {TextFile.Reason(error)}");
         }
-        catch (Exception error) when (error is FormatException or InvalidOperationException)
+        catch (Exception error) when (error is FormatException or InvalidOperationException or InvalidInputException)
         {
             // The second is how System.Text.Json refuses half of a surrogate pair.
-            return TableRow.Faulty(Text.Line, error.Message);
+            return Faulty(error.Message);
         }
     }
+
+    private TableRow Faulty(string fault) => TableRow.Faulty(TakeRow(text.Line).Line, fault);
 }

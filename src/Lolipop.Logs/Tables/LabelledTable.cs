@@ -44,7 +44,10 @@ internal sealed record LabelledTable(IReadOnlyList<FeatureColumn> Features, IRea
     /// <summary>Labels that differ only in spelling would be played as separate actions, so the user is asked.</summary>
     private static string[] ReadLabels(string name, int column, List<TableRow> rows, NumberReader numbers)
     {
-        var labels = rows.Select(row => numbers.Canonical(row[column]) ?? row[column]?.Trim()
+        string? Plain(string? cell) =>
+            cell is not null && numbers.TryReadPlain(cell, out _) ? numbers.Canonical(cell) : cell?.Trim();
+
+        var labels = rows.Select(row => Plain(row[column])
             ?? throw TableReader.Invalid(
                 $"Line {row.Line}: {Wording.Quote(name)} is empty. Fill it in, or remove the row.")).ToArray();
         foreach (var spellings in labels.CountBy(label => label).GroupBy(label => CellText.Spelling(label.Key)))

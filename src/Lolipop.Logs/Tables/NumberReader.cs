@@ -6,7 +6,10 @@ using Lolipop.Core.Input;
 
 namespace Lolipop.Logs.Tables;
 
-/// <summary>Reads a file's numbers, with a decimal point or comma, and refuses to guess at <c>1,234</c>.</summary>
+/// <summary>
+/// Reads a file's numbers, with a decimal point or comma and as <see cref="FormattedNumber"/>s, and refuses to guess at
+/// <c>1,234</c>.
+/// </summary>
 internal sealed partial class NumberReader
 {
     private static readonly FrozenSet<string> MissingMarks =
@@ -15,7 +18,11 @@ internal sealed partial class NumberReader
     private readonly char? _mark;
     private readonly bool _stated;
 
-    private NumberReader(char? mark, bool stated) => (_mark, _stated) = (mark, stated);
+    private NumberReader(char? mark, bool stated)
+    {
+        _mark = mark;
+        _stated = stated;
+    }
 
     /// <summary>Takes the decimal mark from the user's option, or else from the cells that can be read only one way.</summary>
     public static NumberReader For(string? option, IEnumerable<string?> sample)
@@ -27,39 +34,59 @@ internal sealed partial class NumberReader
                 : throw TableReader.Invalid($"decimal is {Wording.Quote(option)}. Use point or comma.");
         }
 
-        var marks = sample.OfType<string>().Where(cell => !EitherWay().IsMatch(cell))
-            .Select(cell => Fraction().Match(cell)).Where(match => match.Success).Select(match => match.Groups[1].ValueSpan[0]);
+        var marks = sample.OfType<string>().Select(cell => FormattedNumber.Parse(cell)?.Digits).OfType<string>()
+            .Where(digits => !EitherWay().IsMatch(digits))
+            .Select(digits => Fraction().Match(digits)).Where(match => match.Success)
+            .Select(match => match.Groups["mark"].ValueSpan[0]);
         return new(marks.Distinct().ToList() is [var only] ? only : null, stated: false);
     }
 
     /// <summary>Whether a cell in a column of numbers says that it has no value.</summary>
     public static bool IsMissing(string? cell) => cell is null || MissingMarks.Contains(cell.Trim());
 
-    /// <summary>Reads a finite number.</summary>
+    /// <summary>Reads a finite number. A percentage is a fraction: 12% is 0.12.</summary>
     public bool TryRead(string cell, out double number)
     {
-        var text = Ascii.IsValid(cell) ? cell : CellText.Normalized(cell, NormalizationForm.FormKC).Replace('\u2212', '-');
-        if (IsAmbiguous(text))
+        if (TryReadPlain(cell, out number))
         {
-            number = 0;
+            return true;
+        }
+
+        if (FormattedNumber.Parse(cell) is not { } formatted || IsAmbiguous(formatted))
+        {
             return false;
         }
 
-        if (_mark == ',' || text.Contains(',', StringComparison.Ordinal))
-        {
-            text = WithDecimalPoint(text);
-        }
+        var digits =
+            HasThousandsComma(formatted) ? formatted.Digits.Replace(",", "", StringComparison.Ordinal) : formatted.Digits;
+        return TryParse(formatted.Apply(WithDecimalPoint(digits)), out number);
+    }
 
-        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number);
+    /// <summary>Reads a finite number, or true or false as 1 or 0.</summary>
+    public bool TryReadFlagOrNumber(string? cell, out double number)
+    {
+        var isFlag = bool.TryParse(cell, out var flag);
+        number = flag ? 1 : 0;
+        return isFlag || (cell is not null && TryRead(cell, out number));
+    }
+
+    /// <summary>Reads a finite number that has no unit.</summary>
+    public bool TryReadPlain(string cell, out double number)
+    {
+        var text = Ascii.IsValid(cell) ? cell : CellText.Normalized(cell, NormalizationForm.FormKC).Replace('\u2212', '-');
+        number = 0;
+        return !MayBeEitherWay(text) && TryParse(WithDecimalPoint(text), out number);
     }
 
     /// <summary>The shortest invariant spelling of the number in a cell, or null when it holds none.</summary>
     public string? Canonical(string? cell) =>
         cell is not null && TryRead(cell, out var number) ? number.ToString(CultureInfo.InvariantCulture) : null;
 
+    /// <summary>A cell that this reader reads as the number.</summary>
+    public string Write(double number) => number.ToString("E16", CultureInfo.InvariantCulture).Replace('.', _mark ?? '.');
+
     /// <summary>Whether a cell is a number whose value depends on which mark is the decimal one.</summary>
-    public bool IsAmbiguous(string cell) =>
-        !_stated && _mark != '.' && cell.Contains(_mark == ',' ? '.' : ',') && EitherWay().IsMatch(cell);
+    public bool IsAmbiguous(string cell) => FormattedNumber.Parse(cell) is { } formatted && IsAmbiguous(formatted);
 
     /// <summary>Says why <see cref="TryRead"/> refused a cell, as the rest of a sentence about its column.</summary>
     public string Complaint(string? cell) => cell switch
@@ -70,8 +97,26 @@ internal sealed partial class NumberReader
         _ => $"is {Wording.Quote(cell)}, which isn't a finite number.",
     };
 
+    private static bool TryParse(string text, out double number) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number);
+
+    private bool MayBeEitherWay(string text) =>
+        !_stated && _mark != '.' && text.Contains(_mark == ',' ? '.' : ',') && EitherWay().IsMatch(text);
+
+    private bool IsAmbiguous(FormattedNumber number) => !HasThousandsComma(number)
+        && (MayBeEitherWay(number.Digits)
+            || (_mark is null && number is { Unit: not ("" or "%"), IsEnglish: false } && EitherWay().IsMatch(number.Digits)));
+
+    private bool HasThousandsComma(FormattedNumber number) =>
+        _mark is null && number.IsEnglish && GroupedByCommas().IsMatch(number.Digits);
+
     private string WithDecimalPoint(string text)
     {
+        if (_mark != ',' && !text.Contains(',', StringComparison.Ordinal))
+        {
+            return text;
+        }
+
         if (_mark != ',' && GroupedByCommas().IsMatch(text))
         {
             return text.Replace(",", "", StringComparison.Ordinal);
@@ -84,10 +129,13 @@ internal sealed partial class NumberReader
     [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex EitherWay();
 
-    [GeneratedRegex(@"^[-+]?[0-9]*([.,])[0-9]+(?:[eE][-+]?[0-9]+)?$")]
+    [GeneratedRegex(
+        @"^(?:[0-9]*(?<mark>[.,])|[0-9]{1,3}(?:,[0-9]{3})+(?<mark>\.)|[0-9]{1,3}(?:\.[0-9]{3})+(?<mark>,))"
+        + "[0-9]+(?:[eE][-+]?[0-9]+)?$")]
     private static partial Regex Fraction();
 
-    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?$")]
+    /// <summary>In threes, or in twos before the last three, as in India.</summary>
+    [GeneratedRegex(@"^[-+]?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+),[0-9]{3}(?:\.[0-9]+)?$")]
     private static partial Regex GroupedByCommas();
 
     [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]+)?$")]

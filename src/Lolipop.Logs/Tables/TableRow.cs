@@ -6,6 +6,12 @@ namespace Lolipop.Logs.Tables;
 /// <param name="Fault">Why the row can't be read, if it can't. It then has no cells.</param>
 internal readonly record struct TableRow(long Line, string?[] Cells, string? Fault = null)
 {
+    /// <summary>Which of its line's stages it is, from 0, when a line holds a whole episode.</summary>
+    public int? Stage { get; init; }
+
+    /// <summary>The actions of its line's earlier stages, where its state would otherwise forget them.</summary>
+    public string? History { get; init; }
+
     /// <summary>The cell in a column, or null when it is empty or there is no such column.</summary>
     public string? this[int column] => (uint)column < Cells.Length ? Cells[column] : null;
 

@@ -82,7 +82,8 @@ internal static class TextFile
         [0xFE, 0xFF, ..] or [0, not 0, 0, not 0] => Encoding.BigEndianUnicode,
         [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] =>
             throw Unreadable("The file is a workbook or a zip archive, not text. Save the sheet as CSV, or unpack the archive."),
-        [0x50, 0x41, 0x52, 0x31] => throw Unreadable("The file is Parquet, not text. Convert it to CSV or JSON Lines."),
+        [0x50, 0x41, 0x52, 0x31] =>
+            throw Unreadable("The file is Parquet, which is read only as a table, and not through gzip or a pipe."),
         _ => null,
     };
 

@@ -16,8 +16,14 @@ internal abstract class SpecBody
 
     public JsonElement? Start { get; init; }
 
-    [Description("Each feature's kind: number or category.")]
+    [Description("Each feature's kind: number, category or tags. A nested object's member is named like user.tier.")]
     public Dictionary<string, string>? Features { get; init; }
+
+    [Description("What is known of each state: {state: {feature: number, text or boolean}}.")]
+    public Dictionary<string, Dictionary<string, JsonElement>>? StateFeatures { get; init; }
+
+    [Description("What is known of each action: {action: {feature: number, text or boolean}}.")]
+    public Dictionary<string, Dictionary<string, JsonElement>>? ActionFeatures { get; init; }
 
     [Description("The lowest and the highest sum of an episode's rewards. A learner needs it.")]
     public double[]? ReturnRange { get; init; }

@@ -6,6 +6,7 @@ using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Routing;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Logs.Importing;
+using Lolipop.Logs.Text;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Bulk;
 using Lolipop.Silo.Http;
@@ -28,7 +29,7 @@ internal sealed class ImportEndpoint(
         .MapPost("/{name}/import",
             (Caller caller, string name, [AsParameters] ImportQuery query, HttpRequest request, ImportEndpoint endpoint) =>
             endpoint.ImportAsync(caller, caller.Learner(name), query, request))
-        .For(Allow.Owner).Accepts<Stream>("*/*").WithSummary("Import a CSV, JSON Lines or DSJSON log, plain or gzipped");
+        .For(Allow.Owner).Accepts<Stream>("*/*").WithSummary("Import a CSV, JSON Lines, DSJSON or Parquet log");
 
     private static async Task<FileStream> ReceiveAsync(HttpRequest request)
     {
@@ -72,7 +73,7 @@ internal sealed class ImportEndpoint(
 
         return new ImportReply(
             log.Rows, log.Episodes, fresh, log.Episodes - fresh, log.SkippedRows, log.EpisodesWithProbabilities,
-            log.IgnoredColumns, log.MissingFeatures, query.DryRun);
+            log.IgnoredColumns, log.MissingFeatures, query.DryRun, log.Unfinished, log.Warnings);
     }
 
     /// <summary>Returns how many of the episodes are new.</summary>
@@ -108,4 +109,6 @@ internal sealed record ImportReply(
     long EpisodesWithProbabilities,
     IReadOnlyList<string> IgnoredColumns,
     IReadOnlyList<string> MissingFeatures,
-    bool DryRun);
+    bool DryRun,
+    long UnfinishedEpisodes,
+    IReadOnlyList<string> Warnings);

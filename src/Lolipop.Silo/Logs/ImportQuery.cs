@@ -14,17 +14,24 @@ internal sealed record ImportQuery(
     [FromQuery(Name = "action")] string? Action,
     [FromQuery(Name = "reward")] string? Reward,
     [FromQuery(Name = "probability")] string? Probability,
+    [FromQuery(Name = "time")] string? Time,
+    [FromQuery(Name = "holdout")] string? Holdout,
+    [FromQuery(Name = "next")] string? Next,
+    [FromQuery(Name = "offer")] string? Offer,
+    [FromQuery(Name = "exclude")] string? Exclude,
+    [FromQuery(Name = "pdrop")] string? Pdrop,
     [FromQuery(Name = "feature")] string[]? Features,
     [FromQuery(Name = "idPrefix")] string? IdPrefix,
     [FromQuery(Name = "encoding")] string? Encoding,
     [FromQuery(Name = "separator")] string? Separator,
     [FromQuery(Name = "decimal")] string? Decimal,
+    [FromQuery(Name = "dates")] string? Dates,
     [FromQuery(Name = "dryRun")] bool DryRun = false)
 {
     private const int LongestPrefix = 100;
 
     private static readonly string[] Names =
-        [.. LogOptions.RoleNames, "feature", "idPrefix", "encoding", "separator", "decimal", "dryRun"];
+        [.. LogOptions.RoleNames, "feature", "idPrefix", "encoding", "separator", "decimal", "dates", "dryRun"];
 
     public LogOptions ToOptions(HttpRequest request)
     {
@@ -42,10 +49,18 @@ internal sealed record ImportQuery(
 
         return new LogOptions
         {
-            Roles = Enum.GetValues<Role>().Zip([Episode, Step, State, Action, Reward, Probability]).ToDictionary(),
+            Roles = Enum.GetValues<Role>()
+                .Zip([Episode, Step, State, Action, Reward, Probability, Time, Holdout, Next, Offer, Exclude, Pdrop])
+                .ToDictionary(),
             Features = LogOptions.ParseFeatures(Features ?? []),
             IdPrefix = IdPrefix ?? "",
-            Table = new() { Encoding = Encoding ?? DeclaredCharset(request), Separator = Separator, Decimal = Decimal },
+            Table = new()
+            {
+                Encoding = Encoding ?? DeclaredCharset(request),
+                Separator = Separator,
+                Decimal = Decimal,
+                Dates = Dates,
+            },
         };
     }
 

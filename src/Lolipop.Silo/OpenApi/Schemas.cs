@@ -34,7 +34,7 @@ internal static class Schemas
                 break;
             case "context":
                 schema.Type = JsonSchemaType.Object | orNull;
-                schema.Description = "A value for any of the spec's features.";
+                schema.Description = "A value for any of the spec's features. Objects may nest, and tags are a list.";
                 schema.AdditionalProperties =
                     Of(JsonSchemaType.Number | JsonSchemaType.String | JsonSchemaType.Boolean | JsonSchemaType.Null);
                 break;

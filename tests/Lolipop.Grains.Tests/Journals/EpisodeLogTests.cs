@@ -104,7 +104,8 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
                 [Completed($"e{minute}", Monday.AddMinutes(minute)) with { Steps = [new(0, 0, minute)] }, Open($"open{minute}")]);
         }
 
-        var shard = new ShardReport(_folder, 0, 0, log.State.End, default, Returns.None, OldEnough: Monday.AddMinutes(5), 1, null);
+        var shard =
+            new ShardReport(_folder, 0, 0, log.State.End, default, Returns.None, OldEnough: Monday.AddMinutes(5), 1, null);
         var reader = new TrainingReader(Journals);
         var first = await Task.Run(() => reader.Read([shard], [0], most: 2, default));
         var later = await Task.Run(

@@ -42,7 +42,51 @@ public sealed class DecisionLogReaderTests
         Assert.Equal($"e [late] start/{action}/-1@0.5", Shop.Import(line, problem).Single().Describe(problem));
     }
 
+    [Fact]
+    public void An_event_keeps_its_weight_its_offer_its_time_and_every_value_of_a_feature()
+    {
+        var (_, problem, episodes) = Shop.Adopt("""
+            {"_label_cost":0,"_labelIndex":1,"pdrop":0.9,"Timestamp":"2026-03-04","c":{"_multi":[{"_tag":"c"},{"_tag":"a"}]}}
+            {"_label_cost":"NaN","_labelIndex":0,"EventId":"unlabelled","c":{"_multi":[{"_tag":"a"}]}}
+            {"_label_cost":"-1","_labelIndex":0,"EventId":"e","c":{"u":{"t=y":1,"t=x":1},"_text":"b a","_multi":[{"_tag":"b"}]}}
+            """);
+
+        Assert.Equal(["a", "b", "c"], problem.Actions);
+        Assert.Equal(10, episodes[0].Frequency, 9);
+        Assert.Equal([0, 2], episodes[0].Offer.Offered!);
+        Assert.Equal(new DateTimeOffset(2026, 3, 4, 0, 0, 0, TimeSpan.Zero), episodes[0].Time);
+        Assert.Equal("e [x+y|a+b] start/b/1@NaN", Assert.Single(episodes.Skip(1)).Describe(problem));
+    }
+
     [Theory]
+    [InlineData("""{"id":"NAME","price":PRICE}""", "kettle", "price")]
+    [InlineData("""{"item":{"productId":"NAME","shop_id":3,"price":PRICE}}""", "kettle", "item.price")]
+    [InlineData("""{"i":{"id=NAME":1},"j":[{"price":PRICE}]}""", "kettle", "j.price")]
+    [InlineData("""{"kind":"NAME","price":PRICE}""", "kind=kettle", "price")]
+    public void Actions_whose_features_vary_are_named_by_what_does_not(string item, string name, string feature)
+    {
+        string Item(string id, int price) => item.Replace("NAME", id).Replace("PRICE", $"{price}");
+
+        var (draft, problem, _) = Shop.Adopt(Shop.Lines(
+            41, n => $$$"""{"_label_cost":0,"a":[1],"c":{"_multi":[{{{Item("kettle", n)}}},{{{Item("lamp", 7)}}}]}}"""));
+
+        Assert.Equal([name, name.Replace("kettle", "lamp")], problem.Actions);
+        Assert.Equal(20, (double)draft.Spec["actionFeatures"]![name]![feature]!, 6);
+    }
+
+    [Fact]
+    public void A_learner_that_names_actions_by_their_features_still_takes_the_log()
+    {
+        var problem = Shop.Problem("""{"horizon": 1, "states": ["s"], "actions": ["id=a size=1"], "returnRange": [0, 1]}""");
+
+        var episode = Shop.Import(
+            """{"_label_cost":0,"_labelIndex":0,"EventId":"e","c":{"_multi":[{"id":"a","size":1},{"id":"b"}]}}""", problem);
+
+        Assert.Equal("e [] s/id=a size=1/0@NaN", episode.Single().Describe(problem));
+    }
+
+    [Theory]
+    [InlineData("""{"_label_cost":0,"_labelIndex":0,"pdrop":1}""", "Line 1: episode.pdrop is 1")]
     [InlineData("""{"c":{"_multi":[{}],"_slots":[{}]},"_outcomes":[]}""", "Line 1: it is a multi-slot decision")]
     [InlineData("""{"_label_cost":0,"c":{}}""", "Line 1: it doesn't say which action was chosen")]
     [InlineData("""{"_label_cost":0,"_labelIndex":3,"c":{"_multi":[{}]}}""", "Line 1: it chose action 4")]

@@ -4,7 +4,7 @@
  * @typedef {Record<string, string>[]} Policy
  * @typedef {{ started: number, completed: number, expired: number, skipped: number, open: number, imported: number }} Counts
  * @typedef {{ horizon: number, states: string[], actions: string[], start?: unknown, features?: Record<string, string>,
- *   mode?: string, holdoutShare?: number,
+ *   mode?: string, holdoutShare?: number, stateFeatures?: Record<string, object>, actionFeatures?: Record<string, object>,
  *   retiredActions?: string[] }} Spec
  * @typedef {{ value: number, low: number, high: number, learnerMean: number, holdoutMean: number,
  *   learnerEpisodes: number, holdoutEpisodes: number }} Gain

@@ -13,7 +13,12 @@ const DIFFERENCES_SHOWN = 2;
 export function explainCard({ name, spec }) {
   const features = Object.entries(spec.features ?? {}).map(([feature, type]) => ({
     feature,
-    input: html("input", { placeholder: type, inputmode: type === "number" ? "decimal" : undefined, autocomplete: "off" }),
+    type,
+    input: html("input", {
+      placeholder: type === "tags" ? "tags, with commas between" : type,
+      inputmode: type === "number" ? "decimal" : undefined,
+      autocomplete: "off",
+    }),
   }));
   const start = typeof spec.start === "string" ? spec.start : undefined;
   const state = html("select", {}, ...spec.states.map((option) => html("option", { value: option }, option)));
@@ -31,7 +36,8 @@ export function explainCard({ name, spec }) {
   );
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
-    const given = features.filter(({ input }) => input.value !== "").map(({ feature, input }) => [feature, input.value]);
+    const given = features.filter(({ input }) => input.value !== "")
+      .map(({ feature, type, input }) => [feature, type === "tags" ? tagsIn(input.value) : input.value]);
     const offered = [...offer.selectedOptions].map((option) => option.value);
     try {
       const explanation = await explain(name, {
@@ -46,6 +52,9 @@ export function explainCard({ name, spec }) {
   });
   return card("Try a context", "Nothing is recorded. A feature left empty counts as unknown.", form, result);
 }
+
+/** @param {string} text */
+const tagsIn = (text) => text.split(",").map((tag) => tag.trim());
 
 /** @param {Policy} policy */
 const layersOf = (policy) => policy.map((layer) => new Map(Object.entries(layer)));

@@ -58,6 +58,12 @@ export function table(label, headers, rows) {
 export const scroller = (label, ...content) =>
   html("div", { "class": "scroller", "role": "group", "aria-label": label, "tabindex": 0 }, ...content);
 
+/** How many features a table has, if any. @param {Record<string, object> | undefined} rows @param {string} noun */
+function described(rows, noun) {
+  const { size } = new Set(Object.values(rows ?? {}).flatMap((row) => Object.keys(row)));
+  return size > 0 ? [plural(size, noun)] : [];
+}
+
 /** A page's title, what it is made of, and any failed fit. @param {Status} status @param {...Child} badges */
 export function heading({ name, spec, fitError }, ...badges) {
   const sizes = [
@@ -65,6 +71,8 @@ export function heading({ name, spec, fitError }, ...badges) {
     plural(spec.states.length, "state"),
     plural(spec.actions.length, "action"),
     plural(Object.keys(spec.features ?? {}).length, "feature"),
+    ...described(spec.stateFeatures, "state feature"),
+    ...described(spec.actionFeatures, "action feature"),
   ];
   return [
     html("div", { class: "title" }, html("h1", {}, name), ...badges),

@@ -1,4 +1,4 @@
-namespace Lolipop.Logs.Importing;
+namespace Lolipop.Logs.Text;
 
 /// <summary>Temporary files for a tenant's data, which only their owner can read and which don't outlive the process.</summary>
 internal static class ScratchFile
