@@ -1,5 +1,4 @@
 using Lolipop.Core.Input;
-using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Evaluation;
 
@@ -7,12 +6,9 @@ namespace Lolipop.Core.Evaluation;
 /// <param name="log">The whole log.</param>
 /// <param name="weighed">How many of its episodes had probabilities and let the policy act.</param>
 /// <param name="unfinished">How many it cuts off.</param>
-/// <param name="returns">The spec's range.</param>
-internal sealed class Caveats(LogTable log, int weighed, int unfinished, ReturnRange returns)
+internal sealed class Caveats(LogTable log, int weighed, int unfinished)
 {
     public const int FewEpisodes = 30;
-
-    private const int FewRewards = 10;
 
     /// <summary>How many episodes were imported without probabilities.</summary>
     public int Anecdotes { get; } = log.Trajectories.Indices.Count(log.IsAnecdotal);
@@ -32,8 +28,7 @@ internal sealed class Caveats(LogTable log, int weighed, int unfinished, ReturnR
     /// <param name="support">The weights as they were logged.</param>
     /// <param name="used">The weights behind the answer, which may be capped.</param>
     /// <param name="part">The part of the log that they come from, unless it is the whole.</param>
-    /// <param name="isModels">Whether the value is the model's alone.</param>
-    public IEnumerable<string> OfWeights(LogSupport support, LogSupport used, string? part, bool isModels)
+    public static IEnumerable<string> OfWeights(LogSupport support, LogSupport used, string? part)
     {
         if (part is not null)
         {
@@ -66,16 +61,20 @@ internal sealed class Caveats(LogTable log, int weighed, int unfinished, ReturnR
                 + (used.Cap is null ? Heaviest(used) + " " : "")
                 + "Log more episodes, and keep every action's probability well above 0.";
         }
+    }
 
-        if (isModels)
+    public static IEnumerable<string> OfRewards(RareRewards? rare, bool valueIsModels)
+    {
+        if (rare is not null)
         {
-            yield return "Those few episodes put the estimate outside returnRange, so the value is the model's own, "
-                + "which the log can't confirm.";
+            yield return $"Rewards are rare: {rare.Rewarded} episodes have one, and {rare.Following} of those follow this "
+                + "policy. Knowing its value to within a third takes an effective sample size of about "
+                + $"{Rounded(rare.EpisodesNeeded)}.";
         }
 
-        if (RareRewards(used) is { } rare)
+        if (valueIsModels)
         {
-            yield return rare;
+            yield return "So few episodes can't correct the model, so the value is the model's own, which the log can't confirm.";
         }
     }
 
@@ -107,20 +106,5 @@ internal sealed class Caveats(LogTable log, int weighed, int unfinished, ReturnR
         var share = heaviest.Weight * heaviest.Frequency / support.Episodes.Sum(episode => episode.Weight * episode.Frequency);
         return $"One episode has the importance weight {Rounded(heaviest.Weight)}, {Rounded(100 * share)}% of the total, "
             + "because its actions were logged with so small a probability.";
-    }
-
-    /// <summary>With a rare reward, what limits an estimate is how many rewards it rests on, and not how many episodes.</summary>
-    private string? RareRewards(LogSupport used)
-    {
-        var rewarded = used.Episodes.Where(episode => episode.Return > returns.Low).ToList();
-        var rate = rewarded.Sum(episode => episode.Frequency) / used.Episodes.Sum(episode => episode.Frequency);
-        if (rewarded.Count == 0 || rate * used.EffectiveSampleSize >= FewRewards || rate > 0.05)
-        {
-            return null;
-        }
-
-        var following = rewarded.Count(episode => episode.Weight > 0);
-        return $"Rewards are rare: {rewarded.Count} of {used.Episodes.Count} episodes have one, and {following} of those follow "
-            + $"this policy. Knowing its value to within a third takes an effective sample size of about {Rounded(36 / rate)}.";
     }
 }

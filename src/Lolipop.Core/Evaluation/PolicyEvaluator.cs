@@ -35,7 +35,7 @@ internal sealed class PolicyEvaluator
     {
         var weighed = _folds.Weigh(target, cancellation);
         var (support, part) = Strata.Choose(_log, weighed, _returns);
-        var caveats = new Caveats(_log, weighed.Count, _censoring.Unfinished, _returns);
+        var caveats = new Caveats(_log, weighed.Count, _censoring.Unfinished);
         var unanswered = new PolicyValue(
             Value: null,
             _returns.Low,
@@ -65,8 +65,9 @@ internal sealed class PolicyEvaluator
             SelfNormalized => (estimates.SelfNormalized, support),
             _ => (estimates.DoublyRobust, robust),
         };
-        var isNoise = method == DoublyRobust && used.EffectiveSampleSize < Caveats.FewEpisodes
-            && estimate.StandardError > 0 && !_returns.Contains(estimate.Value);
+        var rare = RareRewards.In(used, _returns);
+        var isNoise = method == DoublyRobust && (rare is { TellNothing: true }
+            || (used.EffectiveSampleSize < Caveats.FewEpisodes && !_returns.Contains(estimate.Value)));
         return unanswered with
         {
             Value = Math.Clamp(isNoise ? Estimators.Direct(used.Episodes) : estimate.Value, estimate.Low, estimate.High),
@@ -76,7 +77,7 @@ internal sealed class PolicyEvaluator
             Support = used.IsPartial ? "partial" : "full",
             EffectiveSampleSize = used.EffectiveSampleSize,
             Estimates = estimates,
-            Warnings = [.. caveats.OfWeights(support, used, part, isNoise), .. caveats.OfLog()],
+            Warnings = [.. Caveats.OfWeights(support, used, part), .. Caveats.OfRewards(rare, isNoise), .. caveats.OfLog()],
         };
     }
 }

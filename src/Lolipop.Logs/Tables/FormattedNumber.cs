@@ -21,7 +21,7 @@ internal sealed partial record FormattedNumber(string Digits, string Unit, bool 
 
     public static FormattedNumber? Parse(string cell)
     {
-        if (cell.Length > Longest)
+        if (cell.Length > Longest || (Ascii.IsValid(cell) && !cell.AsSpan().ContainsAnyInRange('0', '9')))
         {
             return null;
         }

@@ -1,19 +1,16 @@
+using System.IO.MemoryMappedFiles;
 using Lolipop.Core.Input;
 using Lolipop.Logs.Text;
-using Parquet;
-using Parquet.Schema;
+using ParquetSharp;
 
 namespace Lolipop.Logs.Tables;
 
 /// <summary>
-/// Reads a Parquet file as JSON Lines with the same values would be read. A row's line is its number. Each column of a row
-/// group is put on disk as text before the next is unpacked, so memory holds one column at a time.
+/// Reads a Parquet file as JSON Lines with the same values would be read, with a page of each column in memory. A row's line is
+/// its number.
 /// </summary>
 internal sealed class ParquetTable(Stream stream) : RecordReader(new TableOptions())
 {
-    private const int BlockCells = 1 << 17;
-    private const long MostValues = 20_000_000;
-    private const long MostColumnBytes = 512 << 20;
     private const long FreeBytes = 64 << 20;
 
     /// <summary>Columns of a few repeated values pack far tighter than text does.</summary>
@@ -32,127 +29,88 @@ internal sealed class ParquetTable(Stream stream) : RecordReader(new TableOption
 
     protected override IEnumerable<TableRow> ReadRecords()
     {
-        var reader = Guard(() => ParquetReader.CreateAsync(stream, leaveStreamOpen: true).GetAwaiter().GetResult());
-        var columns = Guard(() => ParquetColumn.Of(reader.Schema));
-        using var scratch = ScratchFile.Create();
-        var line = 0L;
-        for (var index = 0; index < reader.RowGroupCount && columns.Count > 0; index++)
+        using var rows = ReadFile().GetEnumerator();
+        while (Advance(rows))
         {
-            using var group = Guard(() => reader.OpenRowGroupReader(index));
-            var blockRows = Math.Max(1, BlockCells / columns.Count);
-            scratch.SetLength(0);
-            var offsets = columns.ConvertAll(column => Guard(() => Unpack(group, column.Field, scratch, blockRows)));
-            for (var block = 0; block < offsets[0].Count; block++)
-            {
-                var rows = (int)Math.Min(blockRows, group.RowCount - ((long)block * blockRows));
-                var cells = offsets.ConvertAll(column => ReadBlock(scratch, column[block], rows));
-                for (var row = 0; row < rows; row++)
-                {
-                    SetRow(columns, cells, row);
-                    yield return TakeRow(++line);
-                }
-            }
+            yield return rows.Current;
         }
     }
 
-    /// <summary>The library refuses a damaged file with exceptions of many types.</summary>
-    private static T Guard<T>(Func<T> read)
+    private static bool Advance(IEnumerator<TableRow> rows)
     {
         try
         {
-            return read();
+            return rows.MoveNext();
         }
-        catch (Exception error) when (error is not InvalidInputException)
+        catch (Exception error) when (error is ParquetException or InvalidDataException or ArgumentException or OverflowException)
         {
-            throw TextFile.Unreadable(
-                $"The Parquet file is damaged, cut short or of a kind that can't be read ({Wording.Shorten(error.Message)}). "
-                + "Export it again, or as CSV.");
+            throw TextFile.Unreadable("The Parquet file is damaged, cut short or encrypted. Export it again.");
         }
     }
 
-    private static string[] ReadBlock(FileStream scratch, long offset, int rows)
+    private IEnumerable<TableRow> ReadFile()
     {
-        scratch.Position = offset;
-        var reader = new BinaryReader(scratch);
-        return [.. Enumerable.Range(0, rows).Select(_ => reader.ReadString())];
+        // Native code reads a mapping, since an object that outlived a failure would call back into a stream that was gone.
+        using var copy = stream is FileStream ? null : ScratchFile.CopyOf(stream);
+        using var mapping = MemoryMappedFile.CreateFromFile(
+            copy ?? (FileStream)stream, mapName: null, capacity: 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
+        using var view = mapping.CreateViewAccessor(offset: 0, size: 0, MemoryMappedFileAccess.Read);
+        using var bytes = new ParquetSharp.IO.Buffer(view.SafeMemoryMappedViewHandle.DangerousGetHandle(), stream.Length);
+        using var source = new ParquetSharp.IO.BufferReader(bytes);
+        using var properties = ReaderProperties.GetDefaultReaderProperties();
+        properties.EnablePageChecksumVerification();
+        using var file = new ParquetFileReader(source, properties);
+        if (file.FileMetaData.NumColumns > MaxColumns)
+        {
+            throw Invalid($"The file has {file.FileMetaData.NumColumns} columns, and the limit is {MaxColumns}.");
+        }
+
+        var line = 0L;
+        for (var index = 0; index < file.FileMetaData.NumRowGroups && file.FileMetaData.NumColumns > 0; index++)
+        {
+            using var group = file.RowGroup(index);
+            var columns = new List<ParquetColumn>();
+            try
+            {
+                columns.AddRange(Enumerable.Range(0, file.FileMetaData.NumColumns)
+                    .Select(at => new ParquetColumn(group.Column(at))));
+                for (var row = group.MetaData.NumRows; row > 0; row--)
+                {
+                    SetRow(columns);
+                    yield return TakeRow(++line);
+                }
+            }
+            finally
+            {
+                columns.ForEach(column => column.Dispose());
+            }
+        }
     }
 
-    private void SetRow(List<ParquetColumn> columns, List<string[]> cells, int row)
+    private void SetRow(List<ParquetColumn> columns)
     {
+        var room = DecodedText.MaxLineLength;
         for (var at = 0; at < columns.Count; at++)
         {
-            if (!columns[at].IsMapKey)
+            var column = columns[at];
+            var items = column.ReadRow(ref room);
+            if (column.IsMapKey && at + 1 < columns.Count)
             {
-                Set(columns[at].Name, cells[at][row]);
-                continue;
+                foreach (var (key, value) in items.Zip(columns[++at].ReadRow(ref room)).Where(entry => entry.First.Length > 0))
+                {
+                    Set($"{column.Name}.{key}", value);
+                }
             }
+            else if (!column.Name.StartsWith("__index_level_", StringComparison.Ordinal))
+            {
+                Set(column.Name, column.IsRepeated && items is not [""] ? FlatValue.ListText(items) : items[0]);
+            }
+        }
 
-            var name = columns[at].Name;
-            var keys = ListCell.Parse(cells[at][row]) ?? [];
-            foreach (var (key, value) in keys.Zip(ListCell.Parse(cells[++at][row]) ?? []))
-            {
-                Set($"{name}.{key}", value);
-            }
+        _unpacked += DecodedText.MaxLineLength - room;
+        if (_unpacked > FreeBytes && _unpacked > MaxExpansion * stream.Length)
+        {
+            throw TextFile.Unreadable($"The Parquet file expands to over {MaxExpansion} times its size. Export it as CSV.");
         }
     }
-
-    /// <summary>Writes a column's cells, and returns where each block of rows begins.</summary>
-    private List<long> Unpack(ParquetRowGroupReader group, DataField field, FileStream scratch, int blockRows)
-    {
-        if (group.GetMetadata(field)?.MetaData is { NumValues: > MostValues } or { TotalUncompressedSize: > MostColumnBytes })
-        {
-            throw TextFile.Unreadable(
-                $"A row group of the Parquet file has over {MostValues} values or {MostColumnBytes >> 20} MiB in one column. "
-                + "Write it with smaller row groups, such as a million rows.");
-        }
-
-        var offsets = new List<long>();
-        var writer = new BinaryWriter(scratch);
-        var rows = 0;
-        ParquetCells.Read(group, field, cell =>
-        {
-            if (rows++ % blockRows == 0)
-            {
-                offsets.Add(scratch.Position);
-            }
-
-            CheckSize(cell);
-            writer.Write(cell);
-        });
-        return rows == group.RowCount ? offsets : throw new InvalidDataException("its columns differ in length");
-    }
-
-    private void CheckSize(string cell)
-    {
-        _unpacked += cell.Length + 1;
-        if (cell.Length > DecodedText.MaxLineLength)
-        {
-            throw TextFile.Unreadable("The Parquet file has a cell of over a million characters. Leave that column out.");
-        }
-
-        if (_unpacked > FreeBytes && (_unpacked > MaxExpansion * stream.Length || _unpacked > MaxUnpackedBytes))
-        {
-            throw TextFile.Unreadable(
-                $"The Parquet file expands to over {MaxExpansion} times its size, or over {MaxUnpackedBytes >> 30} GiB. "
-                + "Split it, or export it as CSV.");
-        }
-    }
-}
-
-/// <summary>A Parquet column under the name that JSON would give it. A map's keys are followed by its values.</summary>
-internal sealed record ParquetColumn(string Name, DataField Field, bool IsMapKey = false)
-{
-    public static List<ParquetColumn> Of(ParquetSchema schema) =>
-        [.. schema.Fields.Where(field => !field.Name.StartsWith("__index_level_", StringComparison.Ordinal))
-            .SelectMany(field => Of(field.Name, field))];
-
-    private static IEnumerable<ParquetColumn> Of(string name, Field field) => field switch
-    {
-        DataField data => [new(name, data)],
-        StructField group => group.Fields.SelectMany(member => Of($"{name}.{member.Name}", member)),
-        ListField list => Of(name, list.Item),
-        MapField { Key: DataField key, Value: DataField value } => [new(name, key, IsMapKey: true), new(name, value)],
-        MapField map => Of($"{name}.key", map.Key).Concat(Of($"{name}.value", map.Value)),
-        _ => [],
-    };
 }

@@ -53,6 +53,12 @@ internal sealed partial class TimeReader(Lazy<bool?> isDayFirst)
             return null;
         }
 
+        if (cell is [_, _, _, _, '-', _, _, '-', ..]
+            && DateTimeOffset.TryParse(cell, CultureInfo.InvariantCulture, Styles, out var iso))
+        {
+            return iso;
+        }
+
         var text = UtcSuffix().Replace(cell.Trim(), "");
         if (DateTimeOffset.TryParseExact(text, CompactFormats, CultureInfo.InvariantCulture, Styles, out var compact))
         {

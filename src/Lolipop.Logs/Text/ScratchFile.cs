@@ -18,6 +18,16 @@ internal static class ScratchFile
         return file;
     }
 
+    /// <summary>Copies the whole of a stream that can seek.</summary>
+    public static FileStream CopyOf(Stream source)
+    {
+        var file = Create();
+        source.Position = 0;
+        source.CopyTo(file);
+        file.Flush();
+        return file;
+    }
+
     /// <summary>Copies the rest of a stream, and returns the copy, ready to be read.</summary>
     public static async Task<FileStream> CopyOfAsync(Stream source, CancellationToken cancellation)
     {

@@ -73,6 +73,21 @@ public sealed class PolicyEvaluatorTests
     }
 
     [Fact]
+    public void With_rare_rewards_and_heavy_weights_the_value_is_the_models_and_the_cause_is_named()
+    {
+        // Both actions pay 1% of the time, and none of b's twelve episodes happened to.
+        var log = Enumerable.Range(0, 10_000)
+            .Select(n => n % 834 == 1 ? Pull("x", 1, 0, 0.001) : Pull("x", 0, n % 101 == 0 ? 1 : 0, 0.999));
+
+        var value = Evaluate(Bandit, log, "\"b\"");
+
+        Assert.InRange(value.Value!.Value, 0.002, 0.05);
+        Assert.InRange(value.High, 0.01, 0.4);
+        Assert.Contains(value.Warnings, warning => warning.Contains("the importance weight 1000"));
+        Assert.Contains(value.Warnings, warning => warning.Contains("0 of those follow this policy"));
+    }
+
+    [Fact]
     public void A_vanishing_probability_is_capped_and_named()
     {
         var value = Evaluate(

@@ -110,7 +110,9 @@ public sealed class ImportExportTests(TestServer server)
     {
         var learner = await server.NewLearnerAsync(Specs.Retries());
 
-        Assert.Equal("episode,step,state,action,reward,probability,amount,plan\r\n", (await learner.GetAsync("/export")).Body);
+        Assert.Equal(
+            "episode,step,state,action,reward,probability,amount,plan,time,holdout,next,offer,exclude,pdrop\r\n",
+            (await learner.GetAsync("/export")).Body);
         await learner.GetAsync("/export?format=xlsx").Refused(400, "invalid_request", "'xlsx'");
     }
 }
