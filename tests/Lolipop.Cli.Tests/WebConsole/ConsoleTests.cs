@@ -65,6 +65,28 @@ public sealed class ConsoleTests(SharedServer server, Chromium chromium) : ToolT
     }
 
     [FactNeeding(Need.Chromium)]
+    public async Task Tags_are_typed_with_commas_and_sent_as_a_list()
+    {
+        await new LolipopClient(Url, Key).GetLearner("tagged").CreateOrUpdateAsync(new LearnerSpec
+        {
+            Horizon = 1,
+            States = ["s"],
+            Actions = ["a", "b"],
+            Features = new Dictionary<string, FeatureType> { ["topics"] = FeatureType.Tags },
+            ActionFeatures = new Dictionary<string, object> { ["a"] = new { price = 1 }, ["b"] = new { price = 2 } },
+            ReturnRange = [0, 1],
+        });
+        await using var tab = await OpenAsync("learners/tagged");
+        await tab.SeeAsync("1 action feature", "main");
+        await tab.Page.TypeAsync(".context input", "news, golf");
+
+        var request = tab.Page.WaitForRequestAsync(sent => sent.Url.EndsWith("/explain", StringComparison.Ordinal));
+        await tab.Page.ClickAsync(".context button");
+
+        Assert.Contains("""{"topics":["news","golf"]}""", (await request).PostData);
+    }
+
+    [FactNeeding(Need.Chromium)]
     public async Task Names_that_hold_markup_stay_text()
     {
         var learner = new LolipopClient(Url, Key).GetLearner("odd");

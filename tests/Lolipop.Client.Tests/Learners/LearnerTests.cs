@@ -16,6 +16,28 @@ public sealed class LearnerTests(SharedServer server) : ServerTest(server)
     };
 
     [Fact]
+    public async Task Feature_tables_tags_and_nested_contexts_reach_the_server()
+    {
+        var learner = await CreateLearnerAsync(Dunning with
+        {
+            Features =
+                new Dictionary<string, FeatureType> { ["user.Tier"] = FeatureType.Category, ["topics"] = FeatureType.Tags },
+            StateFeatures = new Dictionary<string, object> { ["engaged"] = new Dictionary<string, bool> { ["Warm"] = true } },
+            ActionFeatures = new Dictionary<string, object> { ["retry"] = new { Cost = 0.5, kind = "silent" } },
+            RetiredActions = ["wait"],
+        });
+
+        await learner.StartEpisodeAsync(new { user = new { Tier = "gold" }, topics = new[] { "news", "golf" } }, id: "e");
+
+        var spec = (await learner.GetStatusAsync()).Spec;
+        Assert.Equal("""{"engaged":{"Warm":true}}""", spec.GetProperty("stateFeatures").GetRawText());
+        Assert.Equal("""{"retry":{"Cost":0.5,"kind":"silent"}}""", spec.GetProperty("actionFeatures").GetRawText());
+        Assert.Equal("""["wait"]""", spec.GetProperty("retiredActions").GetRawText());
+        Assert.Equal(
+            """{"user.Tier":"gold","topics":["golf","news"]}""", (await learner.GetEpisodeAsync("e")).Context.GetRawText());
+    }
+
+    [Fact]
     public async Task Every_setting_of_a_typed_spec_reaches_the_server()
     {
         var learner = await CreateLearnerAsync(Dunning with

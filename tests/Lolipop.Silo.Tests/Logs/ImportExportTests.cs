@@ -106,6 +106,40 @@ public sealed class ImportExportTests(TestServer server)
     }
 
     [Fact]
+    public async Task Offers_and_exclusions_survive_an_export_and_bound_what_is_evaluated()
+    {
+        var spec = Specs.Bandit(new { actions = new[] { "a", "b", "c" } });
+        var source = await server.NewLearnerAsync(spec);
+        var copy = await server.NewLearnerAsync(spec);
+        var start = Enumerable.Range(0, 40).Select(object (n) =>
+            n % 2 == 0 ? new { id = $"o{n}", offer = new[] { "a" } } : new { id = $"x{n}", exclude = new[] { "a", "c" } });
+        await source.FinishManyAsync((await source.PostAsync("/batch", new { start }).Ok()).Items("started"), episode =>
+            [Specs.Step("s", episode.Text("action"), episode.Text("action") == "a" ? 0.25 : 0.75)]);
+
+        var export = (await source.GetAsync("/export")).Body;
+        await copy.ImportAsync(export).Ok();
+
+        Assert.Equal(export, (await copy.GetAsync("/export")).Body);
+        foreach (var learner in new[] { source, copy })
+        {
+            var value = await learner.PostAsync("/evaluate", new { policy = "uniform" }).Ok();
+            Assert.Equal(("full", 0.5), (value.Text("support"), Math.Round(value.Number("value"), 9)));
+        }
+    }
+
+    [Fact]
+    public async Task A_sampled_log_teaches_the_rates_of_the_whole()
+    {
+        var learner = await server.NewLearnerAsync(Specs.Bandit());
+        var rows = Enumerable.Range(0, 1000).Select(n => $"{n},{"ab"[n % 2]},{(n < 500 ? "1," : "0,0.9")}\n");
+
+        await learner.ImportAsync("episode,action,reward,pdrop\n" + string.Concat(rows)).Ok();
+
+        await learner.UntilAsync(status => status.Whole("modelVersion") > 0);
+        Assert.Equal(1 / 11.0, (await learner.BestAsync()).Value, 0.01);
+    }
+
+    [Fact]
     public async Task An_export_with_no_episodes_is_a_header()
     {
         var learner = await server.NewLearnerAsync(Specs.Retries());

@@ -35,6 +35,22 @@ public class WorldTests
     }
 
     [Fact]
+    public void A_world_draws_tags_and_hands_its_feature_tables_to_the_learner()
+    {
+        var world = World.Parse(JsonElement.Parse("""
+            {"horizon": 1, "states": ["s"], "actions": ["a"], "returnRange": [0, 1], "actionFeatures": {"a": {"price": 3}},
+             "features": {"topics": {"tags": {"golf": 1, "opera": 0, "art": 1}}},
+             "steps": {"s": {"a": [{"reward": 1, "logit": {"topics=golf": 2, "topics=opera": 5}}, {}]}}}
+            """));
+
+        var context = world.DrawContext(new Random(1));
+
+        Assert.Equal(["art", "golf"], context.Tags(world.Problem.Features[0]));
+        Assert.Equal(1 / (1 + Math.Exp(-2)), world.Truth(context)[0].Reward(0), 1e-12);
+        Assert.Equal(3, (int)world.Spec()["actionFeatures"]!["a"]!["price"]!);
+    }
+
+    [Fact]
     public void The_documented_example_has_the_probabilities_that_its_terms_say()
     {
         var world = World.Parse(JsonElement.Parse(Example));
