@@ -87,6 +87,8 @@ internal static class FeatureDraft
         return profile switch
         {
             { Filled: 0 } => "It is empty.",
+            _ when profile.Values.Keys.All(cell => cell is ['{', ..]) && !profile.HasLists =>
+                "It holds objects, whose members are columns of their own.",
             { Doubt: { } doubt } when type != "tags" => doubt,
             _ when !Names.IsValid(profile.Name) => $"A feature's name has at most {SpecLimits.NameLength} printable characters.",
             _ when ColumnKinds.IsTime(profile) =>

@@ -56,7 +56,7 @@ internal sealed record SpecDraft(JsonObject Spec, IReadOnlyList<string> Notes)
         notes.AddRange(log.Warnings);
         notes.Add($"Read {log.Episodes} episodes, with returns from {Wording.Number(summary.Lowest)} to "
             + $"{Wording.Number(summary.Highest)}. Widen returnRange if others are possible, and remove any feature that isn't "
-            + "known when an episode starts.");
+            + "known when an episode starts. A start may send only the spec's features.");
         if (log.EpisodesWithProbabilities == 0)
         {
             notes.Add("The log has no probabilities. A learner can learn from it, but can't evaluate policies on it. "

@@ -22,6 +22,7 @@ internal sealed class LogColumns
     private readonly LogOptions _options;
     private readonly HashSet<string> _featureNames;
     private readonly int[] _roles;
+    private readonly string?[] _names = new string?[LogOptions.RoleNames.Count];
 
     /// <param name="table">The log.</param>
     /// <param name="options">What the user says of it.</param>
@@ -77,7 +78,8 @@ internal sealed class LogColumns
     public string? Renamed(int column) => _options.Features.FirstOrDefault(feature => _table.Find(feature.Value) == column).Key;
 
     /// <summary>A role's column as a message should name it.</summary>
-    public string NameOf(Role role) => Wording.Shorten(this[role] < 0 ? _options.ColumnOf(role) : _table.Columns[this[role]]);
+    public string NameOf(Role role) =>
+        _names[(int)role] ??= Wording.Shorten(this[role] < 0 ? _options.ColumnOf(role) : _table.Columns[this[role]]);
 
     /// <summary>Refuses a log that lacks a column that the user named, or one of <paramref name="needed"/>.</summary>
     public void Require(params Role[] needed)

@@ -43,6 +43,9 @@ internal readonly record struct LogRow(
         };
     }
 
+    /// <summary>Enough to tell an episode's rows apart, and quick.</summary>
+    public override int GetHashCode() => HashCode.Combine(Order, Step);
+
     private static LogRow Read(BinaryReader reader) => new(
         reader.Read7BitEncodedInt64(),
         reader.ReadDouble(),

@@ -27,7 +27,9 @@ internal sealed partial class OrderReader(TableReader table, TimeReader times)
     public bool TryReadTime(string cell, out double order, out DateTimeOffset? instant)
     {
         var isNumber = table.Numbers.TryReadPlain(cell, out order);
-        var time = isNumber && order < SmallestTime ? null : (isNumber ? TimeReader.FromUnix(order) : null) ?? times.Read(cell);
+        var time = !isNumber ? times.Read(cell)
+            : order < SmallestTime ? TimeReader.FromSerial(order)
+            : TimeReader.FromUnix(order) ?? times.Read(cell);
         instant = time?.Year > 1 ? time : null;
         if (!isNumber && time is { } read)
         {

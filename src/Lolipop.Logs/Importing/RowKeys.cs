@@ -35,7 +35,7 @@ internal sealed class RowKeys(TableReader table)
     /// <summary>Hashes all of a row, ignored columns too, but not its column order or how it spells numbers.</summary>
     private ulong Hash(TableRow row)
     {
-        _columns.AddRange(table.Columns.Skip(_columns.Count).Select(name => Hash(CellText.Key(name))));
+        _columns.AddRange(table.Columns.Take(table.WrittenColumns).Skip(_columns.Count).Select(name => Hash(CellText.Key(name))));
         var hash = 0UL;
         for (var column = 0; column < _columns.Count; column++)
         {

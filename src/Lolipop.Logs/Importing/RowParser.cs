@@ -59,8 +59,7 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
         var step = new Step(state, action, ReadReward(row));
         var (timeOrder, time) = ReadTime(row);
         var (order, stepTime) = Order.Read(row, Columns, timeOrder);
-        var offer = new Offer(ReadActions(row, Role.Offer) is [_, ..] offered ? offered : null, ReadActions(row, Role.Exclude));
-        var start = new StartFacts(time ?? stepTime, ReadHoldout(row), offer, ReadFrequency(row));
+        var start = new StartFacts(time ?? stepTime, ReadHoldout(row), ReadOffer(row), ReadFrequency(row));
         return new LogRow(row.Line, order, step, ReadProbability(row, order), ReadNext(row), ReadContext(row), start);
     }
 
@@ -135,6 +134,12 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
         return CellText.AsFlag(cell) == true;
     }
 
+    private Offer ReadOffer(TableRow row) => (ReadActions(row, Role.Offer), ReadActions(row, Role.Exclude)) switch
+    {
+        ([], []) => Offer.Everything,
+        var (offered, excluded) => new Offer(offered is [] ? null : offered, excluded),
+    };
+
     /// <summary>Actions that the spec lacks are left out: they were never chosen, or their rows would be refused.</summary>
     private int[] ReadActions(TableRow row, Role role)
     {
@@ -156,7 +161,7 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
     /// <summary>A next state that the spec lacks, such as "done", is an end.</summary>
     private int ReadNext(TableRow row)
     {
-        if (Array.TrueForAll(Columns.Nexts, column => row[column] is null))
+        if (row.IsEmptyIn(Columns.Nexts))
         {
             return -1;
         }

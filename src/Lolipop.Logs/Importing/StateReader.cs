@@ -21,29 +21,7 @@ internal sealed class StateReader(Problem problem, TableReader table)
         history is null ? state : state is null ? $"after {history}" : $"{state} after {history}";
 
     /// <summary>The state, or -1 when the row gives none.</summary>
-    public int Read(TableRow row, int[] columns)
-    {
-        if (Find(row, columns, columns) is { } state)
-        {
-            return state;
-        }
-
-        var cells = Array.ConvertAll(columns, column => row[column]);
-        if (Array.TrueForAll(cells, cell => cell is null))
-        {
-            return -1;
-        }
-
-        if (columns is [var only] && MeasureOf(only) is null)
-        {
-            return _names.Require(cells[0]!, Wording.Shorten(table.Columns[only]));
-        }
-
-        throw new InvalidInputException(Array.FindIndex(columns, column => MeasureOf(column) is null) is var at and >= 0
-            ? $"{Wording.Shorten(table.Columns[columns[at]])} is part of the state, but the spec's stateFeatures don't have it. "
-                + "Draft the spec with the same state columns."
-            : $"no state has {string.Join(", ", columns.Select(column => Show(row, column)))}. Add one, with its stateFeatures.");
-    }
+    public int Read(TableRow row, int[] columns) => Find(row, columns, columns) ?? Unknown(row, columns);
 
     /// <summary>The state that some cells tell, if any.</summary>
     /// <param name="row">The row.</param>
@@ -57,13 +35,32 @@ internal sealed class StateReader(Problem problem, TableReader table)
             return recalling;
         }
 
-        if (cell is not null && _names.Find(cell) is { } named)
+        return (cell is null ? null : _names.Find(cell)) ?? (columns.Length > 0 ? ByMeasures(row, columns, namesakes) : null);
+    }
+
+    /// <summary>Gives -1 for a row with no state, and refuses any other.</summary>
+    private int Unknown(TableRow row, int[] columns)
+    {
+        if (row.IsEmptyIn(columns))
         {
-            return named;
+            return -1;
         }
 
+        if (columns is [var only] && MeasureOf(only) is null)
+        {
+            return _names.Require(row[only]!, Wording.Shorten(table.Columns[only]));
+        }
+
+        throw new InvalidInputException(Array.FindIndex(columns, column => MeasureOf(column) is null) is var at and >= 0
+            ? $"{Wording.Shorten(table.Columns[columns[at]])} is part of the state, but the spec's stateFeatures don't have it. "
+                + "Draft the spec with the same state columns."
+            : $"no state has {string.Join(", ", columns.Select(column => Show(row, column)))}. Add one, with its stateFeatures.");
+    }
+
+    private int? ByMeasures(TableRow row, int[] columns, int[] namesakes)
+    {
         var measures = Array.ConvertAll(namesakes, MeasureOf);
-        if (columns.Length == 0 || columns.Length != measures.Length || measures.Contains(null))
+        if (columns.Length != measures.Length || measures.Contains(null))
         {
             return null;
         }

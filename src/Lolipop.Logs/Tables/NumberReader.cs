@@ -34,10 +34,7 @@ internal sealed partial class NumberReader
                 : throw TableReader.Invalid($"decimal is {Wording.Quote(option)}. Use point or comma.");
         }
 
-        var marks = sample.OfType<string>().Select(cell => FormattedNumber.Parse(cell)?.Digits).OfType<string>()
-            .Where(digits => !EitherWay().IsMatch(digits))
-            .Select(digits => Fraction().Match(digits)).Where(match => match.Success)
-            .Select(match => match.Groups["mark"].ValueSpan[0]);
+        var marks = sample.OfType<string>().Select(FormattedNumber.Parse).Select(MarkShownBy).OfType<char>();
         return new(marks.Distinct().ToList() is [var only] ? only : null, stated: false);
     }
 
@@ -97,15 +94,26 @@ internal sealed partial class NumberReader
         _ => $"is {Wording.Quote(cell)}, which isn't a finite number.",
     };
 
+    /// <summary>Points in threes show nothing without a unit, since addresses and versions have them too.</summary>
+    private static char? MarkShownBy(FormattedNumber? number) => number switch
+    {
+        null => null,
+        _ when EitherWay().IsMatch(number.Digits) => null,
+        _ when Fraction().Match(number.Digits) is { Success: true } match => match.Groups[1].ValueSpan[0],
+        _ when GroupedByCommas().IsMatch(number.Digits) => '.',
+        _ => GroupedByPoints().IsMatch(number.Digits) && (number.Unit.Length > 0 || number.Digits.Contains(',')) ? ',' : null,
+    };
+
     private static bool TryParse(string text, out double number) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number);
 
     private bool MayBeEitherWay(string text) =>
         !_stated && _mark != '.' && text.Contains(_mark == ',' ? '.' : ',') && EitherWay().IsMatch(text);
 
-    private bool IsAmbiguous(FormattedNumber number) => !HasThousandsComma(number)
-        && (MayBeEitherWay(number.Digits)
-            || (_mark is null && number is { Unit: not ("" or "%"), IsEnglish: false } && EitherWay().IsMatch(number.Digits)));
+    /// <summary>An amount of money is settled by the file's decimal mark, or else by its currency's.</summary>
+    private bool IsAmbiguous(FormattedNumber number) => number.Unit is "" or "%"
+        ? MayBeEitherWay(number.Digits)
+        : _mark is null && !number.IsEnglish && EitherWay().IsMatch(number.Digits);
 
     private bool HasThousandsComma(FormattedNumber number) =>
         _mark is null && number.IsEnglish && GroupedByCommas().IsMatch(number.Digits);
@@ -129,9 +137,7 @@ internal sealed partial class NumberReader
     [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex EitherWay();
 
-    [GeneratedRegex(
-        @"^(?:[0-9]*(?<mark>[.,])|[0-9]{1,3}(?:,[0-9]{3})+(?<mark>\.)|[0-9]{1,3}(?:\.[0-9]{3})+(?<mark>,))"
-        + "[0-9]+(?:[eE][-+]?[0-9]+)?$")]
+    [GeneratedRegex(@"^[0-9]*([.,])[0-9]+(?:[eE][-+]?[0-9]+)?$")]
     private static partial Regex Fraction();
 
     /// <summary>In threes, or in twos before the last three, as in India.</summary>

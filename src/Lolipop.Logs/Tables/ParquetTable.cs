@@ -104,6 +104,10 @@ internal sealed class ParquetTable(Stream stream) : RecordReader(new TableOption
             else if (!column.Name.StartsWith("__index_level_", StringComparison.Ordinal))
             {
                 Set(column.Name, column.IsRepeated && items is not [""] ? FlatValue.ListText(items) : items[0]);
+                foreach (var (name, value) in ObjectCell.Members(column.Name, column.IsRepeated ? null : items[0]))
+                {
+                    Set(name, value);
+                }
             }
         }
 

@@ -15,8 +15,11 @@ internal abstract class TableReader : IDisposable
     private readonly Dictionary<string, List<int>> _byKey = [];
     private int _indexed;
 
-    /// <summary>The names of the columns. In JSON the list grows as rows bring new ones. A column with no name has "".</summary>
+    /// <summary>The names of the columns. The list grows as JSON brings new ones. A column with no name has "".</summary>
     public abstract IReadOnlyList<string> Columns { get; }
+
+    /// <summary>How many of the first columns the file has itself. Any others are the members of objects in its cells.</summary>
+    public virtual int WrittenColumns => Columns.Count;
 
     /// <summary>Reads numbers as this file writes them.</summary>
     public abstract NumberReader Numbers { get; }

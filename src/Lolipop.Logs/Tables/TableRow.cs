@@ -16,4 +16,17 @@ internal readonly record struct TableRow(long Line, string?[] Cells, string? Fau
     public string? this[int column] => (uint)column < Cells.Length ? Cells[column] : null;
 
     public static TableRow Faulty(long line, string fault) => new(line, [], fault);
+
+    public bool IsEmptyIn(int[] columns)
+    {
+        foreach (var column in columns)
+        {
+            if (this[column] is not null)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 }

@@ -10,11 +10,13 @@ internal sealed partial class TimeReader(Lazy<bool?> isDayFirst)
     private const int Longest = 64;
     private const double Year2000 = 946_684_800;
     private const double Year2040 = 2_208_988_800;
+    private const double SerialOf1970 = 25_569;
 
     private const DateTimeStyles Styles =
         DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal | DateTimeStyles.AllowWhiteSpaces;
 
-    private static readonly string[] CompactFormats = ["yyyyMMdd", "yyyyMMddHHmmss", "yyyyMMdd'T'HHmmss.FFFFFFFK"];
+    private static readonly string[] OtherFormats =
+        ["yyyyMMdd", "yyyyMMddHHmmss", "yyyyMMdd'T'HHmmss.FFFFFFFK", "ddd MMM d HH:mm:ss yyyy", "d/MMM/yyyy:HH:mm:ss K"];
 
     /// <summary>A reader for telling whether cells are times, where it doesn't matter which.</summary>
     public static TimeReader Either { get; } = new(new Lazy<bool?>(value: true));
@@ -45,6 +47,10 @@ internal sealed partial class TimeReader(Lazy<bool?> isDayFirst)
         return null;
     }
 
+    /// <summary>The instant that a spreadsheet's count of days is, to the second, if that falls from 2000 to 2039.</summary>
+    public static DateTimeOffset? FromSerial(double days) =>
+        Math.Round((days - SerialOf1970) * TimeSpan.SecondsPerDay) is var seconds and < Year2040 ? FromUnix(seconds) : null;
+
     /// <summary>The instant in a cell, or null. A time of day with no date is on 1 January of the year 1.</summary>
     public DateTimeOffset? Read(string cell)
     {
@@ -60,9 +66,9 @@ internal sealed partial class TimeReader(Lazy<bool?> isDayFirst)
         }
 
         var text = UtcSuffix().Replace(cell.Trim(), "");
-        if (DateTimeOffset.TryParseExact(text, CompactFormats, CultureInfo.InvariantCulture, Styles, out var compact))
+        if (DateTimeOffset.TryParseExact(text, OtherFormats, CultureInfo.InvariantCulture, Styles, out var exact))
         {
-            return compact.Year is >= 1970 and < 2100 ? compact : null;
+            return exact.Year is >= 1970 and < 2100 ? exact : null;
         }
 
         if (Parts(text) is { } parts)

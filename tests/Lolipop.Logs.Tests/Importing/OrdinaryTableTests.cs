@@ -2,6 +2,7 @@ using System.Text.Json;
 using Lolipop.Core.Input;
 using Lolipop.Core.Problems;
 using Lolipop.Logs.Importing;
+using Lolipop.Logs.Tables;
 
 namespace Lolipop.Logs.Tests.Importing;
 
@@ -17,6 +18,8 @@ public sealed class OrdinaryTableTests
     [InlineData("01.04.2026", "02.03.2026")]
     [InlineData("Wed 4 Mar 2026 10:00", "3 March 2026")]
     [InlineData("20260304T100000Z", "20260303T110000Z")]
+    [InlineData("Sat Mar  7 20:45:18 2026", "06/Mar/2026:18:07:50 +0100")]
+    [InlineData("46085.5", "46085.25")]
     [InlineData("10:30", "9:15")]
     [InlineData("7.5", "3")]
     public void Times_put_steps_in_order(string later, string earlier)
@@ -121,6 +124,9 @@ public sealed class OrdinaryTableTests
 
         Assert.Equal(kinds, string.Join(',', problem.Features.Select(feature => feature.Kind)), ignoreCase: true);
         Assert.Equal(ContextJson.Read(problem, JsonElement.Parse(context)), episodes.Single().Trajectory.Context);
+        Assert.Equal(
+            episodes.Single().Trajectory.Context,
+            Shop.Adopt($"action,reward,context\na,1,{CellText.ToCell(context)}").Episodes.Single().Trajectory.Context);
     }
 
     [Theory]

@@ -43,6 +43,8 @@ public sealed class LabelledTableTests
     [InlineData("1.234", "2", null, "1.234")]
     [InlineData("1.234", "2", "comma", "1234")]
     [InlineData("1,234", "2", "point", "1234")]
+    [InlineData("1,234", "1,234,567", null, "1234")]
+    [InlineData("€1.234", "€1.234.567", null, "1234")]
     [InlineData("NA", "2", null, null)]
     public void The_decimal_mark_comes_from_the_other_cells_or_the_option(
         string cell, string other, string? mark, string? expected) =>
