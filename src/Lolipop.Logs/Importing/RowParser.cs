@@ -60,7 +60,8 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
         var (timeOrder, time) = ReadTime(row);
         var (order, stepTime) = Order.Read(row, Columns, timeOrder);
         var start = new StartFacts(time ?? stepTime, ReadHoldout(row), ReadOffer(row), ReadFrequency(row));
-        return new LogRow(row.Line, order, step, ReadProbability(row, order), ReadNext(row), ReadContext(row), start);
+        var context = ContextCells.Read(problem, table, row, Columns.Features);
+        return new LogRow(row.Line, order, step, ReadProbability(row, order), ReadNext(row), context, start);
     }
 
     private static LogColumns Find(Problem problem, TableReader table, LogOptions options) =>
@@ -193,39 +194,6 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
     private double ReadNumber(TableRow row, Role role) => table.Numbers.TryReadFlagOrNumber(row[Columns[role]], out var number)
         ? number
         : throw Fault(role, table.Numbers.Complaint(row[Columns[role]]));
-
-    private Context ReadContext(TableRow row)
-    {
-        var builder = new ContextBuilder(problem);
-        for (var index = 0; index < problem.Features.Count; index++)
-        {
-            var feature = problem.Features[index];
-            var (column, item) = Columns.Features[index];
-            if ((item is null ? row[column] : ListCell.Parse(row[column])?.ElementAtOrDefault(item.Value)) is not { } cell)
-            {
-                continue;
-            }
-
-            if (feature.Kind == FeatureKind.Tags)
-            {
-                builder.SetTags(feature, ListCell.Items(cell, table));
-            }
-            else if (feature.Kind == FeatureKind.Category)
-            {
-                builder.Set(feature, cell);
-            }
-            else if (table.Numbers.TryReadFlagOrNumber(cell, out var number))
-            {
-                builder.Set(feature, number);
-            }
-            else if (!NumberReader.IsMissing(cell))
-            {
-                throw new InvalidInputException($"{Wording.Shorten(feature.Name)} {table.Numbers.Complaint(cell)}");
-            }
-        }
-
-        return builder.Build();
-    }
 
     private InvalidInputException Fault(Role role, string complaint) => new($"{Columns.NameOf(role)} {complaint}");
 }

@@ -80,7 +80,9 @@ internal sealed class DecodedText : IDisposable
     {
         var target = Unread.Length > _buffer.Length / 2 ? new char[_buffer.Length * 2] : _buffer;
         Unread.CopyTo(target);
-        (_buffer, _start, _end) = (target, 0, _end - _start);
+        _buffer = target;
+        _end -= _start;
+        _start = 0;
         var count = _reader.ReadBlock(_buffer.AsSpan(_end));
         _end += count;
         return count > 0;
