@@ -66,11 +66,13 @@ internal sealed class PolicyEvaluator
             _ => (estimates.DoublyRobust, robust),
         };
         var rare = RareRewards.In(used, _returns);
-        var isNoise = method == DoublyRobust && (rare is { TellNothing: true }
-            || (used.EffectiveSampleSize < Caveats.FewEpisodes && !_returns.Contains(estimate.Value)));
+        var direct = Estimators.Direct(used.Episodes);
+        var isWild = used.EffectiveSampleSize < Caveats.FewEpisodes && !_returns.Contains(estimate.Value)
+            && Math.Abs(estimate.Value - direct) < 2 * estimate.StandardError;
+        var isNoise = method == DoublyRobust && (isWild || rare is { TellNothing: true });
         return unanswered with
         {
-            Value = Math.Clamp(isNoise ? Estimators.Direct(used.Episodes) : estimate.Value, estimate.Low, estimate.High),
+            Value = Math.Clamp(isNoise ? direct : estimate.Value, estimate.Low, estimate.High),
             Low = estimate.Low,
             High = estimate.High,
             Method = method,

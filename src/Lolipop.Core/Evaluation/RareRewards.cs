@@ -6,13 +6,13 @@ namespace Lolipop.Core.Evaluation;
 /// <param name="Rewarded">How many episodes returned more than the least possible.</param>
 /// <param name="Following">How many of those follow the policy.</param>
 /// <param name="Rate">The share of episodes that are rewarded.</param>
-/// <param name="Expected">How many rewards the effective sample would hold at that rate.</param>
+/// <param name="Expected">How many rewards the effective sample would hold at that rate, or the model's if higher.</param>
 internal sealed record RareRewards(int Rewarded, int Following, double Rate, double Expected)
 {
     private const int FewRewards = 10;
     private const double RareRate = 0.05;
 
-    /// <summary>Whether the policy's episodes have no reward, as they well might however ordinary it is.</summary>
+    /// <summary>Whether the policy's episodes have no reward, as they well might even if the model is right.</summary>
     public bool TellNothing => Following == 0 && Expected < 1;
 
     /// <summary>The effective sample size at which two standard errors are a third of the rate.</summary>
@@ -23,7 +23,8 @@ internal sealed record RareRewards(int Rewarded, int Following, double Rate, dou
     {
         var rewarded = support.Episodes.Where(episode => episode.Return > returns.Low).ToList();
         var rate = rewarded.Sum(episode => episode.Frequency) / support.Episodes.Sum(episode => episode.Frequency);
-        var expected = rate * support.EffectiveSampleSize;
+        var modelsRate = (Estimators.Direct(support.Episodes) - returns.Low) / returns.Width;
+        var expected = Math.Max(rate, modelsRate) * support.EffectiveSampleSize;
         return rate is > 0 and <= RareRate && expected < FewRewards
             ? new RareRewards(rewarded.Count, rewarded.Count(episode => episode.Weight > 0), rate, expected)
             : null;
