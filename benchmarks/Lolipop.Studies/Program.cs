@@ -6,6 +6,10 @@ using Lolipop.Studies.RewardFree;
 Dictionary<string, Action<string>> studies = new()
 {
     ["regret"] = _ => RegretStudies.Peers(),
+    ["calm"] = _ => RegretStudies.Calm(),
+    ["published"] = _ => ScenarioStudies.Published(),
+    ["unkind"] = _ => ScenarioStudies.Unkind(),
+    ["described"] = _ => ScenarioStudies.Described(),
     ["awkward"] = _ => RegretStudies.AwkwardWorlds(),
     ["long-runs"] = _ => RegretStudies.LongRuns(),
     ["ablation"] = _ => RegretStudies.Ablation(),

@@ -1,4 +1,7 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
+using Lolipop.Core.Learning;
+using Lolipop.Simulation.Agents;
 using Lolipop.Optimization;
 using Lolipop.Simulation.Environments;
 using Lolipop.Simulation.Runs;
@@ -25,6 +28,16 @@ internal static class Playing
 
     public static Experiment On(IEnvironment environment, int episodes, int seeds, string options = "{}") =>
         new(environment, episodes, seeds) { Options = JsonNode.Parse(options)!.AsObject(), Toolkit = NativeToolkit.Toolkit };
+
+    /// <summary>Plays a kind with the constant that did best on two other seeds.</summary>
+    public static Summary PlayTuned(this Experiment experiment, AgentKind kind) =>
+        experiment.Play(experiment.Tune(kind, seeds: 2));
+
+    /// <summary>How many of some runs ended with each kind of diagnostic.</summary>
+    public static string Diagnostics(IEnumerable<Snapshot> finals) => string.Join(", ", finals
+        .SelectMany(final => final.Diagnostics.Select(diagnostic => diagnostic.Kind).Distinct())
+        .CountBy(kind => kind)
+        .Select(kind => $"`{JsonNamingPolicy.CamelCase.ConvertName(kind.Key.ToString())}` {kind.Value}"));
 
     public static string Show(this Estimate regret) => regret.Format(regret.Mean < 30 ? "N1" : "N0");
 

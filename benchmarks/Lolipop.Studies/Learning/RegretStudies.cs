@@ -20,7 +20,7 @@ internal static class RegretStudies
         MarkdownTable.Header(["World", .. kinds.Select(kind => kind.Name), "Best peer", "Lolipop ÷ peer"]);
         foreach (var (world, peer) in Playing.Peers)
         {
-            var summaries = Array.ConvertAll(kinds, kind => Playing.On(world).Play(kind));
+            var summaries = Array.ConvertAll(kinds, kind => Playing.On(world).PlayTuned(kind));
             panels.Add((world, summaries));
             ratios.Add(summaries[0].Regret.Mean / peer);
             MarkdownTable.Row([world, .. summaries.Select(summary => summary.Regret.Show()), $"{peer}", $"{ratios[^1]:F2}"]);
@@ -33,6 +33,31 @@ internal static class RegretStudies
         }
     }
 
+    /// <summary>Lolipop alone on the same worlds, and the runs in which it reported something though nothing was wrong.</summary>
+    public static void Calm()
+    {
+        var ratios = new List<double>();
+        MarkdownTable.Header("World", "Regret", "Worst seed", "Best peer", "Lolipop ÷ peer", "Runs with diagnostics");
+        foreach (var (world, peer) in Playing.Peers)
+        {
+            var experiment = Playing.On(world);
+            var agents = new List<Agent>();
+            var summary = experiment.Play(new AgentKind("lolipop", learner => Kept(new LolipopAgent(learner))));
+            ratios.Add(summary.Regret.Mean / peer);
+            var diagnostics = Playing.Diagnostics(agents.Select(agent => agent.Snapshot));
+            MarkdownTable.Row(
+                world, summary.Regret.Show(), $"{summary.WorstRegret:N0}", $"{peer}", $"{ratios[^1]:F2}", diagnostics);
+
+            Agent Kept(Agent agent)
+            {
+                agents.Add(agent);
+                return agent;
+            }
+        }
+
+        Console.WriteLine($"\nGeometric mean of Lolipop ÷ peer: {ratios.GeometricMean():F2}");
+    }
+
     /// <summary>The remaining built-in worlds, each of which is awkward in one way.</summary>
     public static void AwkwardWorlds()
     {
@@ -40,7 +65,7 @@ internal static class RegretStudies
         MarkdownTable.Header(["World", .. kinds.Select(kind => kind.Name)]);
         foreach (var world in World.BuiltIn.Except(Playing.Peers.Select(peer => peer.World)))
         {
-            MarkdownTable.Row([world, .. kinds.Select(kind => Playing.On(world, seeds: 5).Play(kind).Regret.Show())]);
+            MarkdownTable.Row([world, .. kinds.Select(kind => Playing.On(world, seeds: 5).PlayTuned(kind).Regret.Show())]);
         }
     }
 

@@ -42,7 +42,7 @@ internal sealed class SimulateCommand
     private readonly Option<bool> _json = CommonOptions.Json();
     private readonly Dictionary<string, Option<string>> _specOptions = new()
     {
-        ["oracle"] = new("--oracle") { HelpName = "auto|tabular|logistic|boosted", Description = "The spec's oracle." },
+        ["oracle"] = new("--oracle") { HelpName = "auto|tabular|logistic|shared|boosted", Description = "The spec's oracle." },
         ["tuning"] = new("--tuning") { HelpName = "calibrated|paper", Description = "The spec's tuning." },
         ["schedule"] = new("--schedule") { HelpName = "geometric|doubling|known", Description = "The spec's schedule." },
         ["coverSolver"] = new("--cover-solver") { HelpName = "dinkelbach|lp", Description = "The spec's coverSolver." },
@@ -84,9 +84,9 @@ internal sealed class SimulateCommand
         };
 
         AgentKind[] kinds = [AgentKind.Lolipop, .. parsed.GetValue(_compare) ? AgentKind.Baselines : []];
-        var total = (long)kinds.Length * experiment.Seeds * episodes;
+        var total = kinds.Sum(kind => (long)experiment.Seeds + kind.Variants.Count) * episodes;
         var summaries = await terminal.ShowProgressAsync(environment.Name, total, advance =>
-            Task.Run(() => Array.ConvertAll(kinds, kind => experiment.Play(kind, played => advance(played), cancellation))));
+            Task.Run(() => Array.ConvertAll(kinds, kind => Play(experiment, kind, played => advance(played), cancellation))));
 
         SimulationReport.Of(experiment, summaries).Print(terminal, parsed.GetValue(_json));
         if (parsed.GetValue(_svg) is { } path)
@@ -94,6 +94,9 @@ internal sealed class SimulateCommand
             await File.WriteAllTextAsync(path, RegretChart.Draw((environment.Name, summaries)), cancellation);
         }
     }
+
+    private static Summary Play(Experiment experiment, AgentKind kind, Action<int> advance, CancellationToken cancellation) =>
+        experiment.Play(experiment.Tune(kind, seeds: 1, advance, cancellation), advance, cancellation);
 
     private IEnvironment ReadEnvironment(ParseResult parsed)
     {

@@ -1,3 +1,5 @@
+using Lolipop.Core.Serialization;
+
 namespace Lolipop.Core.Auditing;
 
 /// <summary>Something that a fit found wrong, in words for the learner's owner.</summary>
@@ -5,7 +7,23 @@ namespace Lolipop.Core.Auditing;
 /// <param name="Detail">The state and action, and what was done about it.</param>
 /// <param name="At">When the newest episode behind the finding started.</param>
 /// <param name="Version">The snapshot whose fit found it.</param>
-internal sealed record Diagnostic(DiagnosticKind Kind, string Detail, DateTimeOffset At, long Version);
+internal sealed record Diagnostic(DiagnosticKind Kind, string Detail, DateTimeOffset At, long Version)
+{
+    public static Diagnostic Read(BinaryReader reader)
+    {
+        var (kind, detail, ticks) = (reader.ReadIndex((int)DiagnosticKind.PoorFit + 1), reader.ReadString(), reader.ReadInt64());
+        BinaryFormat.Require(ticks >= 0 && ticks <= DateTimeOffset.MaxValue.UtcTicks);
+        return new Diagnostic((DiagnosticKind)kind, detail, new DateTimeOffset(ticks, TimeSpan.Zero), reader.ReadInt64());
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteCount((int)Kind);
+        writer.Write(Detail);
+        writer.Write(At.UtcTicks);
+        writer.Write(Version);
+    }
+}
 
 /// <summary>The numbers are stored.</summary>
 internal enum DiagnosticKind

@@ -1,19 +1,38 @@
+using System.Numerics.Tensors;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
+using Lolipop.Core.Randomness;
 
 namespace Lolipop.Core.Covers;
 
-/// <summary>The variance of an estimated gap between a pair and the greedy pair of its step and state.</summary>
-internal delegate double GapVariance(int step, int pair, int greedyPair, double gap);
+/// <summary>A policy's penalty in <see cref="InverseGapWeighting"/>.</summary>
+/// <param name="regret">Its estimated regret.</param>
+/// <param name="share">Its share of the importance of all the cover's policies.</param>
+internal delegate double Penalty(double regret, double share);
+
+/// <summary>How many times its usual share a policy gets that aims at an action in a state at a step.</summary>
+internal delegate double Urgency(int step, int state, int action);
 
 /// <summary>Lines 7 to 10 of Algorithm 1: collects the greedy policy and one policy per target, then weights them.</summary>
 /// <param name="regretModel">The model that <paramref name="plan"/> solves.</param>
 /// <param name="plan">The gaps that regret is measured in, and the greedy policy.</param>
-/// <param name="gapVariance">How uncertain the gaps are, where the tuning knows.</param>
-internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapVariance = null)
+/// <param name="urgency">Which targets matter more than their reach says, where the tuning knows.</param>
+internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Urgency? urgency = null)
 {
-    private readonly List<Candidate> _candidates = [new(plan.Greedy, default)];
-    private readonly HashSet<Policy> _seen = [plan.Greedy];
+    /// <summary>
+    /// The tables that break ties in other ways may have this many cells together, which bounds a stored decision.
+    /// </summary>
+    private const int MostTurnedCells = 8192;
+
+    private readonly List<Candidate> _candidates = [new(new Variant(plan.Greedy, 0, plan.Greedy.Table[0]), Regret: 0)];
+    private readonly Dictionary<ulong, Policy> _tables = new() { [0] = plan.Greedy };
+    private readonly HashSet<ulong> _seen = [0];
+    private SharedTable?[]? _turned;
+    private double _importance;
+
+    public int Count => _candidates.Count;
+
+    private ActionSets Allowed => regretModel.Allowed;
 
     /// <summary>
     /// Adds, for each action of each route's target, the policy that follows the route, takes it and is greedy elsewhere.
@@ -21,79 +40,127 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
     /// <param name="program">The program that the routes solve.</param>
     /// <param name="routes">The best routes to the target states.</param>
     /// <param name="search">Whether to finish with <see cref="LocalSearch"/>, as two different models need.</param>
-    public void Add(CoverProgram program, Route[] routes, bool search)
+    /// <param name="importance">How much a target that is reached for sure matters.</param>
+    public void Add(CoverProgram program, Route[] routes, bool search, double importance = 1)
     {
-        var (allowed, kernels) = (program.Allowed, regretModel.Kernels(program.Layer));
-        var visited = new double[(program.Layer + 1) * allowed.States];
+        var kernels = regretModel.Kernels(program.Layer);
+        var visited = new double[(program.Layer + 1) * Allowed.States];
 
         // Where everything is trusted, a route's policies go just where the route does.
         var occupancy = !search && program.TrustsAll(kernels) ? visited : new double[visited.Length];
-        var most = _candidates.Count + Math.Min(allowed.Count, routes.Length * allowed.Actions);
-        _candidates.EnsureCapacity(most);
-        _seen.EnsureCapacity(most);
+        var turns = Turns(program.Layer == 0 ? 1 : routes.Length);
         foreach (var route in routes)
         {
-            Occupancy.Fill(visited, route.Actions, program.Start, program.Trusted, allowed);
-            var (actions, last) = (allowed[route.Target], route.Actions.Length + route.Target);
-            var greedyRank = Array.IndexOf(actions, plan.Greedy.Table[last]);
-            var (table, way) = (Array.Empty<ushort>(), default(Cost));
-            for (var rank = 0; rank < actions.Length; rank++)
+            Occupancy.Fill(visited, route.Actions, program.Start, program.Trusted, Allowed);
+            var (actions, last) = (Allowed[route.Target], route.Actions.Length + route.Target);
+            var ways = new (SharedTable Table, double Regret, double Reach)?[turns];
+            foreach (var action in actions)
             {
                 // Each action breaks the other ties its own way, so that a cold model favours no action at any step.
-                // With no ties and no search, a route's policies differ in the last action alone.
-                var isNewWay = rank == 0 || search || plan.HasTies;
-                var turn = (rank - greedyRank + actions.Length) % actions.Length;
-                table = isNewWay ? Follow(route, visited, turn) : [.. table];
-                table[last] = (ushort)actions[rank];
+                var turn = TurnOf(last, action) % turns;
+                var (table, regret, reach) = search ? Travel(turn, action) : ways[turn] ??= Travel(turn, action);
+                regret += reach * plan.Gap(program.Layer, route.Target, action);
+                Add(table, last, action, regret, importance * Math.Sqrt(reach));
+            }
+
+            (SharedTable, double, double) Travel(int turn, int action)
+            {
+                var table = Follow(route, visited, turn);
                 if (search)
                 {
+                    table[last] = (ushort)action;
                     LocalSearch.Improve(program, regretModel, route.Target, table);
+                    table[last] = plan.Greedy.Table[last];
                 }
 
-                if (isNewWay)
+                if (occupancy != visited)
                 {
-                    if (occupancy != visited)
-                    {
-                        Occupancy.Fill(occupancy, table, program.Start, kernels, allowed);
-                    }
-
-                    way = CostOf(table, occupancy, except: last);
+                    Occupancy.Fill(occupancy, table, program.Start, kernels, Allowed);
                 }
 
-                Add(new Policy(allowed.States, table), way + CostAt(program.Layer, route.Target, table[last], occupancy[last]));
+                return (Share(table), RegretOf(table.AsSpan(0, route.Actions.Length), occupancy), occupancy[last]);
             }
         }
     }
 
+    /// <summary>
+    /// Adds, for each action in a cell that the greedy policy reaches, the policy that takes it and is greedy elsewhere. Being
+    /// greedy on the way costs no regret, so these need no program.
+    /// </summary>
+    public void AddDeviations(int cell, double occupancy)
+    {
+        var (step, state) = Math.DivRem(cell, Allowed.States);
+        foreach (var action in Allowed[state])
+        {
+            var gap = plan.Gap(step, state, action);
+            var table = step == 0 && gap == 0 ? Turned(TurnOf(cell, action) % Turns(1)) : new SharedTable(plan.Greedy, 0);
+            Add(table, cell, action, occupancy * gap, Math.Sqrt(occupancy));
+        }
+    }
+
     /// <summary>Adds a policy that is weighted by a given penalty, whatever its regret.</summary>
-    public void AddRationed(Policy policy, double[] start, double penalty) =>
-        Add(policy, CostOf(policy.Table, regretModel.Occupancy(policy, start), except: -1), penalty);
-
-    /// <summary>Weights the policies. <paramref name="penalty"/> takes a policy's regret and that regret's variance.</summary>
-    public PolicyCover Build(Func<double, double, double> penalty, int? start, double trustedShare)
+    public void AddRationed(Policy policy, double[] occupancy, double penalty)
     {
-        var penalties = new double[_candidates.Count];
-        for (var i = 0; i < penalties.Length; i++)
+        var table = Share([.. policy.Table]);
+        if (_seen.Add(table.Hash))
         {
-            penalties[i] = _candidates[i].Penalty ?? penalty(_candidates[i].Cost.Regret, _candidates[i].Cost.Variance);
+            _candidates.Add(
+                new Candidate(new Variant(table.Policy, 0, policy.Table[0]), RegretOf(policy.Table, occupancy), Fixed: penalty));
         }
-
-        var (probabilities, weighted) = (InverseGapWeighting.Probabilities(penalties), new WeightedPolicy[penalties.Length]);
-        for (var i = 0; i < weighted.Length; i++)
-        {
-            weighted[i] = new WeightedPolicy(_candidates[i].Policy, probabilities[i], _candidates[i].Cost.Regret);
-        }
-
-        return new PolicyCover(weighted, start, trustedShare);
     }
 
-    private void Add(Policy policy, Cost cost, double? penalty = null)
+    /// <summary>
+    /// Weights the policies by their targets' importance, where there is no regret. The greedy one gets a fifth.
+    /// </summary>
+    public PolicyCover BuildByImportance(int? start, double trustedShare)
     {
-        if (_seen.Add(policy))
+        const double least = 1e-12;
+        double[] weights = [.. _candidates.Select(candidate => candidate.Importance + least)];
+        weights[0] = weights.Sum() / 4;
+        TensorPrimitives.Divide(weights, weights.Sum(), weights);
+        return new PolicyCover([.. _candidates.Select(each => each.Variant)], weights, new double[Count], start, trustedShare);
+    }
+
+    public PolicyCover Build(Penalty penalty, int? start, double trustedShare)
+    {
+        var (variants, regrets, penalties) = (new Variant[Count], new double[Count], new double[Count]);
+        foreach (var (i, candidate) in _candidates.Index())
         {
-            _candidates.Add(new Candidate(policy, cost, penalty));
+            variants[i] = candidate.Variant;
+            regrets[i] = candidate.Regret;
+            penalties[i] = i == 0 ? 0 : candidate.Fixed ?? penalty(candidate.Regret, candidate.Importance / _importance);
+        }
+
+        return new PolicyCover(variants, InverseGapWeighting.Probabilities(penalties), regrets, start, trustedShare);
+    }
+
+    private void Add(SharedTable table, int cell, int action, double regret, double importance)
+    {
+        if (_seen.Add(table.Hash - HashOf(cell, table.Policy.Table[cell]) + HashOf(cell, action)))
+        {
+            var (step, state) = Math.DivRem(cell, Allowed.States);
+            importance = Math.Max(importance, 1e-9);
+            _importance += importance;
+            _candidates.Add(
+                new Candidate(new(table.Policy, cell, action), regret, importance * (urgency?.Invoke(step, state, action) ?? 1)));
         }
     }
+
+    /// <summary>How many ways of breaking ties each of so many routes may have.</summary>
+    private int Turns(int routes) => plan.HasTies
+        ? Math.Min(
+            Allowed.Actions, Math.Max(routes == 1 ? 2 : 1, MostTurnedCells / plan.Greedy.Table.Length / Math.Max(1, routes)))
+        : 1;
+
+    /// <summary>How many places an action comes after the greedy one, among those of a cell's state.</summary>
+    private int TurnOf(int cell, int action)
+    {
+        var actions = Allowed[cell % Allowed.States];
+        var greedyRank = Array.BinarySearch(actions, (int)plan.Greedy.Table[cell]);
+        return (Array.BinarySearch(actions, action) - greedyRank + actions.Length) % actions.Length;
+    }
+
+    private SharedTable Turned(int turn) => (_turned ??= new SharedTable?[Turns(1)])[turn] ??= Share(plan.GreedyTable(turn));
 
     /// <summary>A table that takes a route's actions wherever the route goes, and is greedy elsewhere.</summary>
     private ushort[] Follow(Route route, double[] visited, int turn)
@@ -107,41 +174,38 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, GapVariance? gapV
         return table;
     }
 
-    // The performance-difference identity: regret is Σ occupancy · gap, and the gaps after the target's layer are 0.
-    private Cost CostOf(ReadOnlySpan<ushort> table, double[] occupancy, int except)
+    // The performance-difference identity: regret is Σ occupancy · gap.
+    private double RegretOf(ReadOnlySpan<ushort> table, double[] occupancy)
     {
-        var cost = default(Cost);
-        var greedy = plan.Greedy.Table;
-        for (var cell = 0; cell < occupancy.Length; cell++)
+        var (regret, greedy) = (0.0, plan.Greedy);
+        for (var cell = 0; cell < table.Length; cell++)
         {
-            if (table[cell] != greedy[cell] && cell != except)
+            if (table[cell] != greedy.Table[cell])
             {
-                var (step, state) = Math.DivRem(cell, regretModel.States);
-                cost += CostAt(step, state, table[cell], occupancy[cell]);
+                regret += occupancy[cell] * plan.Gap(cell / Allowed.States, cell % Allowed.States, table[cell]);
             }
         }
 
-        return cost;
+        return regret;
     }
 
-    private Cost CostAt(int step, int state, int action, double share)
+    /// <summary>The cover's one copy of a table.</summary>
+    private SharedTable Share(ushort[] table)
     {
-        var (allowed, greedy) = (regretModel.Allowed, plan.Greedy[step, state]);
-        if (action == greedy || share == 0)
+        var (policy, hash) = (new Policy(Allowed.States, table), 0UL);
+        foreach (var cell in policy.CellsUnlike(plan.Greedy))
         {
-            return default;
+            hash += HashOf(cell, table[cell]);
         }
 
-        var gap = plan.Gap(step, state, action);
-        var doubt = gapVariance?.Invoke(step, allowed.Pair(state, action), allowed.Pair(state, greedy), gap) ?? 0;
-        return new Cost(share * gap, share * share * doubt);
+        return new SharedTable(_tables.TryAdd(hash, policy) ? policy : _tables[hash], hash);
     }
 
-    private readonly record struct Candidate(Policy Policy, Cost Cost, double? Penalty = null);
+    /// <summary>A policy's hash is the sum of this over its cells, so a variant's follows from its table's.</summary>
+    private ulong HashOf(int cell, int action) =>
+        action == plan.Greedy.Table[cell] ? 0 : Draw.Mix((ulong)cell << 16, (ulong)action);
 
-    /// <summary>An estimated regret, and that estimate's variance.</summary>
-    private readonly record struct Cost(double Regret, double Variance)
-    {
-        public static Cost operator +(Cost a, Cost b) => new(a.Regret + b.Regret, a.Variance + b.Variance);
-    }
+    private readonly record struct SharedTable(Policy Policy, ulong Hash);
+
+    private readonly record struct Candidate(Variant Variant, double Regret, double Importance = 0, double? Fixed = null);
 }

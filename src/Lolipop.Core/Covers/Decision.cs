@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Serialization;
 
@@ -9,13 +8,18 @@ namespace Lolipop.Core.Covers;
 /// </summary>
 internal sealed class Decision
 {
-    private const byte Format = 1;
+    private const byte Format = 2;
 
-    private readonly Rival[] _rivals;
+    private readonly Rivals _rivals;
     private byte[]? _bytes;
 
-    private Decision(Policy policy, double probability, bool isExploring, Rival[] rivals) =>
-        (Policy, Probability, IsExploring, _rivals) = (policy, probability, isExploring, rivals);
+    private Decision(Policy policy, double probability, bool isExploring, Rivals rivals)
+    {
+        Policy = policy;
+        Probability = probability;
+        IsExploring = isExploring;
+        _rivals = rivals;
+    }
 
     public Policy Policy { get; }
 
@@ -26,36 +30,31 @@ internal sealed class Decision
     public bool IsExploring { get; }
 
     /// <summary>The stored form, which is made once.</summary>
-    public byte[] Bytes => _bytes ??= BinaryFormat.Encode(Write);
+    public byte[] Bytes => _bytes ??= [Format, .. Compression.Pack(BinaryFormat.Encode(Write))];
 
     /// <summary>A policy that is served for sure, such as a baseline.</summary>
-    public static Decision Certain(Policy policy) => new(policy, 1, isExploring: false, []);
+    public static Decision Certain(Policy policy) => new(policy, 1, isExploring: false, Rivals.None);
 
-    public static Decision Of(WeightedPolicy[] cover, int served, int? start)
+    public static Decision Of(Variant[] cover, double[] probabilities, int served, int? start)
     {
-        var (policy, rivals, cells) = (cover[served].Policy, new List<Rival>(cover.Length - 1), new List<int>());
-        for (var other = 0; other < cover.Length; other++)
-        {
-            if (other != served)
-            {
-                FindDifferences(policy, cover[other].Policy, start, cells);
-                AddRival(rivals, cover[other].Probability, CollectionsMarshal.AsSpan(cells));
-            }
-        }
-
-        return new Decision(policy, cover[served].Probability, isExploring: served > 0, [.. rivals]);
+        var policy = cover[served].ToPolicy();
+        return new Decision(
+            policy, probabilities[served], isExploring: served > 0, Rivals.Of(cover, probabilities, served, policy, start));
     }
 
-    public static Decision FromBytes(ReadOnlyMemory<byte> bytes) => BinaryFormat.Decode(bytes, "decision", reader =>
+    public static Decision FromBytes(ReadOnlyMemory<byte> bytes)
     {
-        reader.ExpectVersion(Format, "decision");
-        var policy = Policy.Read(reader);
-        return new Decision(
-            policy,
-            reader.ReadDouble(),
-            reader.ReadBoolean(),
-            reader.ReadList(() => new Rival(reader.ReadDouble(), reader.ReadList(() => reader.ReadIndex(policy.Table.Length)))));
-    });
+        var format = BinaryFormat.Decode(bytes, "decision", reader => reader.ReadVersion(Format, "decision"));
+        return BinaryFormat.Decode(format == 1 ? bytes[1..] : Compression.Unpack(bytes[1..], "decision"), "decision", reader =>
+        {
+            var policy = Policy.Read(reader);
+            return new Decision(
+                policy,
+                reader.ReadDouble(),
+                reader.ReadBoolean(),
+                format == 1 ? Rivals.ReadFormat1(reader, policy.Table.Length) : Rivals.Read(reader, policy.Table.Length));
+        });
+    }
 
     /// <summary>The action to take. A state that was added after the decision gets its first allowed action.</summary>
     public int Action(Problem problem, int step, int state) =>
@@ -67,73 +66,29 @@ internal sealed class Decision
     /// </summary>
     public double[] ActionProbabilities(ReadOnlySpan<Step> steps)
     {
-        var (probabilities, gone, before) = (new double[steps.Length], new bool[_rivals.Length], 1.0);
+        var cells = new int[steps.Length];
         for (var step = 0; step < steps.Length; step++)
         {
-            var known = steps[step].State < Policy.States;
-            var (cell, agreeing) = (known ? (step * Policy.States) + steps[step].State : -1, Probability);
-            for (var i = 0; i < _rivals.Length; i++)
-            {
-                gone[i] |= Array.BinarySearch(_rivals[i].Cells, cell) >= 0;
-                agreeing += gone[i] ? 0 : _rivals[i].Mass;
-            }
+            cells[step] = steps[step].State < Policy.States ? (step * Policy.States) + steps[step].State : -1;
+        }
 
-            probabilities[step] = known && steps[step].Action == Policy.Table[cell] ? Math.Min(1, agreeing / before) : double.NaN;
+        var (probabilities, before) = (_rivals.Agreeing(cells), 1.0);
+        for (var step = 0; step < steps.Length; step++)
+        {
+            var agreeing = Probability + probabilities[step];
+            var wasServed = cells[step] >= 0 && steps[step].Action == Policy.Table[cells[step]];
+            probabilities[step] = wasServed ? Math.Min(1, agreeing / before) : double.NaN;
             before = agreeing;
         }
 
         return probabilities;
     }
 
-    // A policy that differs in the first action is out from the start, so its other differences needn't be kept.
-    private static void FindDifferences(Policy served, Policy other, int? start, List<int> cells)
-    {
-        cells.Clear();
-        if (start is { } first && served[0, first] != other[0, first])
-        {
-            cells.Add(first);
-            return;
-        }
-
-        var own = served.Table;
-        var theirs = other.Table;
-        for (var cell = start is null ? 0 : served.States; cell < own.Length; cell++)
-        {
-            if (own[cell] != theirs[cell])
-            {
-                cells.Add(cell);
-            }
-        }
-    }
-
-    private static void AddRival(List<Rival> rivals, double mass, ReadOnlySpan<int> cells)
-    {
-        foreach (ref var rival in CollectionsMarshal.AsSpan(rivals))
-        {
-            if (cells.SequenceEqual(rival.Cells))
-            {
-                rival = rival with { Mass = rival.Mass + mass };
-                return;
-            }
-        }
-
-        rivals.Add(new Rival(mass, [.. cells]));
-    }
-
     private void Write(BinaryWriter writer)
     {
-        writer.Write(Format);
         Policy.Write(writer);
         writer.Write(Probability);
         writer.Write(IsExploring);
-        Action<int> writeCell = writer.WriteCount;
-        writer.WriteList(_rivals, rival =>
-        {
-            writer.Write(rival.Mass);
-            writer.WriteList(rival.Cells, writeCell);
-        });
+        _rivals.Write(writer);
     }
-
-    /// <summary>The cover's policies that differ from the served one in exactly these cells, which ascend.</summary>
-    private readonly record struct Rival(double Mass, int[] Cells);
 }

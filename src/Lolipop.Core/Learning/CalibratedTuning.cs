@@ -1,7 +1,7 @@
+using Lolipop.Core.Auditing;
 using Lolipop.Core.Covers;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
-using Lolipop.Core.Randomness;
 using Lolipop.Core.Specs;
 
 namespace Lolipop.Core.Learning;
@@ -9,19 +9,19 @@ namespace Lolipop.Core.Learning;
 /// <summary>Algorithm 1 with measured constants: every fit sees all episodes, and its model serves every layer at once.</summary>
 internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Calibration calibration) : Tuning(spec, solver)
 {
-    /// <summary>A larger problem's cover takes a sample of its target states, which bounds what a decision stores.</summary>
-    private const int MostTargets = 64;
-
     private const int ShortestWait = 16;
 
-    /// <summary>No evidence rules a policy out for good, since the model may be wrong.</summary>
-    private const double MostLogOdds = 10;
+    /// <summary>A suspicion with these log-odds brings the next fit this many times closer.</summary>
+    private const double StrongSuspicion = 2;
 
-    private readonly ulong _structure = Enumerable.Range(0, spec.Problem.States.Count)
-        .SelectMany(state => spec.Problem.Allowed[state].Append(-1))
-        .Aggregate((ulong)spec.Problem.Features.Count, (hash, action) => Draw.Mix(hash, (ulong)action));
+    private const int Haste = 4;
+    private const int Young = 1000;
 
-    public override Snapshot Initial => base.Initial with { Upheaval = new Upheaval(_structure, Imported: 0, At: 0) };
+    private readonly CheckingCover _checking = new(solver, calibration);
+
+    public override Snapshot Initial => base.Initial with { Restart = new Restart(Problem.Structure, Imported: 0, At: 0) };
+
+    public override bool Audits => calibration.UsesAudit && !Spec.IsRewardFree;
 
     public override long EpisodesUntilFit(Snapshot snapshot, long usable, long own) =>
         snapshot.Episodes + Wait(snapshot) - usable;
@@ -31,93 +31,91 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
     // A burst of episodes skips a learner's segments. A job takes every one of its own, since each targets another layer.
     public override Snapshot Advance(Snapshot snapshot, FittedModel model, TrajectoryTable episodes, long usable)
     {
-        var (last, imported) = (snapshot.Upheaval, episodes.Indices.Count(index => episodes.ModelVersionOf(index) < 0));
-        return snapshot with
+        var next = snapshot with
         {
             Segment = Schedule.Locate(Spec.IsRewardFree ? snapshot.Segment.End : usable),
             Models = [.. Enumerable.Repeat(model, Spec.Layers)],
-            Upheaval = Spec.IsRewardFree
-                ? last
-                : new Upheaval(_structure, imported, _structure != last.Structure || imported > last.Imported ? usable : last.At),
+        };
+        if (Spec.IsRewardFree)
+        {
+            return next;
+        }
+
+        var (last, imported) = (snapshot.Restart, episodes.Indices.Count(index => episodes.ModelVersionOf(index) < 0));
+        var found = snapshot.Diagnostics.Where(
+            diagnostic => diagnostic.Version > snapshot.Version && diagnostic.Kind != DiagnosticKind.PoorFit);
+        var isUnsettled = imported > last.Imported || found.Any();
+        return next with
+        {
+            Restart = new Restart(
+                Problem.Structure, imported, isUnsettled || Problem.Structure != last.Structure ? usable : last.At),
+            CheckingSince = isUnsettled ? usable : snapshot.CheckingSince,
         };
     }
 
-    public override PolicyCover Cover(Snapshot snapshot, Situation situation)
+    public override PolicyCover Cover(Snapshot snapshot, Situation situation, CancellationToken cancellation)
     {
-        var (estimate, salt) = (Estimate(snapshot.Models, situation), Salt(snapshot, situation));
-        return Spec.IsRewardFree ? Explore(snapshot, situation, estimate, salt) : Exploit(snapshot, situation, estimate, salt);
+        var (estimate, salt) = (Estimate(snapshot, situation), Salt(snapshot, situation));
+        return Spec.IsRewardFree
+            ? Explore(snapshot, situation, estimate, salt, cancellation)
+            : _checking.Build(
+                Problem, snapshot, situation, estimate, Wait(snapshot) / (snapshot.TrainedOn + 1.0), salt, cancellation);
     }
 
-    /// <summary>The episodes from a snapshot's fit to the next. After an upheaval the waits start short and double.</summary>
+    /// <summary>The episodes from a snapshot's fit to the next. After a restart the waits start short and double.</summary>
     private long Wait(Snapshot snapshot)
     {
-        var sinceUpheaval = snapshot.Upheaval switch
+        var sinceRestart = snapshot.Restart switch
         {
-            var last when last.Structure != _structure => 0,
+            var last when last.Structure != Problem.Structure => 0,
             { At: 0 } => long.MaxValue,
             var last => snapshot.Episodes - last.At,
         };
-        var wait = Math.Min(snapshot.Segment.End - snapshot.Episodes, Math.Max(ShortestWait, sinceUpheaval));
+        var wait = Math.Min(snapshot.Segment.End - snapshot.Episodes, Math.Max(ShortestWait, sinceRestart));
+        if (snapshot.Findings.Suspicions is [var strongest, ..]
+            && strongest.LogOdds > StrongSuspicion + Math.Log(Problem.Allowed.Count))
+        {
+            wait = Math.Min(wait, Math.Max(ShortestWait, snapshot.Segment.Length / Haste));
+        }
+
+        // Where one look settles an action, an episode that repeats the last one's look is wasted.
+        if (snapshot.Experience.IsDiscovering && snapshot.Experience.Novelty < calibration.Novelty && snapshot.Episodes < Young)
+        {
+            wait = Math.Min(wait, Math.Max(1, snapshot.Segment.Length / Haste));
+        }
 
         // A window that was set after the fit cuts its segment short.
         return Math.Min(wait, Spec.Window ?? long.MaxValue);
     }
 
-    private PolicyCover Exploit(Snapshot snapshot, Situation situation, Mdp estimate, ulong salt)
-    {
-        var (start, episodes, pairs) = (situation.StartDistribution(Problem), snapshot.TrainedOn, estimate.Allowed.Count);
-        var eta = calibration.Eta * Math.Sqrt((double)pairs * episodes);
-        var zeta = calibration.Trust * (pairs + eta) * (episodes + 1);
-        var price = eta / Problem.Returns.Width;
-
-        // Late segments are long. Where the optimistic policy needs only a few of those episodes to settle its doubt,
-        // the plain estimate leads, and the optimistic policy joins the cover with a weight that gives it those few.
-        var prior = new OptimisticPrior(estimate, snapshot, Problem.Returns, calibration, salt);
-        var excess = prior.EvidenceGrowth(start, Wait(snapshot) / (episodes + 1.0)) / calibration.Ration;
-        var plan = calibration.UsesPrior && excess <= 1 ? prior.Plan : Planner.Solve(estimate, salt);
-        var cover = new CoverBuilder(estimate, plan, prior.GapVariance);
-        if (calibration.UsesPrior && excess > 1)
-        {
-            cover.AddRationed(prior.Plan.Greedy, start, penalty: excess - 1);
-        }
-
-        var first = new CoverProgram(estimate.Allowed, start, plan, price);
-        var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver);
-
-        // The first action is a target in every segment, since a segment lasts for days when outcomes are slow.
-        foreach (var layer in !calibration.UsesCover ? [] : program.Layer == 0 ? [first] : new[] { program, first })
-        {
-            cover.Add(layer, Sample(TrustedOccupancy.Routes(layer, Solver), salt), search: false);
-        }
-
-        return cover.Build(Penalty, situation.Start, TrustedShare(program, estimate));
-
-        // regret²/(2·variance) is the log-likelihood ratio against a policy being as good as the greedy one.
-        double Penalty(double regret, double variance)
-        {
-            var logOdds = regret > 0 ? double.MinNumber(MostLogOdds, regret * regret / (2 * variance)) : 0;
-            return (price * regret) + (calibration.Sharpness * (Math.Exp(logOdds) - 1));
-        }
-    }
-
-    // With no rewards there is no regret, so the cover maximises reach and is uniform. Away from its target, a policy heads
-    // for the transitions that are least known.
-    private PolicyCover Explore(Snapshot snapshot, Situation situation, Mdp estimate, ulong salt)
+    // With no rewards there is no regret, so the cover maximises reach, and favours the targets that are least known in this
+    // context. Away from its target, a policy heads for those too.
+    private PolicyCover Explore(Snapshot snapshot, Situation situation, Mdp estimate, ulong salt, CancellationToken cancellation)
     {
         var plan = Planner.Solve(estimate, Novelty, salt);
         var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), plan, eta: 0);
         var zeta = calibration.Trust * estimate.Allowed.Count * (snapshot.TrainedOn + 1);
-        var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver);
-        var cover = new CoverBuilder(estimate, plan);
+        var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver, cancellation);
+        var cover = new CoverBuilder(
+            estimate, plan, (step, state, action) => Doubt(estimate, step, estimate.Allowed.Pair(state, action)));
         cover.Add(program, TrustedOccupancy.Routes(program, Solver), search: false);
-        return cover.Build((_, _) => 0, situation.Start, TrustedShare(program, estimate));
+        return cover.BuildByImportance(situation.Start, TrustedOccupancy.Share(program, estimate));
 
-        double Novelty(int step, int pair, ReadOnlySpan<double> next) => step == estimate.Horizon - 1
-            ? 0
-            : (1 / (estimate[step].Evidence(pair).Transitions + 1)) + estimate[step].Transitions.Expect(pair, next);
+        double Novelty(int step, int pair, ReadOnlySpan<double> next) =>
+            Doubt(estimate, step, pair) + estimate[step].Transitions.Expect(pair, next);
     }
 
-    private static Route[] Sample(Route[] routes, ulong salt) => routes.Length <= MostTargets
-        ? routes
-        : [.. routes.OrderBy(route => Draw.Mix(salt, (ulong)route.Target)).Take(MostTargets)];
+    /// <summary>The squared error expected of where a pair leads in this context. The last step leads nowhere.</summary>
+    private static double Doubt(Mdp estimate, int step, int pair)
+    {
+        var (evidence, ended, agreement) = (estimate[step].Evidence(pair).Transitions + 1, 1.0, 0.0);
+        foreach (var edge in estimate[step].Transitions[pair])
+        {
+            ended -= edge.Probability;
+            agreement += edge.Probability * edge.Probability;
+        }
+
+        var impurity = Math.Max(0, 1 - agreement - (ended * ended)) + (1 / evidence);
+        return step == estimate.Horizon - 1 ? 0 : impurity / evidence;
+    }
 }

@@ -8,11 +8,16 @@ internal sealed record Calibration
 {
     public static Calibration Default { get; } = new();
 
-    /// <summary>The pseudo-count of an unseen outcome that leads to the best return.</summary>
-    public double Hope { get; init; } = 0.2;
+    /// <summary>The pseudo-count of an outcome not yet seen, in a noisy problem.</summary>
+    public double Hope { get; init; } = 0.5;
+
+    /// <summary>
+    /// A problem counts as noisy once this share of second looks show something new. Below it, hope shrinks in proportion.
+    /// </summary>
+    public double Novelty { get; init; } = 0.05;
 
     /// <summary>The standard errors added to an action value after about 20,000 episodes. It grows as √log n.</summary>
-    public double Margin { get; init; } = 1.2;
+    public double Margin { get; init; } = 1;
 
     /// <summary>A pair's variance counts as at least the typical one until it has about this much evidence.</summary>
     public double VarianceEvidence { get; init; } = 10;
@@ -20,11 +25,18 @@ internal sealed record Calibration
     /// <summary>The most that one segment should multiply a pair's evidence by, on optimism alone.</summary>
     public double Ration { get; init; } = 1;
 
-    /// <summary>η over √(SA·n), for returns with a range of 1.</summary>
-    public double Eta { get; init; } = 30;
+    /// <summary>
+    /// The regret that the nth episode spends on checking, times √n, in units of <see cref="Experience.Scale"/>.
+    /// </summary>
+    public double Checking { get; init; } = 0.16;
 
-    /// <summary>The weight, in a policy's penalty, of the evidence that it is worse than the greedy one.</summary>
-    public double Sharpness { get; init; } = 100;
+    /// <summary>
+    /// What is spent on checking besides, in all, soon after the start, an import or a finding. It has the same unit.
+    /// </summary>
+    public double FirstChecks { get; init; } = 28;
+
+    /// <summary>The most that a suspicion multiplies an action's checks by.</summary>
+    public double MostUrgency { get; init; } = 100;
 
     /// <summary>Scales ζ. Infinity trusts every transition.</summary>
     public double Trust { get; init; } = 1;
@@ -32,4 +44,6 @@ internal sealed record Calibration
     public bool UsesCover { get; init; } = true;
 
     public bool UsesPrior { get; init; } = true;
+
+    public bool UsesAudit { get; init; } = true;
 }

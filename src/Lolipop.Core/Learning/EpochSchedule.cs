@@ -28,6 +28,9 @@ internal sealed class EpochSchedule(LearnerSpec spec)
     /// <summary>With a window, the episodes between fits stop growing at 4% of it.</summary>
     private long LongestSegment => spec.Window is { } window ? Math.Max(1, window / 25) : long.MaxValue;
 
+    /// <summary>Only the paper's epochs, which fit one layer at a time, need all H of their segments within a doubling.</summary>
+    private double LeastGrowth => spec.Tuning == TuningKind.Paper ? 0 : 0.025;
+
     /// <summary>The segment that the episode after the first <paramref name="episodes"/> belongs to.</summary>
     public Segment Locate(long episodes)
     {
@@ -61,7 +64,8 @@ internal sealed class EpochSchedule(LearnerSpec spec)
     }
 
     // Each segment adds 4% to the data, or less where an epoch would otherwise more than double it.
-    private long Geometric(long start) => Math.Max(1, (long)Math.Ceiling(start * Math.Min(0.04, Math.Pow(2, 1.0 / Horizon) - 1)));
+    private long Geometric(long start) =>
+        Math.Max(1, (long)Math.Ceiling(start * Math.Clamp(Math.Pow(2, 1.0 / Horizon) - 1, LeastGrowth, 0.04)));
 
     /// <summary>τₘ = 2ᵐ, or 2(T/H)^(1−2⁻ᵐ) when T is known. The latter stops at T/H, and doubles if the episodes go on.</summary>
     private long Tau(int epoch)

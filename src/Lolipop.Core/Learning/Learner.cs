@@ -1,5 +1,4 @@
 using Lolipop.Core.Covers;
-using Lolipop.Core.Oracles;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Randomness;
@@ -13,19 +12,19 @@ namespace Lolipop.Core.Learning;
 /// </summary>
 internal sealed class Learner
 {
-    private const int MostHeldOut = 100;
-
     private readonly Toolkit _toolkit;
-    private readonly IOfflineOracle _oracle;
+    private readonly Fitter _fitter;
     private readonly Tuning _tuning;
 
     /// <exception cref="Input.InvalidInputException">The spec names an oracle or a solver that the toolkit lacks.</exception>
     public Learner(LearnerSpec spec, Toolkit toolkit, Calibration? calibration = null)
     {
-        (Spec, _toolkit, _oracle) = (spec, toolkit, toolkit.OracleFor(spec));
+        Spec = spec;
+        _toolkit = toolkit;
         _tuning = spec.Tuning == TuningKind.Paper
             ? new PaperTuning(spec, toolkit.SolverFor(spec))
             : new CalibratedTuning(spec, toolkit.SolverFor(spec), calibration ?? Calibration.Default);
+        _fitter = new Fitter(spec, toolkit.OracleFor(spec), _tuning.Audits);
     }
 
     public LearnerSpec Spec { get; }
@@ -56,31 +55,31 @@ internal sealed class Learner
         Snapshot snapshot, IReadOnlyList<Trajectory> episodes, long usable, CancellationToken cancellation = default)
     {
         var selected = _tuning.Select(snapshot, TrajectoryTable.Of(episodes));
-        var model = FitModel(selected, snapshot.Models[snapshot.Segment.Layer % Spec.Layers]?.Model, cancellation);
-        var returns = selected.Returns.DefaultIfEmpty();
-        var unseen = (int)Math.Clamp(usable - snapshot.Episodes, 0, MostHeldOut);
-        return _tuning.Advance(snapshot, model, selected, usable) with
+        var (model, audited) = _fitter.Fit(snapshot, selected, cancellation);
+        return _tuning.Advance(audited, model, selected, usable) with
         {
             Version = snapshot.Version + 1,
             Episodes = usable,
             TrainedOn = selected.Count,
-            HeldOutError = HeldOutError(snapshot, [.. selected.Latest(unseen)]),
-            ReturnsSeen = (returns.Min(), returns.Max()),
+            HeldOutError = _fitter.HeldOutError(snapshot, selected, unseen: usable - snapshot.Episodes, cancellation),
         };
     }
 
-    /// <summary>A snapshot fitted to exactly these episodes, outside the schedule, for estimates only.</summary>
-    public Snapshot FitOnly(IReadOnlyList<Trajectory> episodes, CancellationToken cancellation = default) => Initial with
+    /// <summary>
+    /// A snapshot fitted to exactly these episodes, outside the schedule and with no audit, for estimates only.
+    /// </summary>
+    public Snapshot FitOnly(IReadOnlyList<Trajectory> episodes, CancellationToken cancellation = default)
     {
-        Models = [.. Enumerable.Repeat(FitModel(TrajectoryTable.Of(episodes), previous: null, cancellation), Spec.Layers)],
-        TrainedOn = episodes.Count,
-    };
+        var (model, _) = new Fitter(Spec, _toolkit.OracleFor(Spec), audits: false)
+            .Fit(Initial, TrajectoryTable.Of(episodes), cancellation);
+        return Initial with { Models = [.. Enumerable.Repeat(model, Spec.Layers)], TrainedOn = episodes.Count };
+    }
 
     /// <summary>Lines 7 to 10 of Algorithm 1: the policy cover and its inverse gap weights.</summary>
     public PolicyCover Cover(Snapshot snapshot, Situation situation, CancellationToken cancellation = default)
     {
         cancellation.ThrowIfCancellationRequested();
-        return _tuning.Cover(snapshot, situation);
+        return _tuning.Cover(snapshot, situation, cancellation);
     }
 
     /// <summary>Line 11 of Algorithm 1: samples a policy, the same one each time for one seed, cover and id.</summary>
@@ -89,12 +88,12 @@ internal sealed class Learner
 
     /// <summary>The newest estimate of a context's MDP, without the optimistic prior.</summary>
     public Mdp Estimate(Snapshot snapshot, Context context) =>
-        _tuning.Estimate(snapshot.Models, new Situation(context, null, []));
+        _tuning.Estimate(snapshot, new Situation(context, null, []));
 
     /// <summary>The best policy under the newest estimate, and its estimated return.</summary>
     public (Policy Policy, double Value) Best(Snapshot snapshot, Situation situation)
     {
-        var plan = Planner.Solve(_tuning.Estimate(snapshot.Models, situation), _tuning.Salt(snapshot, situation));
+        var plan = Planner.Solve(_tuning.Estimate(snapshot, situation), _tuning.Salt(snapshot, situation));
         return (plan.Greedy, plan.Value(situation.StartDistribution(Problem)));
     }
 
@@ -103,7 +102,7 @@ internal sealed class Learner
     /// </summary>
     public IReadOnlyList<WeightedPolicy> Explain(Snapshot snapshot, Situation situation, PolicyCover cover)
     {
-        var (estimate, start) = (_tuning.Estimate(snapshot.Models, situation), situation.StartDistribution(Problem));
+        var (estimate, start) = (_tuning.Estimate(snapshot, situation), situation.StartDistribution(Problem));
         var best = Planner.Solve(estimate).Value(start);
         return [.. cover.Policies
             .Select(entry => entry with { Regret = Math.Max(0, best - estimate.Value(entry.Policy, start)) })];
@@ -111,24 +110,4 @@ internal sealed class Learner
 
     /// <summary>Reads what <see cref="SnapshotFormat.Write"/> wrote, under this spec or an earlier form of it.</summary>
     public Snapshot Load(ReadOnlyMemory<byte> bytes) => SnapshotFormat.Read(bytes, Spec, _toolkit);
-
-    private FittedModel FitModel(TrajectoryTable episodes, IModel? previous, CancellationToken cancellation)
-    {
-        var data = new TrainingSet(Problem, episodes, Spec.Layers, ignoreRewards: Spec.IsRewardFree);
-        var model = _oracle is IWarmStartingOracle warm
-            ? warm.Fit(data, previous, cancellation)
-            : _oracle.Fit(data, cancellation);
-
-        // A model that can't predict should fail this fit, and not the decisions after it.
-        ModelLayers.Estimate(Problem, model, Spec.Layers, data.Contexts.Count > 0 ? data.Contexts[^1] : Context.Empty);
-        return new FittedModel(_oracle.Name, model);
-    }
-
-    private double? HeldOutError(Snapshot snapshot, List<Trajectory> fresh)
-    {
-        var scale = Spec.IsRewardFree ? double.PositiveInfinity : Problem.Returns.Width;
-        return snapshot.Version > 0 && fresh.Sum(episode => episode.Steps.Length) is var steps and > 0
-            ? PredictionError.Of(Problem, fresh, context => Estimate(snapshot, context), scale).Sum() / steps
-            : null;
-    }
 }

@@ -1,11 +1,11 @@
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
+using Lolipop.Core.Randomness;
 
 namespace Lolipop.Core.Learning;
 
 /// <summary>
 /// The calibrated tuning's regret model for one context: the estimate, leaning towards the best case wherever evidence is thin.
-/// It also knows how uncertain each action value is.
 /// </summary>
 internal sealed class OptimisticPrior
 {
@@ -17,89 +17,110 @@ internal sealed class OptimisticPrior
 
     private readonly Mdp _mdp;
     private readonly Calibration _calibration;
+    private readonly Experience _experience;
+    private readonly ulong _salt;
     private readonly double _margin;
+    private readonly double _hope;
     private readonly double _best;
     private readonly double _hoped;
-    private readonly double _width;
+    private readonly int _period;
     private readonly (double Variance, double Evidence)[] _doubts;
 
     public OptimisticPrior(Mdp estimate, Snapshot snapshot, ReturnRange returns, Calibration calibration, ulong salt)
     {
-        (_mdp, _calibration, _width) = (estimate, calibration, returns.Width);
+        _mdp = estimate;
+        _calibration = calibration;
+        _experience = snapshot.Experience;
+        _salt = salt;
         _margin = calibration.Margin * Math.Sqrt(Math.Max(1, Math.Log(snapshot.TrainedOn + 1)) / 10);
-        _doubts = new (double, double)[estimate.Horizon * Pairs];
-
-        // An untried action may earn the best declared return. A tried one hopes for the geometric mean of the declared range
-        // and the one seen so far, so that a range declared far too wide costs little.
-        var (low, high) = snapshot.ReturnsSeen;
+        _hope = calibration.Hope * Math.Min(1, _experience.Novelty / calibration.Novelty);
+        _period = _experience.WorstReward == 0 ? 1 : (int)Math.Round(_experience.Revisits);
+        _doubts = new (double, double)[estimate.Allowed.Count];
         _best = Math.Max(0, returns.High);
-        _hoped = low < high && high < _best ? low + Math.Sqrt((high - low) * (_best - low)) : _best;
+        _hoped = _experience.Hoped(returns);
         Plan = Planner.SolveByStep(estimate, BackUp, salt);
     }
 
     public Plan Plan { get; }
 
-    private int Pairs => _mdp.States * _mdp.Allowed.Actions;
-
-    /// <summary>
-    /// The variance of the estimated gap between an action and the greedy one, supposing that they are in truth as good.
-    /// The term in the gap is Bernstein's: an action that has never paid may yet pay rarely.
-    /// </summary>
-    public double GapVariance(int step, int pair, int greedyPair, double gap)
-    {
-        var (own, greedy) = (_doubts[(step * Pairs) + pair], _doubts[(step * Pairs) + greedyPair]);
-        return ((Math.Max(own.Variance, greedy.Variance) + (gap * _width / 2)) / (own.Evidence + 1))
-            + (greedy.Variance / (greedy.Evidence + 1));
-    }
-
     /// <summary>
     /// The most that any pair's evidence would grow, as a multiple, if the optimistic policy served a whole segment.
     /// </summary>
-    /// <param name="start">The distribution of the first state.</param>
+    /// <param name="occupancy">That policy's occupancy.</param>
     /// <param name="growth">The segment's length over the number of episodes behind the estimate.</param>
-    public double EvidenceGrowth(double[] start, double growth)
+    public double EvidenceGrowth(double[] occupancy, double growth)
     {
-        var (allowed, occupancy) = (_mdp.Allowed, _mdp.Occupancy(Plan.Greedy, start));
-        var (episodes, most, least) = (0.0, 0.0, allowed.IsLarge ? NoticeableOccupancy : 0);
+        var allowed = _mdp.Allowed;
+        var (episodes, most, least) = (0.0, 0.0, allowed.IsLarge ? NoticeableOccupancy : double.Epsilon);
         for (var cell = 0; cell < occupancy.Length; cell++)
         {
-            var (step, state) = Math.DivRem(cell, allowed.States);
-            foreach (var action in step == 0 && start[state] > 0 ? allowed[state] : [])
+            foreach (var action in cell < allowed.States && occupancy[cell] > 0 ? allowed[cell] : [])
             {
-                episodes += _mdp[0].Evidence(allowed.Pair(state, action)).Rewards;
+                episodes += _mdp[0].Evidence(allowed.Pair(cell, action)).Rewards;
             }
 
-            var evidence = _mdp[step].Evidence(allowed.Pair(state, Plan.Greedy.Table[cell])).Rewards;
-            most = occupancy[cell] < least ? most : Math.Max(most, occupancy[cell] / (evidence + 1));
+            if (occupancy[cell] >= least)
+            {
+                var (step, state) = Math.DivRem(cell, allowed.States);
+                most = Math.Max(
+                    most, occupancy[cell] / (_mdp[step].Evidence(allowed.Pair(state, Plan.Greedy.Table[cell])).Rewards + 1));
+            }
         }
 
-        return growth * episodes * most;
+        return growth * episodes / _experience.StartVisits * most;
+    }
+
+    private double EvidenceOf(int step, int pair)
+    {
+        var (rewards, transitions) = _mdp[step].Evidence(pair);
+        return double.MinNative(1e12, step == _mdp.Horizon - 1 ? rewards : double.MinNative(rewards, transitions));
     }
 
     private void BackUp(int step, ReadOnlySpan<double> next, Span<double> values)
     {
-        var (layer, prior) = (_mdp[step], _calibration.VarianceEvidence);
-        var doubts = _doubts.AsSpan(step * Pairs, Pairs);
-        var (variances, weights) = (0.0, double.Epsilon);
-        foreach (var pair in _mdp.Allowed.Pairs)
+        var (layer, pairs, prior) = (_mdp[step], _mdp.Allowed.Pairs, _calibration.VarianceEvidence);
+        var (variances, weights, luckiest) = (0.0, double.Epsilon, double.NegativeInfinity);
+        for (var i = 0; i < pairs.Length; i++)
         {
-            var (rewards, transitions) = layer.Evidence(pair);
-            var evidence = Math.Min(1e12, step == _mdp.Horizon - 1 ? rewards : Math.Min(rewards, transitions));
-            (values[pair], var variance) = layer.Backup(pair, next);
-            doubts[pair] = (variance, evidence);
-            variances += variance * evidence / (evidence + prior);
-            weights += evidence / (evidence + prior);
+            var evidence = EvidenceOf(step, pairs[i]);
+            var (mean, variance) = layer.Backup(pairs[i], next);
+            var weight = evidence / (evidence + prior);
+            values[pairs[i]] = mean;
+            _doubts[i] = (variance, evidence);
+            variances += variance * weight;
+            weights += weight;
+            luckiest = double.MaxNative(luckiest, mean + (2 * Math.Sqrt(variance)));
         }
 
         // A few equal outcomes show no variance. In a noisy problem that is luck, and in a deterministic one it isn't.
         var typical = variances / weights;
-        foreach (var pair in _mdp.Allowed.Pairs)
+
+        // An outcome not yet seen may be as good as any at this step, and better by what the declared range leaves open.
+        var hoped = Math.Min(_hoped, luckiest + Math.Max(0, _hoped - _experience.High));
+        for (var i = 0; i < pairs.Length; i++)
         {
-            var (mean, (variance, evidence)) = (values[pair], doubts[pair]);
-            doubts[pair].Variance = variance += Math.Max(0, typical - variance) * prior / (evidence + prior);
-            var unseen = _calibration.Hope / (evidence + _calibration.Hope);
-            values[pair] = ((1 - unseen) * (mean + (_margin * Math.Sqrt(variance / (evidence + 1)))))
-                + (unseen * Math.Max(mean, evidence > 0 ? _hoped : _best));
+            var (mean, (variance, evidence)) = (values[pairs[i]], _doubts[i]);
+            if (evidence == 0)
+            {
+                values[pairs[i]] = IsTurnOf(pairs[i], step) ? Math.Max(mean, _best) : Math.Min(_best, AsIfStuck(pairs[i], next));
+                continue;
+            }
+
+            variance += Math.Max(0, typical - variance) * prior / (evidence + prior);
+            var hope = _hope + ((_calibration.Hope - _hope) * Math.Max(0, 1 - evidence));
+            var unseen = IsTurnOf(pairs[i], step) ? hope / (evidence + hope) : 0;
+            var upper = mean + (_margin * Math.Sqrt(variance / (evidence + 1)));
+            values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? _hoped : hoped));
         }
     }
+
+    /// <summary>
+    /// A policy can't learn within its episode. Where episodes keep coming back to a state, it would pay for trying the same
+    /// action again and again, so where steps cost something, each is hoped for only at some of the steps.
+    /// </summary>
+    private bool IsTurnOf(int pair, int step) =>
+        _period == 1 || ((Draw.Mix(~_salt, (ulong)pair) >> 32) + (ulong)step) % (ulong)_period == 0;
+
+    private double AsIfStuck(int pair, ReadOnlySpan<double> next) =>
+        _experience.WorstReward + next[pair / _mdp.Allowed.Actions];
 }

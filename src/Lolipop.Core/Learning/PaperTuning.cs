@@ -1,4 +1,5 @@
 using Lolipop.Core.Covers;
+using Lolipop.Core.Oracles;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Specs;
@@ -27,19 +28,19 @@ internal sealed class PaperTuning(LearnerSpec spec, ICoverSolver solver) : Tunin
         return snapshot with { Segment = next, Models = models, PreviousEpoch = previous };
     }
 
-    public override PolicyCover Cover(Snapshot snapshot, Situation situation)
+    public override PolicyCover Cover(Snapshot snapshot, Situation situation, CancellationToken cancellation)
     {
         // The layers before the segment's are this epoch's, and they are all that the trusted occupancy reads.
-        var (estimate, previous) = (Estimate(snapshot.Models, situation), Estimate(snapshot.PreviousEpoch, situation));
+        var (estimate, previous) = (Estimate(snapshot, situation), Estimate(snapshot.PreviousEpoch, StepGroups.None, situation));
         var salt = Salt(snapshot, situation);
         var plan = Spec.IsRewardFree ? Planner.Solve(previous, (_, _, _) => 0, salt) : Planner.Solve(previous, salt);
         var constants = PaperConstants.For(Spec, Schedule, snapshot.Segment);
         var eta = constants.Eta / Problem.Returns.Width;
 
         var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), plan, eta);
-        var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, constants.Zeta, Solver);
+        var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, constants.Zeta, Solver, cancellation);
         var cover = new CoverBuilder(previous, plan);
         cover.Add(program, TrustedOccupancy.Routes(program, Solver), search: !Spec.IsRewardFree);
-        return cover.Build((regret, _) => eta * regret, situation.Start, TrustedShare(program, estimate));
+        return cover.Build((regret, _) => eta * regret, situation.Start, TrustedOccupancy.Share(program, estimate));
     }
 }

@@ -23,11 +23,17 @@ internal sealed record Snapshot(Segment Segment, FittedModel?[] Models)
     /// <summary>The previous snapshot's <see cref="PredictionError"/> per step on the episodes that came after it.</summary>
     public double? HeldOutError { get; init; }
 
-    /// <summary>The lowest and highest returns that the fit saw.</summary>
-    public (double Low, double High) ReturnsSeen { get; init; }
+    /// <summary>What the fit's episodes were like.</summary>
+    public Experience Experience { get; init; } = Experience.None;
 
     /// <summary>What last unsettled the learner, and when. Fits come quickly after that.</summary>
-    public Upheaval Upheaval { get; init; }
+    public Restart Restart { get; init; }
+
+    /// <summary>The number of usable episodes at the last import or finding. Checking is keenest just after that.</summary>
+    public long CheckingSince { get; init; }
+
+    /// <summary>What the models were and weren't fitted to, and what is suspected.</summary>
+    public Findings Findings { get; init; } = Findings.None;
 
     /// <summary>What fits have found wrong with the model or its data, oldest first. It is empty when all is well.</summary>
     public IReadOnlyList<Diagnostic> Diagnostics { get; init; } = [];
@@ -39,8 +45,8 @@ internal sealed record Snapshot(Segment Segment, FittedModel?[] Models)
 /// <summary>A model and the name of the oracle that can load it.</summary>
 internal sealed record FittedModel(string Oracle, IModel Model);
 
-/// <summary>The last change to the actions or features, or the last import.</summary>
+/// <summary>The last change to the actions or features, import or finding.</summary>
 /// <param name="Structure">A hash of what could be served and seen.</param>
 /// <param name="Imported">How many episodes came from elsewhere.</param>
 /// <param name="At">The number of usable episodes at the first fit after the change.</param>
-internal readonly record struct Upheaval(ulong Structure, int Imported, long At);
+internal readonly record struct Restart(ulong Structure, int Imported, long At);

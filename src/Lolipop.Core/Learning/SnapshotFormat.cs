@@ -1,3 +1,4 @@
+using Lolipop.Core.Auditing;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Serialization;
 using Lolipop.Core.Specs;
@@ -7,7 +8,7 @@ namespace Lolipop.Core.Learning;
 /// <summary>The stored form of a <see cref="Snapshot"/>.</summary>
 internal static class SnapshotFormat
 {
-    private const byte Format = 1;
+    private const byte Format = 2;
 
     public static byte[] Write(Snapshot snapshot) => BinaryFormat.Encode(writer =>
     {
@@ -28,11 +29,13 @@ internal static class SnapshotFormat
         writer.Write(snapshot.Episodes);
         writer.Write(snapshot.TrainedOn);
         writer.Write(snapshot.HeldOutError ?? double.NaN);
-        writer.Write(snapshot.ReturnsSeen.Low);
-        writer.Write(snapshot.ReturnsSeen.High);
-        writer.Write(snapshot.Upheaval.Structure);
-        writer.Write(snapshot.Upheaval.Imported);
-        writer.Write(snapshot.Upheaval.At);
+        snapshot.Experience.Write(writer);
+        writer.Write(snapshot.Restart.Structure);
+        writer.Write(snapshot.Restart.Imported);
+        writer.Write(snapshot.Restart.At);
+        writer.Write(snapshot.CheckingSince);
+        snapshot.Findings.Write(writer);
+        writer.WriteList(snapshot.Diagnostics, diagnostic => diagnostic.Write(writer));
 
         void WriteReference(FittedModel? model) => writer.WriteCount(model is null ? 0 : models.IndexOf(model) + 1);
     });
@@ -43,7 +46,7 @@ internal static class SnapshotFormat
 
     private static Snapshot Read(BinaryReader reader, LearnerSpec spec, Toolkit toolkit)
     {
-        reader.ExpectVersion(Format, "model");
+        var format = reader.ReadVersion(Format, "model");
         FittedModel?[] models =
             [null, .. reader.ReadList(() => ReadModel(toolkit.Loader(reader.ReadString()), reader.ReadNumbers<byte>()))];
         var segment = new Segment(
@@ -55,8 +58,11 @@ internal static class SnapshotFormat
             Episodes = reader.ReadInt64(),
             TrainedOn = reader.ReadInt32(),
             HeldOutError = reader.ReadDouble() is var error && double.IsNaN(error) ? null : error,
-            ReturnsSeen = (reader.ReadDouble(), reader.ReadDouble()),
-            Upheaval = new Upheaval(reader.ReadUInt64(), reader.ReadInt32(), reader.ReadInt64()),
+            Experience = format == 1 ? Experience.OfRange(reader.ReadDouble(), reader.ReadDouble()) : Experience.Read(reader),
+            Restart = new Restart(reader.ReadUInt64(), reader.ReadInt32(), reader.ReadInt64()),
+            CheckingSince = format == 1 ? 0 : reader.ReadInt64(),
+            Findings = format == 1 ? Findings.None : Findings.Read(reader, spec.Problem),
+            Diagnostics = format == 1 ? [] : reader.ReadList(() => Diagnostic.Read(reader)),
         };
         BinaryFormat.Require(snapshot.Models.Length == spec.Layers);
         BinaryFormat.Require(snapshot.PreviousEpoch.Length == (spec.Tuning == TuningKind.Paper ? spec.Layers : 0));

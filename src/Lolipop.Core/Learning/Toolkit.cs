@@ -1,9 +1,11 @@
 using Lolipop.Core.Covers;
 using Lolipop.Core.Input;
 using Lolipop.Core.Oracles;
+using Lolipop.Core.Oracles.Amounts;
 using Lolipop.Core.Oracles.Auto;
 using Lolipop.Core.Oracles.Finite;
 using Lolipop.Core.Oracles.Logistic;
+using Lolipop.Core.Oracles.Shared;
 using Lolipop.Core.Oracles.Tabular;
 using Lolipop.Core.Specs;
 
@@ -17,7 +19,14 @@ internal sealed class Toolkit
 
     public Toolkit(IEnumerable<IOfflineOracle> oracles, IEnumerable<ICoverSolver> solvers)
     {
-        IOfflineOracle[] builtIn = [new AutoOracle(), new TabularOracle(), new LogisticOracle(), new FiniteOracle([])];
+        IOfflineOracle[] builtIn =
+        [
+            new AutoOracle(),
+            new TwoPartOracle(new TabularOracle()),
+            new TwoPartOracle(new LogisticOracle()),
+            new SharedOracle(),
+            new FiniteOracle([]),
+        ];
         foreach (var oracle in builtIn.Concat(oracles))
         {
             if (!_oracles.TryAdd(oracle.Name, oracle))

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Lolipop.Core.Covers;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Planning;
@@ -29,35 +28,22 @@ internal abstract class Tuning(LearnerSpec spec, ICoverSolver solver)
     /// <summary>The episodes that the next fit learns from.</summary>
     public abstract TrajectoryTable Select(Snapshot snapshot, TrajectoryTable episodes);
 
+    /// <summary>Whether a fit is checked against its own data, and may then read less of it.</summary>
+    public virtual bool Audits => false;
+
     /// <summary>The epoch state after a fit has made <paramref name="model"/> from <paramref name="episodes"/>.</summary>
     public abstract Snapshot Advance(Snapshot snapshot, FittedModel model, TrajectoryTable episodes, long usable);
 
     /// <summary>Lines 7 to 10 of Algorithm 1.</summary>
-    public abstract PolicyCover Cover(Snapshot snapshot, Situation situation);
+    public abstract PolicyCover Cover(Snapshot snapshot, Situation situation, CancellationToken cancellation);
 
-    public Mdp Estimate(FittedModel?[] models, Situation situation) => ModelLayers.Estimate(
-        Problem,
-        Problem.Allowed.Without(situation.Excluded),
-        Array.ConvertAll(models, fitted => fitted?.Model),
+    public Mdp Estimate(FittedModel?[] models, StepGroups groups, Situation situation) => ModelLayers.Estimate(
+        Problem, Problem.Allowed.Without(situation.Excluded), Array.ConvertAll(models, fitted => fitted?.Model), groups,
         situation.Context);
+
+    public Mdp Estimate(Snapshot snapshot, Situation situation) => Estimate(snapshot.Models, snapshot.Findings.Groups, situation);
 
     /// <summary>Breaks ties differently for each learner, version and situation.</summary>
     public ulong Salt(Snapshot snapshot, Situation situation) =>
         Draw.Mix(Draw.Mix((ulong)spec.Seed, (ulong)snapshot.Version), situation.Hash);
-
-    /// <summary>
-    /// The part of the greedy policy's estimated occupancy at the program's layer that trusted transitions carry.
-    /// </summary>
-    protected static double TrustedShare(CoverProgram program, Mdp estimate)
-    {
-        var kernels = estimate.Kernels(program.Layer);
-        if (program.TrustsAll(kernels))
-        {
-            return 1;
-        }
-
-        var occupancy = Occupancy.Of(program.Plan.Greedy.Table, program.Start, kernels, program.Allowed);
-        var estimated = TensorPrimitives.Sum<double>(occupancy.AsSpan(^estimate.States..));
-        return estimated > 0 ? Math.Min(1, TensorPrimitives.Sum<double>(program.GreedyReach) / estimated) : 1;
-    }
 }

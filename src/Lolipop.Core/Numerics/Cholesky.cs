@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 
 namespace Lolipop.Core.Numerics;
@@ -50,31 +51,38 @@ internal sealed class Cholesky
         var (diagonal, column) = (new double[_size], new double[_size]);
         for (var j = 0; j < _size; j++)
         {
-            column[j] = 1 / Row(j)[j];
-            for (var i = j + 1; i < _size; i++)
-            {
-                column[i] = -TensorPrimitives.Dot<double>(Row(i)[j..i], column.AsSpan(j..i)) / Row(i)[i];
-            }
-
+            FillInverseColumn(j, column);
             diagonal[j] = TensorPrimitives.SumOfSquares<double>(column.AsSpan(j));
         }
 
         return diagonal;
     }
 
-    /// <summary>(L·Lᵀ)⁻¹, packed.</summary>
+    /// <summary>(L·Lᵀ)⁻¹, packed: the products of the columns of L⁻¹.</summary>
     public double[] Inverse()
     {
-        var (inverse, column) = (new double[_factor.Length], new double[_size]);
-        for (var i = 0; i < _size; i++)
+        var (inverse, columns, ones) =
+            (new double[_factor.Length], ArrayPool<double>.Shared.Rent(_size * _size), new double[_size]);
+        columns.AsSpan(0, _size * _size).Clear();
+        for (var j = 0; j < _size; j++)
         {
-            Array.Clear(column);
-            column[i] = 1;
-            Solve(column);
-            column.AsSpan(0, i + 1).CopyTo(inverse.AsSpan(PackedLength(i)));
+            FillInverseColumn(j, columns.AsSpan(j * _size, _size));
         }
 
+        Array.Fill(ones, 1);
+        Gram.Add(columns.AsSpan(0, _size * _size), ones, inverse);
+        ArrayPool<double>.Shared.Return(columns);
         return inverse;
+    }
+
+    /// <summary>Column j of L⁻¹, from its diagonal down.</summary>
+    private void FillInverseColumn(int j, Span<double> column)
+    {
+        column[j] = 1 / Row(j)[j];
+        for (var i = j + 1; i < _size; i++)
+        {
+            column[i] = -TensorPrimitives.Dot<double>(Row(i)[j..i], column[j..i]) / Row(i)[i];
+        }
     }
 
     private Span<double> Row(int i) => _factor.AsSpan(PackedLength(i), i + 1);

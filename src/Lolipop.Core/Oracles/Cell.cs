@@ -9,12 +9,8 @@ internal readonly record struct Cell(int Layer, int State, int Action)
     public static Cell Read(BinaryReader reader, Problem problem) =>
         new(reader.ReadIndex(problem.Horizon), reader.ReadIndex(problem.States.Count), reader.ReadIndex(problem.Actions.Count));
 
-    /// <summary>Sorts a model's parts into a list for each step of the horizon.</summary>
-    public static T[][] ByLayer<T>(IEnumerable<T> parts, Func<T, Cell> cellOf, Problem problem)
-    {
-        var layers = parts.ToLookup(part => cellOf(part).Layer);
-        return [.. Enumerable.Range(0, problem.Horizon).Select(layer => layers[layer].ToArray())];
-    }
+    /// <summary>Its place in a table of all layers' pairs.</summary>
+    public int IndexIn(Problem problem) => (((Layer * problem.States.Count) + State) * problem.Actions.Count) + Action;
 
     public void Write(BinaryWriter writer)
     {

@@ -1,5 +1,4 @@
 using Lolipop.Core.Planning;
-using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Oracles;
 
@@ -9,31 +8,24 @@ namespace Lolipop.Core.Oracles;
 /// </summary>
 internal static class PredictionError
 {
-    /// <summary>Each episode's error, summed over its steps.</summary>
-    /// <param name="problem">The problem.</param>
-    /// <param name="episodes">The held-out episodes.</param>
-    /// <param name="estimate">The model's MDP for a context.</param>
+    /// <summary>The error of each observation.</summary>
+    /// <param name="heldOut">The observations.</param>
+    /// <param name="modelOfLayer">The models to score.</param>
     /// <param name="rewardScale">The reward error that counts as 1. Infinity ignores rewards.</param>
+    /// <param name="cancellation">Stops the work.</param>
     public static double[] Of(
-        Problem problem, IReadOnlyList<Trajectory> episodes, Func<Context, Mdp> estimate, double rewardScale)
+        TrainingSet heldOut, Func<int, IModel?> modelOfLayer, double rewardScale, CancellationToken cancellation)
     {
-        var errors = new double[episodes.Count];
-        foreach (var context in Enumerable.Range(0, episodes.Count).GroupBy(i => episodes[i].Context))
-        {
-            var mdp = estimate(context.Key);
-            foreach (var i in context)
-            {
-                for (var step = 0; step < episodes[i].Steps.Length; step++)
-                {
-                    var (state, action, reward) = episodes[i].Steps[step];
-                    var pair = mdp.Allowed.Pair(state, action);
-                    errors[i] += double.IsNaN(reward) ? 0 : Math.Pow((reward - mdp[step].Reward(pair)) / rewardScale, 2);
-                    errors[i] += Brier(mdp[step].Transitions[pair], TrainingSet.NextOf(problem, episodes[i].Steps, step));
-                }
-            }
-        }
-
+        var errors = new double[heldOut.Observations.Length];
+        Hindcast.Visit(heldOut, modelOfLayer, Score, cancellation);
         return errors;
+
+        void Score(int index, Forecast forecast, int pair)
+        {
+            var (_, next, reward) = heldOut.Observations[index];
+            var miss = double.IsNaN(reward) ? 0 : (reward - forecast.Reward(pair)) / rewardScale;
+            errors[index] = (miss * miss) + Brier(forecast.Transitions[pair], next);
+        }
     }
 
     // Halved, so that being sure and wrong costs 1.

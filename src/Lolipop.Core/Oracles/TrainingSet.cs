@@ -5,41 +5,46 @@ using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Oracles;
 
+/// <summary>The layer that an episode's step teaches, or -1 to leave it out. It must give the same answer each time.</summary>
+internal delegate int LayerChoice(int episode, int step, Step taken);
+
 /// <summary>The episodes of one fit, sorted by layer, state and action.</summary>
 public sealed class TrainingSet
 {
-    private readonly Observation[] _observations;
     private readonly int[] _firstOfCell;
+    private readonly Observation[] _observations;
+    private readonly Origin[] _origins;
     private readonly List<int> _contextsInTable;
 
-    internal TrainingSet(Problem problem, TrajectoryTable episodes, int layers, bool ignoreRewards = false)
+    internal TrainingSet(
+        Problem problem, TrajectoryTable episodes, int layers, bool ignoreRewards = false, LayerChoice? layerOf = null)
     {
-        (Problem, Episodes, Layers, IgnoresRewards) = (problem, episodes, layers, ignoreRewards);
-        _firstOfCell = FindCells();
+        Problem = problem;
+        Episodes = episodes;
+        Layers = layers;
+        IgnoresRewards = ignoreRewards;
+        LayersAreSteps = layerOf is null && layers > 1;
+        layerOf ??= (_, step, _) => layers == 1 ? 0 : step;
+        _firstOfCell = FindCells(layerOf);
         _observations = new Observation[_firstOfCell[^1]];
-        var mostContexts = Math.Min(episodes.Count, episodes.Contexts.Count);
-        (Contexts, ContextCounts, _contextsInTable) = (new ContextList(this), new int[mostContexts], new List<int>(mostContexts));
+        _origins = new Origin[_observations.Length];
+        ContextCounts = new int[Math.Min(episodes.Count, episodes.Contexts.Count)];
+        _contextsInTable = new List<int>(ContextCounts.Length);
+        Fill(layerOf);
+    }
 
-        // Contexts are numbered as they first appear, so a model doesn't depend on how its table was filled.
-        var (numbers, free) = (new int[episodes.Contexts.Count], _firstOfCell.ToArray());
-        for (var episode = 0; episode < episodes.Count; episode++)
-        {
-            Pace.MayPause(episode);
-            ref var number = ref numbers[episodes.ContextOf(episode)];
-            if (number == 0)
-            {
-                _contextsInTable.Add(episodes.ContextOf(episode));
-                number = _contextsInTable.Count;
-            }
-
-            ContextCounts[number - 1]++;
-            var steps = episodes.StepsOf(episode);
-            for (var step = 0; step < steps.Length; step++)
-            {
-                _observations[free[CellOf(step, steps[step])]++] =
-                    new Observation(number - 1, NextOf(problem, steps, step), ignoreRewards ? 0 : steps[step].Reward);
-            }
-        }
+    private TrainingSet(TrainingSet whole, int[] firstOfCell, Observation[] observations, Origin[] origins)
+    {
+        Problem = whole.Problem;
+        Episodes = whole.Episodes;
+        Layers = whole.Layers;
+        IgnoresRewards = whole.IgnoresRewards;
+        LayersAreSteps = whole.LayersAreSteps;
+        ContextCounts = whole.ContextCounts;
+        _contextsInTable = whole._contextsInTable;
+        _firstOfCell = firstOfCell;
+        _observations = observations;
+        _origins = origins;
     }
 
     /// <summary>The states, actions and features.</summary>
@@ -49,7 +54,10 @@ public sealed class TrainingSet
     public int Layers { get; }
 
     /// <summary>The distinct contexts.</summary>
-    public IReadOnlyList<Context> Contexts { get; }
+    public IReadOnlyList<Context> Contexts => field ??= new ContextList(this);
+
+    /// <summary>False when there is one layer, or when a built-in oracle's layers are groups of steps that act alike.</summary>
+    internal bool LayersAreSteps { get; init; }
 
     /// <summary>The number of episodes in each context.</summary>
     internal int[] ContextCounts { get; }
@@ -58,26 +66,52 @@ public sealed class TrainingSet
 
     internal bool IgnoresRewards { get; }
 
+    /// <summary>Every observation, cell by cell.</summary>
+    internal ReadOnlySpan<Observation> Observations => _observations;
+
+    /// <summary>Where each of <see cref="Observations"/> came from.</summary>
+    internal ReadOnlySpan<Origin> Origins => _origins;
+
     /// <summary>Everything that followed an action in a state at a layer, oldest first.</summary>
     public ReadOnlySpan<Observation> At(int layer, int state, int action)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)layer, (uint)Layers, nameof(layer));
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)state, (uint)Problem.States.Count, nameof(state));
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)action, (uint)Problem.Actions.Count, nameof(action));
-        var cell = IndexOf(layer, state, action);
-        return _observations.AsSpan(_firstOfCell[cell].._firstOfCell[cell + 1]);
+        return At(new Cell(layer, state, action));
     }
 
-    internal static int NextOf(Problem problem, ReadOnlySpan<Step> steps, int step) =>
-        step + 1 < steps.Length ? steps[step + 1].State
-        : step + 1 < problem.Horizon ? Outcome.Ended
-        : Observation.Unseen;
+    internal ReadOnlySpan<Observation> At(Cell cell) => Observations[RangeOf(cell)];
+
+    /// <summary>Where a cell's observations are among all of them.</summary>
+    internal Range RangeOf(Cell cell) => _firstOfCell[cell.IndexIn(Problem)].._firstOfCell[cell.IndexIn(Problem) + 1];
 
     /// <summary>The values of one of <see cref="Contexts"/>, without the copy that the list makes.</summary>
     internal FeatureValues ValuesOf(int context) => Episodes.Contexts[_contextsInTable[context]];
 
-    /// <summary>A set like this one over other episodes.</summary>
-    internal TrainingSet With(TrajectoryTable episodes) => new(Problem, episodes, Layers, IgnoresRewards);
+    /// <summary>The observations of some of the episodes. The contexts stay those of all.</summary>
+    internal TrainingSet Where(Predicate<int> keepsEpisode)
+    {
+        var firstOfCell = new int[_firstOfCell.Length];
+        var kept = new List<int>();
+        for (var cell = 1; cell < firstOfCell.Length; cell++)
+        {
+            for (var index = _firstOfCell[cell - 1]; index < _firstOfCell[cell]; index++)
+            {
+                if (keepsEpisode(_origins[index].Episode))
+                {
+                    kept.Add(index);
+                }
+            }
+
+            firstOfCell[cell] = kept.Count;
+        }
+
+        return new TrainingSet(this, firstOfCell, [.. kept.Select(i => _observations[i])], [.. kept.Select(i => _origins[i])]);
+    }
+
+    /// <summary>This set with another observation in the place of each.</summary>
+    internal TrainingSet With(Observation[] observations) => new(this, _firstOfCell, observations, _origins);
 
     /// <summary>The layers, states and actions that have observations, in that order.</summary>
     internal IEnumerable<Cell> VisitedCells()
@@ -93,7 +127,7 @@ public sealed class TrainingSet
     }
 
     /// <summary>Where each cell's observations begin, and lastly where they all end.</summary>
-    private int[] FindCells()
+    private int[] FindCells(LayerChoice layerOf)
     {
         var first = new int[(Layers * Problem.States.Count * Problem.Actions.Count) + 1];
         for (var episode = 0; episode < Episodes.Count; episode++)
@@ -101,7 +135,10 @@ public sealed class TrainingSet
             var steps = Episodes.StepsOf(episode);
             for (var step = 0; step < steps.Length; step++)
             {
-                first[CellOf(step, steps[step]) + 1]++;
+                if (layerOf(episode, step, steps[step]) is >= 0 and var layer)
+                {
+                    first[new Cell(layer, steps[step].State, steps[step].Action).IndexIn(Problem) + 1]++;
+                }
             }
         }
 
@@ -113,10 +150,37 @@ public sealed class TrainingSet
         return first;
     }
 
-    private int CellOf(int step, Step taken) => IndexOf(Layers == 1 ? 0 : step, taken.State, taken.Action);
+    // Contexts are numbered as they first appear, so a model doesn't depend on how its table was filled.
+    private void Fill(LayerChoice layerOf)
+    {
+        var (numbers, free) = (new int[Episodes.Contexts.Count], _firstOfCell.ToArray());
+        for (var episode = 0; episode < Episodes.Count; episode++)
+        {
+            Pace.MayPause(episode);
+            ref var number = ref numbers[Episodes.ContextOf(episode)];
+            if (number == 0)
+            {
+                _contextsInTable.Add(Episodes.ContextOf(episode));
+                number = _contextsInTable.Count;
+            }
 
-    private int IndexOf(int layer, int state, int action) =>
-        (((layer * Problem.States.Count) + state) * Problem.Actions.Count) + action;
+            ContextCounts[number - 1]++;
+            var steps = Episodes.StepsOf(episode);
+            for (var step = 0; step < steps.Length; step++)
+            {
+                if (layerOf(episode, step, steps[step]) is >= 0 and var layer)
+                {
+                    var index = free[new Cell(layer, steps[step].State, steps[step].Action).IndexIn(Problem)]++;
+                    var next = step + 1 < steps.Length ? steps[step + 1].State : AfterLastStep(episode, step);
+                    _observations[index] = new Observation(number - 1, next, IgnoresRewards ? 0 : steps[step].Reward);
+                    _origins[index] = new Origin(episode, step);
+                }
+            }
+        }
+    }
+
+    private int AfterLastStep(int episode, int step) =>
+        step + 1 == Problem.Horizon ? Observation.Unseen : Episodes.CutOffIn(episode) ?? Outcome.Ended;
 
     private sealed class ContextList(TrainingSet data) : IReadOnlyList<Context>
     {
@@ -129,3 +193,6 @@ public sealed class TrainingSet
         IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
     }
 }
+
+/// <summary>The episode, by its index in the training set's table, and the step that an observation came from.</summary>
+internal readonly record struct Origin(int Episode, int Step);

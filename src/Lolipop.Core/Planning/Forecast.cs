@@ -5,21 +5,44 @@ namespace Lolipop.Core.Planning;
 /// <summary>One layer of an MDP for one context: what follows each action in each state. A model fills it in.</summary>
 public sealed class Forecast
 {
-    private readonly ActionSets _allowed;
     private readonly Row[] _rows;
+    private readonly Row _untried;
+    private ReadOnlyMemory<int> _asked;
 
-    /// <summary>
-    /// Starts a layer in which every action ends the episode with <paramref name="untriedReward"/>, on no evidence.
-    /// </summary>
-    internal Forecast(ActionSets allowed, double untriedReward = 0)
+    /// <summary>Starts a layer in which every action ends the episode with one reward, on no evidence.</summary>
+    /// <param name="allowed">The layer's pairs.</param>
+    /// <param name="untriedReward">That reward.</param>
+    /// <param name="asksAll">Whether every allowed pair is asked for. If not, <see cref="Ask"/> names them.</param>
+    internal Forecast(ActionSets allowed, double untriedReward = 0, bool asksAll = true)
     {
-        _allowed = allowed;
+        Allowed = allowed;
+        _untried = new Row(untriedReward, untriedReward * untriedReward, default, IsAsked: asksAll);
         _rows = new Row[allowed.States * allowed.Actions];
-        Array.Fill(_rows, new Row(untriedReward, untriedReward * untriedReward, default, IsSet: false));
-        Transitions = new Transitions(_rows.Length, capacity: allowed.States == 1 ? 0 : 3 * allowed.Count);
+        _asked = asksAll ? allowed.Pairs : [];
+        Array.Fill(_rows, _untried);
+        Transitions = new Transitions(_rows.Length, capacity: allowed.States == 1 ? 0 : 2 * allowed.Count);
     }
 
+    private Forecast(Forecast original)
+    {
+        Allowed = original.Allowed;
+        _untried = original._untried;
+        _rows = [.. original._rows];
+        Transitions = original.Transitions.Copy();
+    }
+
+    internal ActionSets Allowed { get; }
+
     internal Transitions Transitions { get; }
+
+    /// <summary>The pairs that a model is to predict now. It may skip the rest.</summary>
+    internal ReadOnlySpan<int> Asked => _asked.Span;
+
+    /// <summary>False when only the predictions will be read, so that a model may save itself the evidence.</summary>
+    internal bool NeedsEvidence { get; init; } = true;
+
+    /// <summary>Says what the outcomes that pay <see cref="Amount.Placeholder"/> pay.</summary>
+    internal IAmounts? Amounts { get; set; }
 
     /// <summary>
     /// Says what follows an action. Leave out pairs that nothing is known of. Those not allowed here are ignored.
@@ -31,43 +54,55 @@ public sealed class Forecast
     /// <exception cref="ArgumentException">The pair was set before, or the outcomes or evidence make no sense.</exception>
     public void Set(int state, int action, ReadOnlySpan<Outcome> outcomes, Evidence evidence)
     {
-        if (!_allowed.Contains(state, action))
+        var pair = Allowed.Pair(state, action);
+        if (!Allowed.Contains(state, action) || _rows[pair] is { IsAsked: false, IsSet: false })
         {
             return;
         }
 
-        var pair = _allowed.Pair(state, action);
-        var (total, reward, square, ascending, previous, valid) = (0.0, 0.0, 0.0, true, Outcome.Ended, !_rows[pair].IsSet);
-        foreach (var outcome in outcomes)
-        {
-            valid &= outcome.Next >= Outcome.Ended && outcome.Next < _allowed.States && outcome.Probability >= 0;
-            total += outcome.Probability;
-            reward += outcome.Probability * outcome.Reward;
-            square += outcome.Probability * outcome.Reward * outcome.Reward;
-            ascending &= outcome.Next >= previous;
-            previous = outcome.Next;
-        }
-
-        valid &= Math.Abs(total - 1) <= 1e-4 && double.IsFinite(square) && evidence is { Rewards: >= 0, Transitions: >= 0 };
-        if (!valid)
+        var total = TotalProbability(outcomes);
+        var isValid = !_rows[pair].IsSet && Math.Abs(total - 1) <= 1e-4 && evidence is { Rewards: >= 0, Transitions: >= 0 };
+        if (!isValid || !TryStore(state, action, outcomes, total, evidence))
         {
             throw new ArgumentException(
                 $"The forecast for state {state} and action {action} must be set once, with declared next states, "
                 + "finite rewards, probabilities that add up to 1 and evidence that isn't negative.",
                 nameof(outcomes));
         }
+    }
 
-        _rows[pair] = new Row(reward / total, square / total, evidence, IsSet: true);
-        foreach (var outcome in ascending ? outcomes : outcomes.ToArray().OrderBy(outcome => outcome.Next).ToArray())
+    /// <summary>Names the pairs that the next model is to predict, and forgets what was known of them.</summary>
+    internal void Ask(ReadOnlyMemory<int> pairs)
+    {
+        _asked = pairs;
+        foreach (var pair in pairs.Span)
         {
-            if (outcome.Next != Outcome.Ended && outcome.Probability > 0)
-            {
-                Transitions.Add(pair, new Edge(outcome.Next, outcome.Probability / total, outcome.Reward));
-            }
+            _rows[pair] = _untried with { IsAsked = true };
         }
     }
 
+    /// <summary>Asks the next model for the pairs that the last one left out, and says whether there are any.</summary>
+    internal bool AskAgainForTheUnset()
+    {
+        _asked = Array.FindAll(_asked.ToArray(), pair => !_rows[pair].IsSet);
+        return !_asked.IsEmpty;
+    }
+
+    /// <summary>Forgets the pairs last asked for, so that one forecast can serve many contexts.</summary>
+    internal void Forget()
+    {
+        Transitions.Clear(Asked);
+        foreach (var pair in Asked)
+        {
+            _rows[pair] = _untried;
+        }
+    }
+
+    internal Forecast Copy() => new(this);
+
     internal double Reward(int pair) => _rows[pair].Reward;
+
+    internal double RewardVariance(int pair) => Math.Max(0, _rows[pair].RewardSquare - (Reward(pair) * Reward(pair)));
 
     internal Evidence Evidence(int pair) => _rows[pair].Evidence;
 
@@ -85,5 +120,45 @@ public sealed class Forecast
         return (mean, Math.Max(0, square - (mean * mean)));
     }
 
-    private readonly record struct Row(double Reward, double RewardSquare, Evidence Evidence, bool IsSet);
+    /// <summary>NaN when some outcome is impossible.</summary>
+    private double TotalProbability(ReadOnlySpan<Outcome> outcomes)
+    {
+        var total = 0.0;
+        foreach (var (next, _, probability) in outcomes)
+        {
+            total += next >= Outcome.Ended && next < Allowed.States && probability >= 0 ? probability : double.NaN;
+        }
+
+        return total;
+    }
+
+    private bool TryStore(int state, int action, ReadOnlySpan<Outcome> outcomes, double total, Evidence evidence)
+    {
+        var pair = Allowed.Pair(state, action);
+        var (mean, square, noise, error) = (0.0, 0.0, 0.0, 0.0);
+        foreach (var (next, reward, weight) in outcomes)
+        {
+            var probability = weight / total;
+            var paid = reward == Amount.Placeholder && Amounts is not null ? Amounts.Of(state, action, next) : new Amount(reward);
+            mean += probability * paid.Mean;
+            square += probability * paid.Mean * paid.Mean;
+            noise += probability * paid.Variance;
+            error += probability * probability * paid.Error;
+            if (next != Outcome.Ended && probability > 0)
+            {
+                Transitions.Add(pair, new Edge(next, probability, paid.Mean));
+            }
+        }
+
+        if (error > 0 && Math.Max(0, square - (mean * mean)) is var spread && spread + noise > 0)
+        {
+            // Which outcome follows and how much it pays are each estimated, and their errors add.
+            evidence = evidence with { Rewards = (spread + noise) / ((spread / Math.Max(1e-9, evidence.Rewards)) + error) };
+        }
+
+        _rows[pair] = new Row(mean, square + noise, evidence, IsAsked: false, IsSet: true);
+        return double.IsFinite(square + noise);
+    }
+
+    private readonly record struct Row(double Reward, double RewardSquare, Evidence Evidence, bool IsAsked, bool IsSet = false);
 }

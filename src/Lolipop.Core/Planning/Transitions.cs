@@ -20,15 +20,21 @@ internal sealed class Transitions
 
     public ReadOnlySpan<Edge> this[int pair] => _edges.AsSpan(_rows[pair].First, _rows[pair].Count);
 
-    /// <summary>Adds an edge. A pair's edges must be added together, and those to one state are merged when adjacent.</summary>
+    /// <summary>Adds an edge. A pair's edges must be added together. They are kept in order, one to each state.</summary>
     public void Add(int pair, Edge edge)
     {
         ref var row = ref _rows[pair];
-        if (row.Count > 0 && _edges[_count - 1] is var last && last.Next == edge.Next)
+        var at = _count;
+        while (at > _count - row.Count && _edges[at - 1].Next > edge.Next)
         {
-            var probability = last.Probability + edge.Probability;
-            var reward = ((last.Probability * last.Reward) + (edge.Probability * edge.Reward)) / probability;
-            _edges[_count - 1] = new Edge(edge.Next, probability, reward);
+            at--;
+        }
+
+        if (at > _count - row.Count && _edges[at - 1] is var same && same.Next == edge.Next)
+        {
+            var probability = same.Probability + edge.Probability;
+            var reward = ((same.Probability * same.Reward) + (edge.Probability * edge.Reward)) / probability;
+            _edges[at - 1] = new Edge(edge.Next, probability, reward);
             return;
         }
 
@@ -38,7 +44,30 @@ internal sealed class Transitions
         }
 
         row = (row.Count == 0 ? _count : row.First, row.Count + 1);
-        _edges[_count++] = edge;
+        for (var moved = _count++; moved > at; moved--)
+        {
+            _edges[moved] = _edges[moved - 1];
+        }
+
+        _edges[at] = edge;
+    }
+
+    /// <summary>Empties a kernel in which only these pairs have edges.</summary>
+    public void Clear(ReadOnlySpan<int> pairs)
+    {
+        _count = 0;
+        foreach (var pair in pairs)
+        {
+            _rows[pair] = default;
+        }
+    }
+
+    public Transitions Copy()
+    {
+        var copy = new Transitions(_rows.Length, _count + 16) { _count = _count };
+        _rows.CopyTo(copy._rows, 0);
+        _edges.AsSpan(0, _count).CopyTo(copy._edges);
+        return copy;
     }
 
     /// <summary>An empty kernel to <see cref="CopyRow"/> into. It shares this one's edges until a row loses some.</summary>

@@ -50,6 +50,18 @@ internal sealed class Policy(int states, ushort[] table) : IEquatable<Policy>
         }
     }
 
+    /// <summary>The cells from one on in which another policy of this shape takes another action, ascending.</summary>
+    public int[] CellsUnlike(Policy other, int from = 0)
+    {
+        var cells = new List<int>();
+        for (var cell = from; (cell += Table[cell..].CommonPrefixLength(other.Table[cell..])) < table.Length; cell++)
+        {
+            cells.Add(cell);
+        }
+
+        return [.. cells];
+    }
+
     public bool Equals(Policy? other) => other is not null && States == other.States && Table.SequenceEqual(other.Table);
 
     public override bool Equals(object? obj) => Equals(obj as Policy);

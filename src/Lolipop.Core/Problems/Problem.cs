@@ -1,3 +1,5 @@
+using Lolipop.Core.Randomness;
+
 namespace Lolipop.Core.Problems;
 
 /// <summary>
@@ -63,10 +65,24 @@ public sealed class Problem
 
     internal ReturnRange Returns { get; init; } = ReturnRange.Unit;
 
+    /// <summary>A hash of what can be served and seen. A model that was fitted under another needs fitting again.</summary>
+    internal ulong Structure => field != 0 ? field : field = HashStructure();
+
     internal double[] StartingIn(int state)
     {
         var start = new double[States.Count];
         start[state] = 1;
         return start;
+    }
+
+    // Without described states or actions this is the hash that format 1 stored.
+    private ulong HashStructure()
+    {
+        var hash = Enumerable.Range(0, States.Count)
+            .SelectMany(state => Allowed[state].Append(-1))
+            .Aggregate((ulong)Features.Count, (sofar, action) => Draw.Mix(sofar, (ulong)action));
+        var states = Enumerable.Range(0, StateFeatures.IsEmpty ? 0 : States.Count).Select(state => StateFeatures[state]);
+        var actions = Enumerable.Range(0, ActionFeatures.IsEmpty ? 0 : Actions.Count).Select(action => ActionFeatures[action]);
+        return states.Concat(actions).Aggregate(hash, (sofar, values) => Draw.Mix(sofar, values.Hash));
     }
 }

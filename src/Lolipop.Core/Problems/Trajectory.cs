@@ -12,6 +12,9 @@ internal sealed record Trajectory(Context Context, Step[] Steps, long ModelVersi
     /// <summary>When it started, in ticks. A fit's episodes ascend by this, and it dates what a fit finds out.</summary>
     public long Time { get; init; }
 
+    /// <summary>The ticks from its start until its end was known.</summary>
+    public long Duration { get; init; }
+
     /// <summary>An imported episode's chance of each step's action, NaN where its log had none. Otherwise empty.</summary>
     public double[] LoggedProbabilities { get; init; } = [];
 

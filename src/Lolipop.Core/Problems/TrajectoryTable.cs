@@ -32,7 +32,8 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
     public Trajectory this[int index] => new(Contexts[ContextOf(index)].ToContext(), [.. StepsOf(index)], ModelVersionOf(index))
     {
         Time = TimeOf(index),
-        LoggedProbabilities = Array.ConvertAll(LoggedProbabilitiesOf(index).ToArray(), probability => (double)probability),
+        Duration = DurationOf(index),
+        LoggedProbabilities = [.. LoggedProbabilitiesOf(index)],
         CutOffIn = CutOffIn(index),
     };
 
@@ -52,10 +53,11 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     public void Add(Trajectory trajectory) => _rows.Add(new Row(
         trajectory.Time,
+        trajectory.Duration,
         (int)trajectory.ModelVersion,
         Contexts.Add(trajectory.Context),
         _steps.Add(trajectory.Steps),
-        _probabilities.Add(Array.ConvertAll(trajectory.LoggedProbabilities, probability => (float)probability)),
+        _probabilities.Add(trajectory.LoggedProbabilities is [] ? [] : Narrowed(trajectory.LoggedProbabilities)),
         (short)(trajectory.CutOffIn ?? -1)));
 
     /// <summary>An index into <see cref="Contexts"/>.</summary>
@@ -66,6 +68,9 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
     public long ModelVersionOf(int index) => _rows[index].ModelVersion;
 
     public long TimeOf(int index) => _rows[index].Time;
+
+    /// <summary>Rounded to single precision.</summary>
+    public long DurationOf(int index) => (long)_rows[index].Duration;
 
     /// <summary>Rounded to single precision, which is enough to weigh a fit and not to report.</summary>
     public ReadOnlySpan<float> LoggedProbabilitiesOf(int index) => _probabilities[_rows[index].Probabilities];
@@ -82,5 +87,8 @@ internal sealed class TrajectoryTable : IReadOnlyList<Trajectory>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private readonly record struct Row(long Time, int ModelVersion, int Context, Run Steps, Run Probabilities, short CutOffIn);
+    private static float[] Narrowed(double[] numbers) => Array.ConvertAll(numbers, number => (float)number);
+
+    private readonly record struct Row(
+        long Time, float Duration, int ModelVersion, int Context, Run Steps, Run Probabilities, short CutOffIn);
 }

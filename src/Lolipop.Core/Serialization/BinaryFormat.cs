@@ -37,6 +37,14 @@ internal static class BinaryFormat
     public static void ExpectVersion(this BinaryReader reader, byte newest, string what) =>
         CheckVersion(reader.ReadByte(), newest, what);
 
+    /// <summary>The version of a record that has had several.</summary>
+    public static int ReadVersion(this BinaryReader reader, byte newest, string what)
+    {
+        var version = reader.ReadByte();
+        CheckVersion(version, newest, what);
+        return version;
+    }
+
     public static void CheckVersion(int version, int newest, string what)
     {
         if (version < 1 || version > newest)

@@ -74,6 +74,7 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
     public Trajectory ToTrajectory() => new(Context, Steps, Serving?.ModelVersion ?? -1)
     {
         Time = StartedAt.UtcTicks,
+        Duration = Math.Max(0, (EndsAt - StartedAt).Ticks),
         LoggedProbabilities = Serving is null ? LoggedProbabilities : [],
         CutOffIn = Status == EpisodeStatus.Imported ? Next : null,
     };

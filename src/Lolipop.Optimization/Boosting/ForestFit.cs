@@ -27,7 +27,7 @@ internal sealed class ForestFit
     private readonly Cell _cell;
     private readonly int _classes;
     private readonly int _columns;
-    private readonly (int[] Classes, double Weight)[] _rows;
+    private readonly int[][] _rows;
     private readonly double[] _features;
     private readonly double[] _logisticScores;
     private readonly double[] _treeScores;
@@ -39,13 +39,13 @@ internal sealed class ForestFit
         var map = new ClassMap(tally);
         (_cell, _classes, _columns) = (tally.Cell, map.Count, encoder.Columns);
         var latest = tally.Sightings[^Math.Min(tally.Sightings.Length, Math.Min(MostRows, MostValues / _columns))..];
-        _rows = new (int[], double)[latest.Length];
+        _rows = new int[latest.Length][];
         (_features, _logisticScores) = (new double[_rows.Length * _columns], new double[_rows.Length * _classes]);
         _treeScores = new double[_rows.Length * Forest.Outputs(_classes)];
         (_gradients, _hessians) = (new float[_treeScores.Length], new float[_treeScores.Length]);
         for (var row = 0; row < _rows.Length; row++)
         {
-            _rows[row] = (map.Labels[map.LabelOfPattern[latest[row].Pattern]], latest[row].Weight);
+            _rows[row] = map.Labels[map.LabelOfPattern[latest[row].Pattern]];
             var columns = _features.AsSpan(row * _columns, _columns);
             encoder.Encode(data.ValuesOf(latest[row].Context), columns);
             for (var k = 0; k < _classes; k++)
@@ -96,20 +96,20 @@ internal sealed class ForestFit
             Softmax.InPlace(chances);
 
             // An observation that lacks its next state or its reward names a set of classes.
-            var (classes, weight) = _rows[row];
+            var classes = _rows[row];
             var likelihood = double.Epsilon;
             foreach (var k in classes)
             {
                 likelihood += chances[k];
             }
 
-            heldOut += IsHeldOut(row) ? weight * Math.Log(likelihood) : 0;
+            heldOut += IsHeldOut(row) ? Math.Log(likelihood) : 0;
             for (var output = 0; output < outputs && !IsHeldOut(row) && classes.Length < _classes; output++)
             {
                 var (k, at) = (_classes - outputs + output, (output * _rows.Length) + row);
                 var posterior = classes.AsSpan().Contains(k) ? chances[k] / likelihood : 0;
-                _gradients[at] = (float)(weight * (chances[k] - posterior));
-                _hessians[at] = (float)(weight * chances[k] * (1 - chances[k]));
+                _gradients[at] = (float)(chances[k] - posterior);
+                _hessians[at] = (float)(chances[k] * (1 - chances[k]));
             }
         }
 

@@ -22,7 +22,7 @@ internal abstract class Agent(Learner learner)
     /// <summary>Takes in the episode that the last chosen policy played, and refits when that is due.</summary>
     public virtual void Observe(Context context, Step[] steps)
     {
-        _episodes.Add(new Trajectory(context, steps, Snapshot.Version));
+        _episodes.Add(new Trajectory(context, steps, Snapshot.Version) { Time = _episodes.Count });
         _sinceFit++;
         FitWhenDue();
     }
@@ -32,7 +32,7 @@ internal abstract class Agent(Learner learner)
     {
         foreach (var episode in episodes)
         {
-            _episodes.Add(episode with { ModelVersion = -1 });
+            _episodes.Add(episode with { ModelVersion = -1, Time = _episodes.Count });
         }
 
         FitWhenDue();

@@ -4,7 +4,7 @@ using Lolipop.Core.Problems;
 namespace Lolipop.Simulation.Agents;
 
 /// <summary>Follows the estimated best policy, but takes a random action at each step with probability ε.</summary>
-internal sealed class EpsilonGreedyAgent(Learner learner, double epsilon = 0.03) : Agent(learner)
+internal sealed class EpsilonGreedyAgent(Learner learner, double epsilon) : Agent(learner)
 {
     private readonly SituationCache<Policy> _best = new((snapshot, situation) => learner.Best(snapshot, situation).Policy);
 

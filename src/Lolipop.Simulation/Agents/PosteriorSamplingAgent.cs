@@ -9,10 +9,8 @@ namespace Lolipop.Simulation.Agents;
 /// PSRL (Osband, Russo and Van Roy, 2013): each episode follows the best policy of an MDP drawn from the posterior, which is
 /// Dirichlet for transitions and Gaussian for mean rewards, with the oracle's evidence as the count.
 /// </summary>
-internal sealed class PosteriorSamplingAgent(Learner learner) : Agent(learner)
+internal sealed class PosteriorSamplingAgent(Learner learner, double priorCount) : Agent(learner)
 {
-    private const double PriorCount = 0.3;
-
     private readonly SituationCache<Mdp> _estimates = new((snapshot, situation) => learner.Estimate(snapshot, situation.Context));
 
     public override Policy Choose(Situation situation, Random random)
@@ -40,13 +38,13 @@ internal sealed class PosteriorSamplingAgent(Learner learner) : Agent(learner)
                 var (evidence, (mean, variance)) = (estimate.Evidence(pair), estimate.Backup(pair, nothing));
                 var width = Learner.Problem.Returns.Width;
                 var spread =
-                    Math.Sqrt((variance + (PriorCount * width * width / (evidence.Rewards + 1))) / (evidence.Rewards + 1));
+                    Math.Sqrt((variance + (priorCount * width * width / (evidence.Rewards + 1))) / (evidence.Rewards + 1));
                 var reward = Normal.Sample(random, mean, spread);
 
                 // The prior's count goes to one state, or to the ending, drawn uniformly.
                 var ended = 1.0;
                 outcomes.Clear();
-                outcomes.Add(new Outcome(random.Next(allowed.States + 1) - 1, reward, Weight(PriorCount)));
+                outcomes.Add(new Outcome(random.Next(allowed.States + 1) - 1, reward, Weight(priorCount)));
                 foreach (var edge in estimate.Transitions[pair])
                 {
                     ended -= edge.Probability;

@@ -5,16 +5,17 @@ using Lolipop.Core.Problems;
 namespace Lolipop.Simulation.Agents;
 
 /// <summary>
-/// UCBVI (Azar, Osband and Munos, 2017) with the tuned bonus 0.5·(1/(H√n) + 1/n). When <paramref name="myopic"/>, it ignores
+/// UCBVI (Azar, Osband and Munos, 2017) with the bonus scale·(1/(H√n) + 1/n). When <paramref name="myopic"/>, it ignores
 /// what follows an action, as a one-step bandit used at each step does.
 /// </summary>
-internal sealed class UpperBoundAgent(Learner learner, bool myopic) : Agent(learner)
+internal sealed class UpperBoundAgent(Learner learner, double scale, bool myopic) : Agent(learner)
 {
-    private readonly SituationCache<Policy> _policies = new((snapshot, situation) => Solve(learner, snapshot, situation, myopic));
+    private readonly SituationCache<Policy> _policies = new(
+        (snapshot, situation) => Solve(learner, snapshot, situation, scale, myopic));
 
     public override Policy Choose(Situation situation, Random random) => _policies.Get(Snapshot, situation);
 
-    private static Policy Solve(Learner learner, Snapshot snapshot, Situation situation, bool myopic)
+    private static Policy Solve(Learner learner, Snapshot snapshot, Situation situation, double scale, bool myopic)
     {
         var (mdp, returns) = (learner.Estimate(snapshot, situation.Context), learner.Problem.Returns);
         var ceiling = Math.Max(0, returns.High);
@@ -23,7 +24,7 @@ internal sealed class UpperBoundAgent(Learner learner, bool myopic) : Agent(lear
         double UpperBound(int step, int pair, ReadOnlySpan<double> next)
         {
             var count = mdp[step].Evidence(pair).Rewards;
-            var bonus = 0.5 * returns.Width * ((1 / (mdp.Horizon * Math.Sqrt(count))) + (1 / count));
+            var bonus = scale * returns.Width * ((1 / (mdp.Horizon * Math.Sqrt(count))) + (1 / count));
             return Math.Min(ceiling, mdp[step].Reward(pair) + bonus + (myopic ? 0 : mdp[step].Transitions.Expect(pair, next)));
         }
     }

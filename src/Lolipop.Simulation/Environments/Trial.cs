@@ -10,6 +10,9 @@ internal abstract class Trial(Context context, int start)
 
     public int Start => start;
 
+    /// <summary>The actions that this episode mustn't get, ascending.</summary>
+    public int[] Excluded { get; init; } = [];
+
     /// <summary>The true expected return of the best policy.</summary>
     public abstract double BestValue { get; }
 

@@ -34,6 +34,13 @@ internal sealed record Experiment(IEnvironment Environment, int Episodes, int Se
             Calibration);
     }
 
+    /// <summary>The variant of a kind with the least regret in a run on other seeds than this experiment's.</summary>
+    public AgentKind Tune(AgentKind kind, int seeds = 1, Action<int>? advance = null, CancellationToken cancellation = default)
+    {
+        var pilot = this with { FirstSeed = FirstSeed + Seeds, Seeds = seeds };
+        return kind.Variants.MinBy(variant => pilot.Play(variant, advance, cancellation).Regret.Mean) ?? kind;
+    }
+
     /// <summary>Plays every seed, in parallel. The results don't depend on the number of cores.</summary>
     public Summary Play(AgentKind kind, Action<int>? advance = null, CancellationToken cancellation = default)
     {

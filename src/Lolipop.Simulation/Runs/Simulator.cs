@@ -34,7 +34,7 @@ internal static class Simulator
         foreach (var trial in environment.Trials(contexts).Take(episodes))
         {
             cancellation.ThrowIfCancellationRequested();
-            var policy = agent.Choose(Situation.Of(environment.Problem, trial.Context, trial.Start), choices);
+            var policy = agent.Choose(Situation.Of(environment.Problem, trial.Context, trial.Start, trial.Excluded), choices);
             var steps = trial.Play(policy, dynamics);
             agent.Observe(trial.Context, steps);
             regret += Math.Max(0, trial.BestValue - trial.Value(policy));

@@ -16,6 +16,7 @@ public class LearnerTests
     public static TheoryData<string> Settings =>
     [
         "{}", """{"oracle": "tabular"}""", """{"oracle": "logistic", "stationary": false}""", """{"tuning": "paper"}""",
+        """{"actionFeatures": {"wait": {"cost": 0}, "retry": {"cost": 1}, "email": {"cost": 3}}, "oracle": "shared"}""",
         $$"""{"oracle": {{Finite}} }""",
     ];
 
@@ -88,7 +89,7 @@ public class LearnerTests
     public void A_newer_format_is_refused_with_the_fix()
     {
         var learner = Examples.Learner();
-        byte[] bytes = [2, .. SnapshotFormat.Write(learner.Initial)[1..]];
+        byte[] bytes = [3, .. SnapshotFormat.Write(learner.Initial)[1..]];
 
         Assert.Contains(
             "Run the release that wrote it",

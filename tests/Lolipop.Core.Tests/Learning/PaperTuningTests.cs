@@ -83,7 +83,7 @@ public class PaperTuningTests
         public IModel Fit(TrainingSet data, CancellationToken cancellation)
         {
             Sizes.Add(data.Episodes.Count);
-            return new TabularOracle().Fit(data, cancellation);
+            return new TabularOracle().Fit(data, previous: null, cancellation);
         }
 
         public IModel Load(BinaryReader reader, Problem problem) => new TabularOracle().Load(reader, problem);

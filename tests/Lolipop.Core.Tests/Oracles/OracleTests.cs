@@ -80,6 +80,51 @@ public class OracleTests
     }
 
     [Theory]
+    [InlineData("auto")]
+    [InlineData("tabular")]
+    [InlineData("shared")]
+    public void Money_that_scales_with_a_long_tailed_feature_is_estimated_far_into_the_tail(string oracle)
+    {
+        var learner = Examples.Learner($$"""{{{OneStep}}, "returnRange": [0, 1e5], "oracle": "{{oracle}}"}""");
+        var random = new Random(1);
+        var fitted = Fit(
+            learner, 8000, random, Order, (amount, _) => random.Next(2) * Order(amount) * (0.5 + random.NextDouble()));
+        var snapshot = learner.Load(SnapshotFormat.Write(fitted));
+
+        Assert.All([10.0, 100, 1000], order => Assert.Equal(0.5, Reward(learner, snapshot, order, "a") / order, 0.08));
+
+        static double Order(double amount) => 30 * Math.Exp(amount * Math.Abs(amount));
+    }
+
+    [Fact]
+    public void Auto_fits_peaks_in_a_number()
+    {
+        var (learner, random) = (Examples.Learner($$"""{{{OneStep}}}"""), new Random(1));
+        var snapshot = Fit(learner, 6000, random, Hour, (amount, _) => random.NextDouble() < Rate(Hour(amount)) ? 1 : 0);
+
+        Assert.All([3.0, 8, 13, 19, 23], hour => Assert.Equal(Rate(hour), Reward(learner, snapshot, hour, "a"), 0.1));
+
+        static double Hour(double amount) => Math.Floor(6 * (amount + 2));
+
+        static double Rate(double hour) => hour is (>= 7 and <= 9) or (>= 18 and <= 20) ? 0.6 : 0.2;
+    }
+
+    [Fact]
+    public void Tags_are_learned_one_by_one_and_a_model_keeps_none_of_their_text()
+    {
+        var (learner, random) = (Examples.Learner($$"""{{{OneStep}}, "features": {"likes": "tags"} }"""), new Random(1));
+        var snapshot = learner.FitOnly([.. Enumerable.Range(0, 2000)
+            .Select(_ => random.GetItems<string>(["opera", "b", "c", "d", "e", "f", "g", "h"], 3))
+            .Select(tags => new Trajectory(Likes(tags), [new Step(0, 0, tags.Contains("opera") ? 1 : 0)]))]);
+
+        Assert.InRange(learner.Estimate(snapshot, Likes(["new", "opera", "b"]))[0].Reward(0), 0.9, 1);
+        Assert.InRange(learner.Estimate(snapshot, Likes(["b", "c", "new"]))[0].Reward(0), 0, 0.1);
+        Assert.Equal(-1, SnapshotFormat.Write(snapshot).AsSpan().IndexOf("opera"u8));
+
+        Context Likes(string[] tags) => learner.Problem.Context(System.Text.Json.JsonSerializer.Serialize(new { likes = tags }));
+    }
+
+    [Theory]
     [InlineData(1e-30, 0)]
     [InlineData(1e300, 0)]
     [InlineData(1e6, 1.7e12)]
@@ -128,7 +173,7 @@ public class OracleTests
             .Select(row =>
                 new Trajectory(learner.Problem.Context(row.Amount, $"id-{row.Id}"), [new Step(0, 0, row.Amount > 0 ? 1 : 0)]))]);
 
-        Assert.InRange(SnapshotFormat.Write(snapshot).Length, 1, 2000);
+        Assert.InRange(SnapshotFormat.Write(snapshot).Length, 1, 4000);
         Assert.InRange(Reward(learner, snapshot, 0.4, "id-new"), 0.95, 1);
     }
 
@@ -140,7 +185,7 @@ public class OracleTests
         var crossed = Fit(learner, 2000, random, amount => amount, (amount, plan) => amount > 0 == (plan == "a") ? 1 : 0);
 
         Assert.Equal("logistic with interactions", crossed.Description);
-        Assert.Equal("logistic", FitSigns(learner, amount => amount).Description);
+        Assert.DoesNotContain("interactions", FitSigns(learner, amount => amount).Description, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -149,7 +194,8 @@ public class OracleTests
         var candidates = string.Join(',', new[] { "-1", "0.4", "1.5", "3" }.Select(weight =>
             """{"steps": {"declined": {"wait": [{"reward": 1, "logit": {"amount": W}}, {}]}}}""".Replace(
                 "W", weight, StringComparison.Ordinal)));
-        var learner = Examples.Learner($$"""{{{OneStep}}, "actions": ["wait"], "oracle": "finite", "models": [{{candidates}}]}""");
+        var learner = Examples.Learner(
+            $$"""{{{OneStep}}, "actions": ["wait"], "oracle": "finite", "models": [{{candidates}}]}""");
         var random = new Random(1);
 
         var snapshot = Fit(

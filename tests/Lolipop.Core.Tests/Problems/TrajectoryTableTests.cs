@@ -13,7 +13,13 @@ public sealed class TrajectoryTableTests
                 [.. Enumerable.Range(0, random.Next(4)).Select(_ => random.Next(3) is > 0 and var number ? number : double.NaN)],
                 [.. Enumerable.Range(0, random.Next(3)).Select(_ => random.Next(3) is > 0 and var plan ? $"{plan}" : null)]),
             [.. Enumerable.Range(0, random.Next(201)).Select(step => new Step(step, random.Next(9), random.NextDouble()))],
-            version)).ToList();
+            version)
+        {
+            Time = random.NextInt64(),
+            Duration = random.Next(1000),
+            LoggedProbabilities = version % 2 == 0 ? [] : [0.25, 0.5],
+            CutOffIn = version % 3 == 0 ? random.Next(4096) : null,
+        }).ToList();
 
         var table = TrajectoryTable.Of(added);
 
@@ -24,5 +30,7 @@ public sealed class TrajectoryTableTests
     }
 
     private static bool AreAlike(Trajectory first, Trajectory second) =>
-        first with { Steps = second.Steps } == second && first.Steps.SequenceEqual(second.Steps);
+        first with { Steps = second.Steps, LoggedProbabilities = second.LoggedProbabilities } == second
+        && first.Steps.SequenceEqual(second.Steps)
+        && first.LoggedProbabilities.SequenceEqual(second.LoggedProbabilities);
 }

@@ -19,7 +19,7 @@ public sealed class ControlledOracle : IOfflineOracle
     public IModel Fit(TrainingSet data, CancellationToken cancellation)
     {
         BeforeFit?.Invoke(cancellation);
-        return new Model(this, _inner.Fit(data, cancellation));
+        return new Model(this, _inner.Fit(data, previous: null, cancellation));
     }
 
     public IModel Load(BinaryReader reader, Problem problem) => new Model(this, _inner.Load(reader, problem));

@@ -66,7 +66,7 @@ public class WorldTests
     [InlineData("\"next\": \"new\"", "\"next\": \"old\"", "steps.new.mail[1].next has 'old'")]
     [InlineData("\"sd\": 12", "\"sd\": 0", "features.age.sd is 0")]
     [InlineData("\"pro\": 0.3", "\"pro\": 0.1", "add up to 0.8")]
-    [InlineData("age*plan=pro", "age*plan", "a category as name=value")]
+    [InlineData("age*plan=pro", "age*plan", "a category or a tag as name=value")]
     public void A_bad_world_is_refused_with_its_cause(string from, string to, string expected)
     {
         var refusal = Assert.Throws<InvalidInputException>(() =>

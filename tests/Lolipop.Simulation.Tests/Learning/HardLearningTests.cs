@@ -68,16 +68,15 @@ public class HardLearningTests
     }
 
     [Theory]
-    [InlineData(1000, 0, 0.03)]
-    [InlineData(null, 0.2, 1)]
-    public void A_window_follows_a_change_late_in_a_long_epoch(int? window, double least, double most)
+    [InlineData(1000)]
+    [InlineData(null)]
+    public void A_change_late_in_a_long_epoch_is_followed_with_or_without_a_window(int? window)
     {
         var drifting = new DriftingEnvironment(World.Parse(JsonElement.Parse(LastIsBest)), changeAt: 18_000);
-
         var experiment = new Experiment(drifting, Episodes: 20_000, Seeds: 4) { Options = new() { ["window"] = window } };
         var curve = experiment.Play(AgentKind.Lolipop).Curve;
 
-        Assert.InRange((curve[^1].Regret - curve[^4].Regret) / (curve[^1].Episodes - curve[^4].Episodes), least, most);
+        Assert.InRange((curve[^1].Regret - curve[^4].Regret) / (curve[^1].Episodes - curve[^4].Episodes), 0, 0.03);
     }
 
     private static LolipopAgent Train(string json, int episodes)

@@ -44,6 +44,16 @@ public class RegretTests
             .Regret.Mean, least, most);
 
     [Fact]
+    public void Tuning_finds_the_epsilon_that_suits_a_world()
+    {
+        var experiment = new Experiment(World.Named("tickets"), Episodes: 3000, Seeds: 2);
+        var kind = AgentKind.Baselines.Single(kind => kind.Name == "epsilon-greedy");
+
+        Assert.InRange(
+            experiment.Play(experiment.Tune(kind)).Regret.Mean, 0, experiment.Play(kind.Variants[^1]).Regret.Mean * 0.8);
+    }
+
+    [Fact]
     public void A_run_is_a_function_of_its_seed()
     {
         var experiment = new Experiment(World.Named("onboarding"), Episodes: 300, Seeds: 2);

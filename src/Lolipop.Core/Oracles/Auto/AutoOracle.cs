@@ -1,128 +1,216 @@
+using Lolipop.Core.Numerics;
+using Lolipop.Core.Oracles.Amounts;
+using Lolipop.Core.Oracles.Features;
 using Lolipop.Core.Oracles.Logistic;
+using Lolipop.Core.Oracles.Shared;
 using Lolipop.Core.Oracles.Tabular;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Serialization;
-using Lolipop.Core.Specs;
 
 namespace Lolipop.Core.Oracles.Auto;
 
 /// <summary>
-/// Chooses among tabular, logistic and logistic with interactions by their error on held-out episodes. The contest is held
-/// again whenever half as many episodes again have arrived; in between, only its winner is fitted.
+/// Chooses among the other oracles by their error on held-out episodes. The contest is held again as the data grows, less and
+/// less often; in between, only its winner is fitted.
 /// </summary>
 internal sealed class AutoOracle : IWarmStartingOracle
 {
-    private const byte Format = 1;
-    private const int Tabular = 0;
-    private const int Logistic = 1;
-    private const int Interactions = 2;
-
+    private const byte Format = 2;
     private const int FewestForContest = 60;
     private const int MostForContest = 40_000;
-    private const int FitsBetweenContests = 10;
-    private const int MostTabularContexts = 500;
+    private const int MostTabularRows = 500;
 
-    private static readonly IOfflineOracle[] Candidates =
-        [new TabularOracle(), new LogisticOracle(), new LogisticOracle(products: true)];
+    /// <summary>Fewer pairs than this are soon learned apart, so sharing has to prove itself.</summary>
+    private const int ManyPairs = 12;
 
-    public string Name => LearnerSpec.AutoOracle;
+    /// <summary>Up to here a contest follows a growth of the data by half, and later a doubling.</summary>
+    private const int Young = 2000;
+
+    /// <summary>With a window the data stops growing, and yet turns over.</summary>
+    private const int FitsBetweenContests = 25;
+
+    private static readonly IWarmStartingOracle[] Oracles =
+    [
+        new TwoPartOracle(new TabularOracle()),
+        new TwoPartOracle(new LogisticOracle()),
+        new TwoPartOracle(new LogisticOracle(Richness.Products)),
+        new TwoPartOracle(new LogisticOracle(Richness.Curves)),
+        new TwoPartOracle(new LogisticOracle(Richness.Curves | Richness.Products)),
+        new SharedOracle(),
+    ];
+
+    /// <summary>The numbers are stored, and index <see cref="Oracles"/>.</summary>
+    private enum Candidate
+    {
+        Tabular = 0,
+        Logistic = 1,
+        Interactions = 2,
+        Curves = 3,
+        CurvesAndInteractions = 4,
+        Shared = 5,
+    }
+
+    public string Name => "auto";
 
     public IModel Fit(TrainingSet data, IModel? previous, CancellationToken cancellation)
     {
         var (episodes, last) = (data.Episodes.Count, previous as Choice);
-        if (last is { Contested: > 0 } && episodes < 1.5 * last.Contested && last.Fits < FitsBetweenContests)
+        if (last is { Contested: > 0, Fits: < FitsBetweenContests }
+            && episodes < (episodes < Young ? 1.5 : 2) * last.Contested
+            && last.CouldShare == CanShare(data.Problem))
         {
-            return last with { Model = Fit(last.Index, data, last.Model, cancellation), Fits = last.Fits + 1 };
+            return last with { Model = Oracles[(int)last.Winner].Fit(data, last.Model, cancellation), Fits = last.Fits + 1 };
         }
 
-        var entrants = Entrants(data);
+        var entrants = Entrants(data, last?.Winner);
         var contested = episodes >= FewestForContest && entrants.Count > 1;
-        var (winner, start) = contested ? Contest(entrants, data, last, cancellation) : (entrants[0], last?.Model);
-        return new Choice(winner, Fit(winner, data, start, cancellation), contested ? episodes : 0, Fits: 1);
+        var (winner, models) = contested ? Contest(entrants, data, last, cancellation) : (entrants[0], []);
+        var start = last?.Winner == winner ? last.Model : models.GetValueOrDefault(winner);
+        return new Choice(winner, Oracles[(int)winner].Fit(data, start, cancellation), contested ? episodes : 0, Fits: 1)
+        {
+            CouldShare = CanShare(data.Problem),
+            ForUntried = winner == Candidate.Shared ? null : models.GetValueOrDefault(Candidate.Shared),
+        };
     }
 
     public IModel Load(BinaryReader reader, Problem problem)
     {
-        reader.ExpectVersion(Format, "auto model");
-        var (index, contested, fits) =
-            (reader.ReadIndex(Candidates.Length), reader.ReadIndex(int.MaxValue), reader.ReadIndex(int.MaxValue));
-        return new Choice(index, Candidates[index].Load(reader, problem), contested, fits);
+        var format = reader.ReadVersion(Format, "auto model");
+        var (winner, contested, fits) =
+            (reader.ReadIndex(Oracles.Length), reader.ReadIndex(int.MaxValue), reader.ReadIndex(int.MaxValue));
+        var couldShare = format > 1 && reader.ReadBoolean();
+        var forUntried = format > 1 && reader.ReadBoolean() ? SharedModel.Read(reader, problem) : null;
+        return new Choice((Candidate)winner, Oracles[winner].Load(reader, problem), contested, fits)
+        {
+            CouldShare = couldShare,
+            ForUntried = forUntried,
+        };
     }
 
-    private static IModel Fit(int index, TrainingSet data, IModel? previous, CancellationToken cancellation) =>
-        Candidates[index] is IWarmStartingOracle warm
-            ? warm.Fit(data, previous, cancellation)
-            : Candidates[index].Fit(data, cancellation);
+    private static bool CanShare(Problem problem) =>
+        (problem.States.Count > 2 && !problem.StateFeatures.IsEmpty)
+            || (problem.Actions.Count > 2 && !problem.ActionFeatures.IsEmpty);
 
-    /// <summary>The candidates that suit the features, the favourite first.</summary>
-    private static List<int> Entrants(TrainingSet data) => data.Problem.Features switch
+    /// <summary>
+    /// The candidates that suit the features, the favourite first. Regressions are one change from the last winner.
+    /// </summary>
+    private static List<Candidate> Entrants(TrainingSet data, Candidate? last)
     {
-        [] => [Tabular],
-        [{ Kind: FeatureKind.Category }] => [Tabular, Logistic],
-        _ => data.Contexts.Count <= Math.Min(MostTabularContexts, data.Episodes.Count / 3)
-            ? [Logistic, Interactions, Tabular]
-            : [Logistic, Interactions],
-    };
-
-    // A challenger must win by a standard error, so that noise doesn't unseat the favourite.
-    private static (int Index, IModel? Model) Contest(
-        List<int> entrants, TrainingSet data, Choice? last, CancellationToken cancellation)
-    {
-        var recent = data.Episodes.Latest(MostForContest);
-        var training = data.With(recent.Pick(recent.Indices.Where(index => !IsHeldOut(index))));
-        var heldOut = recent.Pick(recent.Indices.Where(IsHeldOut)).ToList();
-        var scale = data.IgnoresRewards ? double.PositiveInfinity : RewardScale(heldOut);
-        (int Index, IModel? Model, double[]? Errors) best = default;
-        foreach (var index in entrants)
+        var features = data.Problem.Features;
+        List<Candidate> regressions = last switch
         {
-            var model = Fit(index, training, last?.Index == index ? last.Model : null, cancellation);
-            var errors = PredictionError.Of(
-                data.Problem, heldOut, context => ModelLayers.Estimate(data.Problem, model, data.Layers, context), scale);
-            if (best.Errors is null || IsClearlyLower(errors, best.Errors))
+            Candidate.Interactions => [Candidate.Logistic, Candidate.Interactions, Candidate.CurvesAndInteractions],
+            Candidate.Curves => [Candidate.Logistic, Candidate.Curves, Candidate.CurvesAndInteractions],
+            Candidate.CurvesAndInteractions => [Candidate.Interactions, Candidate.Curves, Candidate.CurvesAndInteractions],
+            _ => [Candidate.Logistic, Candidate.Interactions, Candidate.Curves],
+        };
+        if (features.All(feature => feature.Kind != FeatureKind.Number))
+        {
+            regressions = [Candidate.Logistic, Candidate.Interactions];
+        }
+
+        var rows = Math.Min(data.Contexts.Count, ContextPartition.Fit(data).Rows);
+        List<Candidate> apart = features switch
+        {
+            [] => [Candidate.Tabular],
+            [{ Kind: FeatureKind.Category }] => [Candidate.Tabular, Candidate.Logistic],
+            _ => rows <= Math.Min(MostTabularRows, data.Episodes.Count / 3) ? [.. regressions, Candidate.Tabular] : regressions,
+        };
+        return !CanShare(data.Problem) ? apart
+            : last == Candidate.Shared || data.Problem.Allowed.Count >= ManyPairs ? [Candidate.Shared, .. apart]
+            : data.Episodes.Count < Young ? [.. apart, Candidate.Shared]
+            : apart;
+    }
+
+    // Each starts from its own last model, or else from the best so far.
+    private static (Candidate Winner, Dictionary<Candidate, IModel> Models) Contest(
+        List<Candidate> entrants, TrainingSet data, Choice? last, CancellationToken cancellation)
+    {
+        var first = data.Episodes.Count - MostForContest;
+        var training = data.Where(episode => episode >= first && !IsHeldOut(episode));
+        var heldOut = data.Where(episode => episode >= first && IsHeldOut(episode));
+        var scale = data.IgnoresRewards ? double.PositiveInfinity : RewardScale(heldOut);
+        var (best, models) = (entrants[0], new Dictionary<Candidate, IModel>());
+        double[]? lowest = null;
+        foreach (var candidate in entrants)
+        {
+            var start = candidate == last?.Winner ? last.Model : models.GetValueOrDefault(best);
+            var model = models[candidate] = Oracles[(int)candidate].Fit(training, start, cancellation);
+            var errors = PredictionError.Of(heldOut, _ => model, scale, cancellation);
+            if (lowest is null || IsClearlyLower(errors, lowest, Margin(candidate, best)))
             {
-                best = (index, model, errors);
+                best = candidate;
+                lowest = errors;
             }
         }
 
-        return (best.Index, best.Model);
+        return (best, models);
     }
+
+    /// <summary>
+    /// The standard errors that a challenger must win by, so that noise doesn't unseat the favourite. Held-out episodes come from
+    /// what was played, and say little of the rest. So sharing is given up reluctantly, since only it predicts untried pairs, and
+    /// curves are taken up eagerly, since only they make a learner look between the values that it knows.
+    /// </summary>
+    private static double Margin(Candidate challenger, Candidate holder) =>
+        holder == Candidate.Shared ? 2 : challenger == Candidate.Curves ? -0.5 : 1;
 
     private static bool IsHeldOut(int episode) => episode % 4 == 3;
 
     // Rewards count as much as next states do, however small or rare they are.
-    private static double RewardScale(List<Trajectory> episodes)
+    private static double RewardScale(TrainingSet data)
     {
-        var rewards = episodes.SelectMany(episode => episode.Steps, (_, step) => step.Reward)
-            .Where(double.IsFinite)
-            .DefaultIfEmpty()
-            .ToList();
-        var mean = rewards.Average();
-        return Math.Sqrt(rewards.Average(reward => (reward - mean) * (reward - mean))) is var deviation and > 0
-            ? 2 * deviation
-            : double.PositiveInfinity;
+        var rewards = default(Spread);
+        foreach (var observation in data.Observations)
+        {
+            rewards = double.IsNaN(observation.Reward) ? rewards : rewards + observation.Reward;
+        }
+
+        return rewards.Variance > 0 ? 2 * Math.Sqrt(rewards.Variance) : double.PositiveInfinity;
     }
 
-    private static bool IsClearlyLower(double[] challenger, double[] holder)
+    private static bool IsClearlyLower(double[] challenger, double[] holder, double standardErrors)
     {
-        var gains = holder.Zip(challenger, (held, challenged) => held - challenged).ToList();
-        var mean = gains.Average();
-        return mean > Math.Sqrt(gains.Average(gain => (gain - mean) * (gain - mean)) / gains.Count);
+        var gains = holder.Zip(challenger).Aggregate(default(Spread), (sum, errors) => sum + (errors.First - errors.Second));
+        return gains.Mean > standardErrors * Math.Sqrt(gains.Variance / gains.Count);
     }
 
-    /// <summary>The winner's model, the size of the data at the last contest (0 before the first), and the fits since.</summary>
-    private sealed record Choice(int Index, IModel Model, int Contested, int Fits) : IModel
+    /// <summary>The winner and its model.</summary>
+    /// <param name="Winner">The oracle that is in use.</param>
+    /// <param name="Model">Its model.</param>
+    /// <param name="Contested">The episodes at the last contest, or 0 before the first.</param>
+    /// <param name="Fits">The fits since.</param>
+    private sealed record Choice(Candidate Winner, IModel Model, int Contested, int Fits) : IModel
     {
+        /// <summary>Whether states or actions had features at the last contest.</summary>
+        public bool CouldShare { get; init; }
+
+        /// <summary>
+        /// That contest's shared model, if it lost. It still judges the pairs that the winner knows nothing of.
+        /// </summary>
+        public IModel? ForUntried { get; init; }
+
         public string Description => Model.Description;
 
-        public void Predict(Context context, int layer, Forecast forecast) => Model.Predict(context, layer, forecast);
+        public void Predict(Context context, int layer, Forecast forecast)
+        {
+            Model.Predict(context, layer, forecast);
+            if (ForUntried is not null && forecast.NeedsEvidence && forecast.AskAgainForTheUnset())
+            {
+                ForUntried.Predict(context, layer, forecast);
+            }
+        }
 
         public void Save(BinaryWriter writer)
         {
             writer.Write(Format);
-            writer.WriteCount(Index);
+            writer.WriteCount((int)Winner);
             writer.WriteCount(Contested);
             writer.WriteCount(Fits);
+            writer.Write(CouldShare);
+            writer.Write(ForUntried is not null);
+            ForUntried?.Save(writer);
             Model.Save(writer);
         }
     }

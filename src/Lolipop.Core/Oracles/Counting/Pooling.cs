@@ -13,7 +13,7 @@ internal readonly record struct Pooling(double Similarity)
 {
     private const int MostFamilies = 100;
     private const double Expected = 0.5;
-    private static readonly double[] Candidates = [0.03, 0.06, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16];
+    private static readonly double[] Candidates = [0.002, 0.008, 0.03, 0.06, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16];
 
     /// <summary>About the variance of a member's log-rate around its family's.</summary>
     public double LogVariance => Math.Min(16, (1 / Similarity) + (0.5 / (Similarity * Similarity)));

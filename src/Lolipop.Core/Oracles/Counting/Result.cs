@@ -16,6 +16,10 @@ internal readonly record struct Result(int Next, double Reward) : IComparable<Re
         writer.Write(Reward);
     }
 
+    /// <summary>Whether this observation, which may lack its next state or its reward, could have been another result.</summary>
+    public bool CouldBe(Result result) =>
+        (Next == Observation.Unseen || Next == result.Next) && (double.IsNaN(Reward) || Reward == result.Reward);
+
     public Outcome With(double probability) => new(Next, Reward, probability);
 
     public int CompareTo(Result other) => Next != other.Next ? Next.CompareTo(other.Next) : Reward.CompareTo(other.Reward);

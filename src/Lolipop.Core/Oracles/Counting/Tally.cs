@@ -10,25 +10,23 @@ namespace Lolipop.Core.Oracles.Counting;
 /// </summary>
 internal sealed class Tally
 {
-    private readonly double[] _levels;
-    private readonly int[] _patternNumbers;
+    private const int MostSearched = 8;
+
     private readonly List<Result> _seen = [];
     private readonly List<double> _totals = [];
-    private readonly List<Sighting> _sightings;
+    private readonly Sighting[] _sightings;
+    private Dictionary<Result, int>? _patternNumbers;
 
-    private Tally(Cell cell, ReadOnlySpan<Observation> observations, int states)
+    private Tally(Cell cell, ReadOnlySpan<Observation> observations)
     {
-        (Cell, _levels, _sightings) = (cell, RewardLevels.Of(observations), new List<Sighting>(observations.Length));
-        _patternNumbers = new int[(states - Observation.Unseen) * (_levels.Length + 1)];
-        foreach (var observation in observations)
+        Cell = cell;
+        _sightings = new Sighting[observations.Length];
+        for (var i = 0; i < observations.Length; i++)
         {
-            Pace.MayPause(_sightings.Count);
-            var (level, above) = double.IsNaN(observation.Reward) ? (-1, 0) : RewardLevels.Locate(_levels, observation.Reward);
-            Add(observation, level, 1 - above);
-            if (above > 0)
-            {
-                Add(observation, level + 1, above);
-            }
+            Pace.MayPause(i);
+            var pattern = PatternOf(new Result(observations[i].Next, observations[i].Reward));
+            CollectionsMarshal.AsSpan(_totals)[pattern]++;
+            _sightings[i] = new Sighting(observations[i].Context, pattern);
         }
 
         Results = ResultsBehind(_seen);
@@ -45,8 +43,11 @@ internal sealed class Tally
 
     public Pattern[] Patterns { get; }
 
+    /// <summary>What each pattern showed.</summary>
+    public IReadOnlyList<Result> Seen => _seen;
+
     /// <summary>The observations, oldest first.</summary>
-    public ReadOnlySpan<Sighting> Sightings => CollectionsMarshal.AsSpan(_sightings);
+    public ReadOnlySpan<Sighting> Sightings => _sightings;
 
     /// <summary>The expected count of each result over all contexts.</summary>
     public double[] Counts { get; }
@@ -54,9 +55,21 @@ internal sealed class Tally
     /// <summary>The observations of rewards and of next states over all contexts.</summary>
     public Evidence Evidence { get; }
 
-    public static Tally[] Of(TrainingSet data) =>
-        [.. data.VisitedCells()
-            .Select(cell => new Tally(cell, data.At(cell.Layer, cell.State, cell.Action), data.Problem.States.Count))];
+    public static Tally[] Of(TrainingSet data) => [.. data.VisitedCells().Select(cell => new Tally(cell, data.At(cell)))];
+
+    /// <summary>The sightings of each pattern in each context, for at most so many of the latest contexts.</summary>
+    public Dictionary<int, double[]> ByContext(int most = int.MaxValue)
+    {
+        var counts = new Dictionary<int, double[]>();
+        for (var i = _sightings.Length - 1; i >= 0 && counts.Count < most; i--)
+        {
+            var patterns = CollectionsMarshal.GetValueRefOrAddDefault(
+                counts, _sightings[i].Context, out _) ??= new double[Patterns.Length];
+            patterns[_sightings[i].Pattern]++;
+        }
+
+        return counts;
+    }
 
     /// <summary>
     /// Turns counts of patterns into expected counts of results, sharing partial sightings as the complete ones are shared.
@@ -105,20 +118,17 @@ internal sealed class Tally
         return new Evidence(rewards, transitions);
     }
 
-    private static bool Fits(Result seen, Result result) =>
-        (seen.Next == Observation.Unseen || seen.Next == result.Next)
-            && (double.IsNaN(seen.Reward) || seen.Reward == result.Reward);
-
     private static bool IsComplete(Result seen) => seen.Next != Observation.Unseen && !double.IsNaN(seen.Reward);
 
     // A partial sighting that fits no complete one is filled in: it is taken to end the episode, or to pay the reward nearest 0.
-    private Result[] ResultsBehind(List<Result> sightings)
+    private static Result[] ResultsBehind(List<Result> sightings)
     {
         var results = sightings.FindAll(IsComplete);
-        foreach (var seen in sightings.Where(seen => !IsComplete(seen) && !results.Exists(result => Fits(seen, result))))
+        var rewards = sightings.Select(seen => seen.Reward).Where(double.IsFinite).DefaultIfEmpty();
+        foreach (var seen in sightings.Where(seen => !IsComplete(seen) && !results.Exists(seen.CouldBe)))
         {
             results.Add(new Result(
-                Math.Max(seen.Next, Outcome.Ended), double.IsNaN(seen.Reward) ? _levels.MinBy(Math.Abs) : seen.Reward));
+                Math.Max(seen.Next, Outcome.Ended), double.IsNaN(seen.Reward) ? rewards.MinBy(Math.Abs) : seen.Reward));
         }
 
         results.Sort();
@@ -127,26 +137,30 @@ internal sealed class Tally
 
     private int[] Matches(Result seen) => IsComplete(seen)
         ? [Array.BinarySearch(Results, seen)]
-        : [.. Enumerable.Range(0, Results.Length).Where(k => Fits(seen, Results[k]))];
+        : [.. Enumerable.Range(0, Results.Length).Where(k => seen.CouldBe(Results[k]))];
 
-    private void Add(Observation observation, int level, double weight)
+    private int PatternOf(Result seen)
     {
-        // Patterns are numbered from 1, so that 0 is one that hasn't been seen.
-        ref var number = ref _patternNumbers[((observation.Next - Observation.Unseen) * (_levels.Length + 1)) + level + 1];
-        if (number == 0)
+        var pattern = _patternNumbers?.GetValueOrDefault(seen, -1) ?? _seen.IndexOf(seen);
+        if (pattern >= 0)
         {
-            _seen.Add(new Result(observation.Next, level < 0 ? double.NaN : _levels[level]));
-            _totals.Add(0);
-            number = _seen.Count;
+            return pattern;
         }
 
-        CollectionsMarshal.AsSpan(_totals)[number - 1] += weight;
-        _sightings.Add(new Sighting(observation.Context, number - 1, weight));
+        _patternNumbers?.Add(seen, _seen.Count);
+        _seen.Add(seen);
+        _totals.Add(0);
+        if (_seen.Count == MostSearched)
+        {
+            _patternNumbers = _seen.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+        }
+
+        return _seen.Count - 1;
     }
 }
 
 /// <summary>The results that an observation could have been, by index, and which parts of it were seen.</summary>
 internal readonly record struct Pattern(int[] Results, bool ShowsReward, bool ShowsNext);
 
-/// <summary>An observation, or the share of one that goes to a reward level.</summary>
-internal readonly record struct Sighting(int Context, int Pattern, double Weight);
+/// <summary>An observation, by the index of its pattern.</summary>
+internal readonly record struct Sighting(int Context, int Pattern);

@@ -1,47 +1,78 @@
 using System.Collections.Frozen;
+using System.Numerics.Tensors;
 using Lolipop.Core.Problems;
+using Lolipop.Core.Randomness;
 using Lolipop.Core.Serialization;
 
 namespace Lolipop.Core.Oracles.Features;
 
+/// <summary>What a regression has besides a straight line in each number and a weight for each category.</summary>
+[Flags]
+internal enum Richness
+{
+    Plain = 0,
+
+    /// <summary>The products of pairs of features.</summary>
+    Products = 1,
+
+    /// <summary>A ramp between each two knots of a number. Their weights make its curve a random walk.</summary>
+    Curves = 2,
+}
+
 /// <summary>
-/// Turns a raw context into regression columns: a constant, z-scores, indicators of absent numbers and of categories,
-/// and optionally the products of pairs of those.
+/// Turns a raw context into regression columns: a constant, z-scores, indicators of absent numbers, of categories and of tags,
+/// and optionally ramps and products.
 /// </summary>
 internal sealed class ContextEncoder
 {
     private const int MostLevels = 100;
     private const int MostLevelsInAll = 200;
     private const int MostColumnsWithProducts = 160;
+    private const int MostRamps = 64;
+    private const int MostKnots = 24;
     private const double LargestFactor = 2.5;
 
     private readonly NumberScale[] _scales;
     private readonly int[] _gappedSlots;
-    private readonly (int Slot, string Value)[] _levels;
-    private readonly (int Slot, FrozenDictionary<string, int> Columns)[] _categories;
+    private readonly (int Slot, ulong Level)[] _levels;
+    private readonly int[] _tagSlots;
+    private readonly Knots[] _curves;
+    private readonly (int Slot, char? Separator, FrozenDictionary<ulong, int> Columns)[] _categories;
     private readonly (int First, int Second)[] _products;
+    private readonly int _firstRamp;
 
-    private ContextEncoder(NumberScale[] scales, int[] gappedSlots, (int Slot, string Value)[] levels, bool products)
+    private ContextEncoder(
+        NumberScale[] scales, int[] gappedSlots, (int Slot, ulong Level)[] levels, bool products, int[] tagSlots, Knots[] curves)
     {
-        (_scales, _gappedSlots, _levels) = (scales, gappedSlots, levels);
+        _scales = scales;
+        _gappedSlots = gappedSlots;
+        _levels = levels;
+        _tagSlots = tagSlots;
+        _curves = curves;
         var firstLevel = 1 + scales.Length + gappedSlots.Length;
         _categories = [.. levels.Index()
-            .GroupBy(level => level.Item.Slot, level => KeyValuePair.Create(level.Item.Value, firstLevel + level.Index))
-            .Select(feature => (feature.Key, feature.ToFrozenDictionary(StringComparer.Ordinal)))];
-        int[] features =
+            .GroupBy(level => level.Item.Slot, level => KeyValuePair.Create(level.Item.Level, firstLevel + level.Index))
+            .Select(slot => (slot.Key, tagSlots.Contains(slot.Key) ? Tags.Separator : (char?)null, slot.ToFrozenDictionary()))];
+        _firstRamp = firstLevel + levels.Length;
+        (int Feature, ulong Part)[] main =
         [
-            0,
-            .. scales.Select(scale => (3 * scale.Slot) + 1),
-            .. gappedSlots.Select(slot => (3 * slot) + 2),
-            .. levels.Select(level => (3 * level.Slot) + 3),
+            (0, 0),
+            .. scales.Select(scale => ((3 * scale.Slot) + 1, 0UL)),
+            .. gappedSlots.Select(slot => ((3 * slot) + 2, 0UL)),
+            .. levels.Select(level => ((3 * level.Slot) + 3, level.Level)),
+            .. curves.SelectMany(
+                curve => Enumerable.Range(
+                    0, curve.Points.Length - 1), (curve, ramp) => (ColumnGroup.Curve + curve.Slot, (ulong)ramp)),
         ];
-        MainColumns = features.Length;
-        _products = products ? Products(features, scales.Length) : [];
+        MainColumns = main.Length;
+        _products = products ? Products([.. main[.._firstRamp].Select(column => column.Feature)], scales.Length) : [];
         Groups =
         [
-            .. features.Select(feature => new ColumnGroup(feature, 0)),
-            .. _products.Select(product => new ColumnGroup(features[product.First], features[product.Second])),
+            .. main.Select(column => new ColumnGroup(column.Feature, 0)),
+            .. _products.Select(product => new ColumnGroup(main[product.First].Feature, main[product.Second].Feature)),
         ];
+        var keys = Array.ConvertAll(main, column => Draw.Mix((ulong)column.Feature, column.Part));
+        Keys = [.. keys, .. _products.Select(product => Draw.Mix(keys[product.First], keys[product.Second]))];
     }
 
     /// <summary>The number of columns before the products.</summary>
@@ -49,57 +80,57 @@ internal sealed class ContextEncoder
 
     public int Columns => Groups.Length;
 
-    public bool HasProducts => _products.Length > 0;
+    public Richness Richness => (_products.Length > 0 ? Richness.Products : 0) | (_curves.Length > 0 ? Richness.Curves : 0);
 
     /// <summary>For each column, the features that it comes from.</summary>
     public ColumnGroup[] Groups { get; }
 
-    public static ContextEncoder Fit(TrainingSet data, bool products)
+    /// <summary>For each column, a name that it has in any encoder, give or take scaling.</summary>
+    public ulong[] Keys { get; }
+
+    public static ContextEncoder Fit(TrainingSet data, Richness richness)
     {
-        var features = data.Problem.Features.ToLookup(feature => feature.Kind);
-        var numbers = features[FeatureKind.Number]
-            .Select(feature => (feature.Slot, Values: FeatureSurvey.Numbers(data, feature)))
-            .ToList();
+        var survey = FeatureSurvey.Of(data);
+        var numbers = survey.NumberFeatures.Select(feature => (feature.Slot, Values: survey.Numbers(feature))).ToList();
+        var knots = richness.HasFlag(Richness.Curves)
+            ? Math.Clamp(1 + (MostRamps / Math.Max(1, numbers.Count)), 3, MostKnots)
+            : 2;
         return new ContextEncoder(
             [.. numbers.Select(number => NumberScale.Fit(number.Slot, number.Values.Sorted)).OfType<NumberScale>()],
             [.. numbers.Where(number => number.Values.HasGaps).Select(number => number.Slot)],
-            [.. features[FeatureKind.Category]
-                .SelectMany(
-                    feature => FeatureSurvey.Categories(data, feature, MostLevels),
-                    (feature, level) => (feature.Slot, level.Value, level.Episodes))
+            [.. survey.TextFeatures
+                .SelectMany(feature => survey.Levels(feature, MostLevels), (feature, level) =>
+                    (feature.Slot, level.Level, level.Episodes))
                 .OrderByDescending(level => level.Episodes).Take(MostLevelsInAll)
-                .OrderBy(level => level.Slot).ThenBy(level => level.Value, StringComparer.Ordinal)
-                .Select(level => (level.Slot, level.Value))],
-            products);
+                .Select(level => (level.Slot, level.Level))
+                .Order()],
+            richness.HasFlag(Richness.Products),
+            [.. survey.Features.Where(feature => feature.Kind == FeatureKind.Tags).Select(feature => feature.Slot)],
+            [.. numbers.Select(number => Knots.Fit(number.Slot, number.Values.Sorted, knots))
+                .OfType<Knots>().Take(MostRamps / 2)]);
     }
 
-    public static ContextEncoder Read(BinaryReader reader) => new(
-        reader.ReadList(() => new NumberScale(ReadSlot(reader), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble())),
+    public static ContextEncoder Read(BinaryReader reader, int format) => new(
+        reader.ReadList(() => NumberScale.Read(reader)),
         reader.ReadList(() => ReadSlot(reader)),
-        [.. reader.ReadList(() => (ReadSlot(reader), reader.ReadString())).Distinct()],
-        reader.ReadBoolean());
+        [.. reader.ReadList(() => (ReadSlot(reader), Level.Read(reader, format))).Distinct()],
+        reader.ReadBoolean(),
+        format == 1 ? [] : reader.ReadList(() => ReadSlot(reader)),
+        format == 1 ? [] : reader.ReadList(() => Knots.Read(reader)));
 
     public void Write(BinaryWriter writer)
     {
-        writer.WriteList(_scales, scale =>
-        {
-            writer.WriteCount(scale.Slot);
-            writer.Write(scale.Magnitude);
-            writer.Write(scale.Mean);
-            writer.Write(scale.Deviation);
-        });
+        writer.WriteList(_scales, scale => scale.Write(writer));
         writer.WriteList(_gappedSlots, writer.WriteCount);
         writer.WriteList(_levels, level =>
         {
             writer.WriteCount(level.Slot);
-            writer.Write(level.Value);
+            writer.Write(level.Level);
         });
-        writer.Write(HasProducts);
+        writer.Write(_products.Length > 0);
+        writer.WriteList(_tagSlots, writer.WriteCount);
+        writer.WriteList(_curves, curve => curve.Write(writer));
     }
-
-    /// <summary>Whether each column means what it means in <paramref name="other"/>, give or take scaling.</summary>
-    public bool IsLike(ContextEncoder other) =>
-        Groups.AsSpan().SequenceEqual(other.Groups) && _levels.SequenceEqual(other._levels);
 
     public void Encode(FeatureValues context, Span<double> columns)
     {
@@ -116,23 +147,39 @@ internal sealed class ContextEncoder
             columns[column++] = double.IsNaN(context.NumberAt(slot)) ? 1 : 0;
         }
 
-        foreach (var (slot, levels) in _categories)
+        foreach (var (slot, separator, levels) in _categories)
         {
-            if (context.CategoryAt(slot) is { } value && levels.TryGetValue(value, out var level))
+            foreach (var level in Level.Each(context.CategoryAt(slot), separator))
             {
-                columns[level] = 1;
+                if (levels.TryGetValue(level, out var indicator))
+                {
+                    columns[indicator] = 1;
+                }
             }
         }
 
-        column = MainColumns;
-        foreach (var (first, second) in _products)
+        column = _firstRamp;
+        foreach (var curve in _curves)
         {
-            var product = Factor(columns[first]) * Factor(columns[second]);
-            columns[column++] = first == second ? (product - 1) / Math.Sqrt(2) : product;
+            EncodeRamps(curve, context.NumberAt(curve.Slot), columns.Slice(column, curve.Points.Length - 1));
+            column += curve.Points.Length - 1;
+        }
+
+        if (_products.Length > 0)
+        {
+            EncodeProducts(columns[.._firstRamp], columns[MainColumns..]);
         }
     }
 
-    private static double Factor(double column) => Math.Clamp(column, -LargestFactor, LargestFactor);
+    // Each ramp is less its mean, so that an absent value is typical and the curve leaves the constant alone.
+    private static void EncodeRamps(Knots curve, double value, Span<double> ramps)
+    {
+        var (knot, share) = curve.Locate(value);
+        for (var ramp = 0; ramp < ramps.Length && !double.IsNaN(value); ramp++)
+        {
+            ramps[ramp] = (ramp < knot ? 1 : ramp == knot ? share : 0) - 1 + ((ramp + 0.5) / ramps.Length);
+        }
+    }
 
     private static int ReadSlot(BinaryReader reader) => reader.ReadIndex(SpecLimits.Features);
 
@@ -151,12 +198,16 @@ internal sealed class ContextEncoder
         ];
         return all.Length <= room ? all : squares.Length <= room ? squares : [];
     }
-}
 
-/// <summary>
-/// The one or two features behind a column, by a positive code; 0 stands for none. A group's weights share a prior.
-/// </summary>
-internal readonly record struct ColumnGroup(int First, int Second)
-{
-    public bool IsProduct => Second != 0;
+    private void EncodeProducts(ReadOnlySpan<double> columns, Span<double> products)
+    {
+        Span<double> factors = stackalloc double[columns.Length];
+        TensorPrimitives.Clamp(columns, -LargestFactor, LargestFactor, factors);
+        for (var i = 0; i < _products.Length; i++)
+        {
+            var (first, second) = _products[i];
+            var product = factors[first] * factors[second];
+            products[i] = first == second ? (product - 1) / Math.Sqrt(2) : product;
+        }
+    }
 }

@@ -1,47 +1,87 @@
+using System.Runtime.InteropServices;
 using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Oracles.Features;
 
-/// <summary>What values the features take in a training set, from an evenly spaced sample of its contexts.</summary>
-internal static class FeatureSurvey
+/// <summary>
+/// What values some features take, from an evenly spaced sample of a training set's contexts or a table's rows.
+/// </summary>
+internal sealed class FeatureSurvey
 {
-    private const int NumberSample = 2000;
-    private const int CategorySample = 50_000;
+    private const int NumberSample = 1000;
+    private const int CategorySample = 20_000;
     private const int FewValues = 16;
 
-    /// <summary>A numeric feature's values, ascending, and whether it is sometimes absent.</summary>
-    public static (double[] Sorted, bool HasGaps) Numbers(TrainingSet data, Feature feature)
+    private readonly int _rows;
+    private readonly RowValues _valuesOf;
+    private readonly Func<int, int> _weightOf;
+
+    private FeatureSurvey(IReadOnlyList<Feature> features, int rows, RowValues valuesOf, Func<int, int> weightOf)
     {
-        var values = Sample(data, NumberSample).Select(context => data.ValuesOf(context).NumberAt(feature.Slot)).ToList();
-        var hasGaps = values.RemoveAll(double.IsNaN) > 0 && values.Count > 0;
-        values.Sort();
-        return ([.. values], hasGaps);
+        Features = features;
+        _rows = rows;
+        _valuesOf = valuesOf;
+        _weightOf = weightOf;
+    }
+
+    private delegate FeatureValues RowValues(int row);
+
+    public IReadOnlyList<Feature> Features { get; }
+
+    public IEnumerable<Feature> NumberFeatures => Features.Where(feature => feature.Kind == FeatureKind.Number);
+
+    /// <summary>The features that are categories or tags.</summary>
+    public IEnumerable<Feature> TextFeatures => Features.Where(feature => feature.Kind != FeatureKind.Number);
+
+    public static FeatureSurvey Of(TrainingSet data) =>
+        new(data.Problem.Features, data.Contexts.Count, data.ValuesOf, context => data.ContextCounts[context]);
+
+    public static FeatureSurvey Of(FeatureTable table, int rows) => new(table.Features, rows, row => table[row].Values, _ => 1);
+
+    /// <summary>A numeric feature's values, ascending, and whether it is sometimes absent.</summary>
+    public (double[] Sorted, bool HasGaps) Numbers(Feature feature)
+    {
+        var values = new double[Math.Min(NumberSample, _rows)];
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = _valuesOf(Sampled(i, values.Length)).NumberAt(feature.Slot);
+        }
+
+        // NaN sorts first.
+        Array.Sort(values);
+        var gaps = Array.FindLastIndex(values, double.IsNaN) + 1;
+        return (values[gaps..], gaps > 0 && gaps < values.Length);
     }
 
     /// <summary>
-    /// A categorical feature's values worth modelling, commonest first. Among many values, those seen once are left out,
-    /// so an id that is new in every episode costs nothing. A feature that never varies has none.
+    /// The <see cref="Level"/>s of a category or of tags that are worth modelling, commonest first. Among many, those seen once
+    /// are left out, so an id that is new in every episode costs nothing. A feature that never varies has none.
     /// </summary>
-    public static (string Value, int Episodes)[] Categories(TrainingSet data, Feature feature, int most)
+    public (ulong Level, int Episodes)[] Levels(Feature feature, int most, bool splitsTags = true)
     {
-        var counts = Sample(data, CategorySample)
-            .AggregateBy(
-                context => data.ValuesOf(context).CategoryAt(feature.Slot) ?? "",
-                0,
-                (sum, context) => sum + data.ContextCounts[context])
-            .ToList();
-        return counts.Count < 2 && data.Episodes.Count > FewValues
-            ? []
-            : [.. counts
-                .Where(entry => entry.Key.Length > 0 && (entry.Value > 1 || counts.Count <= FewValues))
-                .OrderByDescending(entry => entry.Value).ThenBy(entry => entry.Key, StringComparer.Ordinal)
+        var counts = new Dictionary<ulong, int>();
+        var (size, total, separator) =
+            (Math.Min(CategorySample, _rows), 0, Level.SeparatorOf(splitsTags ? feature.Kind : default));
+        for (var i = 0; i < size; i++)
+        {
+            var row = Sampled(i, size);
+            var weight = _weightOf(row);
+            total += weight;
+            foreach (var level in Level.Each(_valuesOf(row).CategoryAt(feature.Slot), separator))
+            {
+                CollectionsMarshal.GetValueRefOrAddDefault(counts, level, out _) += weight;
+            }
+        }
+
+        return
+        [
+            .. counts.Where(entry => entry.Value > 1 || counts.Count <= FewValues)
+                .Where(entry => entry.Value < total || total <= FewValues)
+                .OrderByDescending(entry => entry.Value).ThenBy(entry => entry.Key)
                 .Take(most)
-                .Select(entry => (entry.Key, entry.Value))];
+                .Select(entry => (entry.Key, entry.Value)),
+        ];
     }
 
-    private static IEnumerable<int> Sample(TrainingSet data, int size)
-    {
-        var count = Math.Min(size, data.Contexts.Count);
-        return Enumerable.Range(0, count).Select(i => (int)((long)i * data.Contexts.Count / count));
-    }
+    private int Sampled(int index, int size) => (int)((long)index * _rows / size);
 }

@@ -1,3 +1,5 @@
+using Lolipop.Core.Serialization;
+
 namespace Lolipop.Core.Oracles.Features;
 
 /// <summary>Turns a numeric feature of any scale into a bounded z-score that outliers can't distort.</summary>
@@ -10,7 +12,7 @@ internal readonly record struct NumberScale(int Slot, double Magnitude, double M
     private const double LargestScore = 5;
 
     /// <summary>Fits a scale to ascending values, or returns null when they are all the same.</summary>
-    public static NumberScale? Fit(int slot, double[] sorted)
+    public static NumberScale? Fit(int slot, double[] sorted, bool trims = true)
     {
         if (sorted.Length == 0 || sorted[0] == sorted[^1])
         {
@@ -18,7 +20,7 @@ internal readonly record struct NumberScale(int Slot, double Magnitude, double M
         }
 
         // Pull in half a percent of each tail, and at least one value, unless the tails are all that varies.
-        var cut = Math.Min((sorted.Length - 1) / 4, 1 + (sorted.Length / 200));
+        var cut = trims ? Math.Min((sorted.Length - 1) / 4, 1 + (sorted.Length / 200)) : 0;
         var (low, high) = sorted[cut] < sorted[^(cut + 1)] ? (sorted[cut], sorted[^(cut + 1)]) : (sorted[0], sorted[^1]);
         var magnitude = Math.Max(Math.Abs(low), Math.Abs(high));
         var values = Array.ConvertAll(sorted, value => Math.Clamp(value, low, high) / magnitude);
@@ -27,7 +29,18 @@ internal readonly record struct NumberScale(int Slot, double Magnitude, double M
         return deviation > 0 ? new NumberScale(slot, magnitude, mean, deviation) : null;
     }
 
-    /// <summary>The z-score. An absent value counts as typical.</summary>
-    public double Score(double value) =>
-        double.IsNaN(value) ? 0 : Math.Clamp(((value / Magnitude) - Mean) / Deviation, -LargestScore, LargestScore);
+    public static NumberScale Read(BinaryReader reader) =>
+        new(reader.ReadIndex(int.MaxValue), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteCount(Slot);
+        writer.Write(Magnitude);
+        writer.Write(Mean);
+        writer.Write(Deviation);
+    }
+
+    /// <summary>The z-score, within a bound. An absent value counts as typical.</summary>
+    public double Score(double value, double bound = LargestScore) =>
+        double.IsNaN(value) ? 0 : Math.Clamp(((value / Magnitude) - Mean) / Deviation, -bound, bound);
 }

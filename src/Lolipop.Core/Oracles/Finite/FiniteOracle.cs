@@ -4,7 +4,6 @@ using Lolipop.Core.Input;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Serialization;
-using Lolipop.Core.Specs;
 
 namespace Lolipop.Core.Oracles.Finite;
 
@@ -13,7 +12,7 @@ internal sealed class FiniteOracle(IReadOnlyList<JsonElement> candidates) : IOff
 {
     private const byte Format = 1;
 
-    public string Name => LearnerSpec.FiniteOracle;
+    public string Name => "finite";
 
     public IModel Fit(TrainingSet data, CancellationToken cancellation)
     {

@@ -19,7 +19,8 @@ internal sealed class CellFit
     private readonly double[] _weights;
     private double[]? _gram;
 
-    public CellFit(TrainingSet data, ContextEncoder encoder, PooledCell cell, LogisticCell? earlier)
+    /// <summary>Starts from an <paramref name="earlier"/> fit, in which each column was at its source, or at -1 wasn't.</summary>
+    public CellFit(TrainingSet data, ContextEncoder encoder, PooledCell cell, LogisticCell? earlier, int[] sources)
     {
         (_data, _encoder, _cell, _classes) = (data, encoder, cell, new ClassMap(cell.Tally));
         _classOfResult = [.. cell.Results.Select(_ => LogisticCell.Borrowed)];
@@ -31,7 +32,15 @@ internal sealed class CellFit
         // With all weights 0, the action behaves like a typical one of its state.
         _offsets = CentredLogs(_classes.Sum(k => cell.StateProbabilities[cell.Places[k]]));
         var resumes = earlier is not null && earlier.OwnResults().SequenceEqual(cell.Tally.Results.Zip(_classes.ClassOfResult));
-        _weights = resumes ? [.. earlier!.Weights] : new double[_classes.Count * encoder.Columns];
+        _weights = new double[_classes.Count * encoder.Columns];
+        for (var i = 0; i < _weights.Length && resumes; i++)
+        {
+            var (k, column) = Math.DivRem(i, encoder.Columns);
+            _weights[i] = sources[column] < 0
+                ? 0
+                : earlier!.Weights[(k * earlier.Weights.Length / _classes.Count) + sources[column]];
+        }
+
         var overall = CentredLogs(_classes.Sum(k => cell.Probabilities[cell.Places[k]]));
         for (var k = 0; k < _classes.Count; k++)
         {
@@ -39,20 +48,16 @@ internal sealed class CellFit
         }
     }
 
-    /// <summary>Fits the weights under a prior, and adds what they say about that prior to the two running sums.</summary>
+    /// <summary>Fits the weights under a prior.</summary>
+    public void Improve(double[] precisions, DesignMemory memory, CancellationToken cancellation) =>
+        Regress(precisions, memory, cancellation);
+
+    /// <summary>The same, and adds what the weights say about that prior to two running sums.</summary>
     public void Improve(
         double[] precisions, DesignMemory memory, double[] squares, double[] determined, CancellationToken cancellation)
     {
-        if (_classes.Count == 1 && _gram is not null)
+        if (Regress(precisions, memory, cancellation)?.Determined() is { } own)
         {
-            return;
-        }
-
-        var design = new Design(_data, _encoder, _cell.Tally, _classes, memory);
-        _gram ??= MainGram(design);
-        if (_classes.Count > 1)
-        {
-            var own = new SoftmaxRegression(design, _offsets, precisions).Fit(_weights, cancellation);
             for (var i = 0; i < _weights.Length; i++)
             {
                 squares[i % own.Length] += _weights[i] * _weights[i];
@@ -86,7 +91,8 @@ internal sealed class CellFit
             shares,
             weights,
             new Cholesky(_gram, 1, ridge).Inverse(),
-            new Evidence(tally.Evidence.Rewards / total, tally.Evidence.Transitions / total));
+            new Evidence(tally.Evidence.Rewards / total, tally.Evidence.Transitions / total),
+            tally.Counts);
     }
 
     private static double[] CentredLogs(double[] probabilities)
@@ -94,6 +100,21 @@ internal sealed class CellFit
         var logs = Array.ConvertAll(probabilities, probability => Math.Log(Math.Max(probability, 1e-9)));
         var mean = logs.Average();
         return Array.ConvertAll(logs, log => log - mean);
+    }
+
+    /// <summary>Null for a cell with one class, which has nothing to fit.</summary>
+    private SoftmaxRegression? Regress(double[] precisions, DesignMemory memory, CancellationToken cancellation)
+    {
+        if (_classes.Count == 1 && _gram is not null)
+        {
+            return null;
+        }
+
+        var design = new Design(_data, _encoder, _cell.Tally, _classes, memory);
+        _gram ??= MainGram(design);
+        var regression = _classes.Count > 1 ? new SoftmaxRegression(design, _offsets, precisions) : null;
+        regression?.Fit(_weights, cancellation);
+        return regression;
     }
 
     private double[] MainGram(Design design)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Lolipop.Core.Numerics;
 using Lolipop.Core.Oracles.Counting;
 using Lolipop.Core.Oracles.Features;
@@ -58,8 +57,8 @@ internal sealed class Design
         foreach (var sighting in sightings[first..])
         {
             var row = rowOfContext[sighting.Context] - 1;
-            _numbers[IndexOf(row, Columns + classes.LabelOfPattern[sighting.Pattern])] += sighting.Weight;
-            _numbers[IndexOf(row, _width - 1)] += sighting.Weight;
+            _numbers[IndexOf(row, Columns + classes.LabelOfPattern[sighting.Pattern])]++;
+            _numbers[IndexOf(row, _width - 1)]++;
         }
 
         contexts.ForEach(context => rowOfContext[context] = 0);
@@ -89,15 +88,7 @@ internal sealed class Design
     public void AddToGram(int block, ReadOnlySpan<double> weights, int columns, Span<double> gram)
     {
         Pace.MayPause();
-        Span<double> weighted = stackalloc double[weights.Length];
-        for (var i = 0; i < columns; i++)
-        {
-            TensorPrimitives.Multiply(Column(block, i), weights, weighted);
-            for (var j = 0; j <= i; j++)
-            {
-                gram[Cholesky.PackedLength(i) + j] += TensorPrimitives.Dot(weighted, Column(block, j));
-            }
-        }
+        Gram.Add(_numbers.AsSpan(IndexOf(block * BlockRows, 0), columns * weights.Length), weights, gram);
     }
 
     private int IndexOf(int row, int column) =>

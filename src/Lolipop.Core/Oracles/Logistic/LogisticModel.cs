@@ -13,14 +13,24 @@ namespace Lolipop.Core.Oracles.Logistic;
 internal delegate double ScoreCorrection(Cell cell, ReadOnlySpan<double> columns, Span<double> classScores);
 
 /// <summary>A softmax over each cell's results. Its evidence in a context is one over that context's leverage.</summary>
-internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, WeightPrior prior, LogisticCell[] cells) : IModel
+internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, WeightPrior prior, LogisticCell[] cells, FitAge age)
+    : IModel
 {
-    private const byte Format = 1;
+    private const byte Format = 2;
 
-    private readonly LogisticCell[][] _layers = Cell.ByLayer(cells, cell => cell.Cell, problem);
+    private readonly CellTable<LogisticCell> _table = new(problem, cells, cell => cell.Cell);
     private readonly int _width = cells.Select(cell => cell.Results.Length).DefaultIfEmpty().Max();
 
-    public string Description => encoder.HasProducts ? "logistic with interactions" : "logistic";
+    public string Description => encoder.Richness switch
+    {
+        Richness.Plain => "logistic",
+        Richness.Products => "logistic with interactions",
+        Richness.Curves => "logistic with curves",
+        _ => "logistic with curves and interactions",
+    };
+
+    /// <summary>The age of the encoder and the prior.</summary>
+    public FitAge Age => age;
 
     public WeightPrior Prior => prior;
 
@@ -30,9 +40,11 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
 
     public static LogisticModel Read(BinaryReader reader, Problem problem)
     {
-        reader.ExpectVersion(Format, "logistic model");
-        var encoder = ContextEncoder.Read(reader);
-        return new LogisticModel(problem, encoder, WeightPrior.Read(reader), reader.ReadList(() =>
+        var format = reader.ReadVersion(Format, "logistic model");
+        var encoder = ContextEncoder.Read(reader, format);
+        var age = format == 1 ? default : FitAge.Read(reader);
+        var prior = WeightPrior.Read(reader);
+        var cells = reader.ReadList(() =>
         {
             var cell = new LogisticCell(
                 Cell.Read(reader, problem),
@@ -41,20 +53,23 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
                 reader.ReadNumbers<double>(),
                 reader.ReadNumbers<double>(),
                 reader.ReadNumbers<double>(),
-                new Evidence(reader.ReadDouble(), reader.ReadDouble()));
+                new Evidence(reader.ReadDouble(), reader.ReadDouble()),
+                format == 1 ? [] : reader.ReadNumbers<double>());
             var (classes, extra) = Math.DivRem(cell.Weights.Length, encoder.Columns);
             BinaryFormat.Require(
                 extra == 0 && classes <= cell.Results.Length && cell.Classes.Length == cell.Results.Length
                 && cell.Shares.Length == cell.Results.Length && cell.Classes.All(k => k >= LogisticCell.Borrowed && k < classes)
                 && cell.InverseGram.Length == Cholesky.PackedLength(encoder.MainColumns));
             return cell;
-        }));
+        });
+        return new LogisticModel(problem, encoder, prior, cells, age);
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(Format);
         encoder.Write(writer);
+        age.Write(writer);
         prior.Write(writer);
         writer.WriteList(cells, cell =>
         {
@@ -66,26 +81,34 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
             writer.WriteNumbers<double>(cell.InverseGram);
             writer.Write(cell.SeenShare.Rewards);
             writer.Write(cell.SeenShare.Transitions);
+            writer.WriteNumbers<double>(cell.Counts);
         });
     }
 
-    /// <summary>A cell's regression, if it has one and its columns are like those of <paramref name="other"/>.</summary>
-    public LogisticCell? Find(Cell cell, ContextEncoder other) =>
-        encoder.IsLike(other) ? Array.Find(_layers[cell.Layer], candidate => candidate.Cell == cell) : null;
+    /// <summary>A cell's regression, if it has one.</summary>
+    public LogisticCell? Find(Cell cell) => cell.State < problem.States.Count && cell.Action < problem.Actions.Count
+        ? _table[cell.Layer, problem.Declared.Pair(cell.State, cell.Action)]
+        : null;
 
     public void Predict(Context context, int layer, Forecast forecast) => Predict(context, layer, forecast, correct: null);
 
     public void Predict(Context context, int layer, Forecast forecast, ScoreCorrection? correct)
     {
-        var pairs = Cholesky.PackedLength(encoder.MainColumns);
+        var main = forecast.NeedsEvidence ? encoder.MainColumns : 0;
+        var pairs = Cholesky.PackedLength(main);
         var numbers = ArrayPool<double>.Shared.Rent(encoder.Columns + pairs + _width);
         var outcomes = ArrayPool<Outcome>.Shared.Rent(_width);
         var columns = numbers.AsSpan(0, encoder.Columns);
         var outer = numbers.AsSpan(encoder.Columns, pairs);
         encoder.Encode(context.Values, columns);
-        PackOuterProduct(columns[..encoder.MainColumns], outer);
-        foreach (var cell in _layers[layer])
+        PackOuterProduct(columns[..main], outer);
+        foreach (var pair in forecast.Asked)
         {
+            if (_table[layer, pair] is not { } cell)
+            {
+                continue;
+            }
+
             var classes = numbers.AsSpan(encoder.Columns + pairs, cell.Weights.Length / columns.Length);
             for (var k = 0; k < classes.Length; k++)
             {
@@ -100,7 +123,7 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
                 outcomes[i] = cell.Results[i].With(cell.Shares[i] * ofClass);
             }
 
-            var count = worth / Math.Max(1e-12, TensorPrimitives.Dot<double>(cell.InverseGram, outer));
+            var count = main == 0 ? 1 : worth / Math.Max(1e-12, TensorPrimitives.Dot<double>(cell.InverseGram, outer));
             var evidence = new Evidence(count * cell.SeenShare.Rewards, count * cell.SeenShare.Transitions);
             forecast.Set(cell.Cell.State, cell.Cell.Action, outcomes.AsSpan(0, cell.Results.Length), evidence);
         }
@@ -129,11 +152,22 @@ internal sealed class LogisticModel(Problem problem, ContextEncoder encoder, Wei
 /// <param name="Weights">The weights, class by class.</param>
 /// <param name="InverseGram">(XᵀX + prior)⁻¹ over the main columns, packed.</param>
 /// <param name="SeenShare">The shares of the observations that showed a reward and a next state.</param>
+/// <param name="Counts">The counts of its own results that it was fitted to.</param>
 internal sealed record LogisticCell(
-    Cell Cell, Result[] Results, int[] Classes, double[] Shares, double[] Weights, double[] InverseGram, Evidence SeenShare)
+    Cell Cell, Result[] Results, int[] Classes, double[] Shares, double[] Weights, double[] InverseGram, Evidence SeenShare,
+    double[] Counts)
 {
     /// <summary>The class of a result that only the state's other actions have had.</summary>
     public const int Borrowed = -1;
+
+    private const double Drift = 0.07;
+
+    /// <summary>
+    /// Whether a cell's data is still much the same: no result has become much more or less common, however rare it is.
+    /// </summary>
+    public bool Suits(Tally tally) =>
+        Counts.Length == tally.Counts.Length
+            && Counts.Zip(tally.Counts).All(count => Math.Abs(count.Second - count.First) < Drift * count.First);
 
     public IEnumerable<(Result Result, int Class)> OwnResults() => Results.Zip(Classes).Where(entry => entry.Second != Borrowed);
 }

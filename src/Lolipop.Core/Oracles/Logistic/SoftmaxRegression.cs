@@ -24,10 +24,7 @@ internal sealed class SoftmaxRegression(Design design, double[] offsets, double[
 
     private int Classes => offsets.Length;
 
-    /// <summary>
-    /// Improves <paramref name="weights"/>, and returns how many of each column's weights the data, not the prior, determined.
-    /// </summary>
-    public double[] Fit(double[] weights, CancellationToken cancellation)
+    public void Fit(double[] weights, CancellationToken cancellation)
     {
         for (var round = 0; round < MostRounds; round++)
         {
@@ -38,7 +35,11 @@ internal sealed class SoftmaxRegression(Design design, double[] offsets, double[
                 break;
             }
         }
+    }
 
+    /// <summary>After a fit, how many of each column's weights the data, and not the prior, determined.</summary>
+    public double[] Determined()
+    {
         var (determined, distinct) = (new double[design.Columns], _curvatures.Distinct().ToList());
         foreach (var variances in distinct.Select(curvature => curvature.InverseDiagonal()))
         {

@@ -28,7 +28,7 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
     public static WeightPrior Learn(ContextEncoder encoder, double[] squares, double[] determined)
     {
         var learned = new Dictionary<ColumnGroup, double>();
-        foreach (var kind in Enumerable.Range(1, encoder.Columns - 1).GroupBy(column => encoder.Groups[column].IsProduct))
+        foreach (var kind in Enumerable.Range(1, encoder.Columns - 1).GroupBy(column => encoder.Groups[column].Kind))
         {
             // A group leans on all the groups of its kind, and those on the first guess, so that no variance collapses to 0.
             var typical = Blend(kind, FirstGuess(kind.Key));
@@ -58,11 +58,16 @@ internal sealed class WeightPrior(Dictionary<ColumnGroup, double> variances)
     public double[] Precisions(ContextEncoder encoder, double interceptVariance) =>
     [
         1 / interceptVariance,
-        .. encoder.Groups.Skip(1).Select(group => 1 / variances.GetValueOrDefault(group, FirstGuess(group.IsProduct))),
+        .. encoder.Groups.Skip(1).Select(group => 1 / variances.GetValueOrDefault(group, FirstGuess(group.Kind))),
     ];
 
     private static ColumnGroup ReadGroup(BinaryReader reader) =>
         new(reader.ReadIndex(int.MaxValue), reader.ReadIndex(int.MaxValue));
 
-    private static double FirstGuess(bool isProduct) => isProduct ? 0.03 : 0.5;
+    private static double FirstGuess(Richness kind) => kind switch
+    {
+        Richness.Products => 0.03,
+        Richness.Curves => 0.3,
+        _ => 0.5,
+    };
 }

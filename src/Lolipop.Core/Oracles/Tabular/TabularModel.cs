@@ -1,4 +1,5 @@
 using Lolipop.Core.Oracles.Counting;
+using Lolipop.Core.Oracles.Features;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Serialization;
@@ -8,17 +9,17 @@ namespace Lolipop.Core.Oracles.Tabular;
 /// <summary>A table of probabilities for each cell and row of contexts. The rows' keys ascend.</summary>
 internal sealed class TabularModel(Problem problem, ContextPartition partition, ulong[] rowKeys, TabularCell[] cells) : IModel
 {
-    private const byte Format = 1;
+    private const byte Format = 2;
 
-    private readonly TabularCell[][] _layers = Cell.ByLayer(cells, cell => cell.Cell, problem);
+    private readonly CellTable<TabularCell> _table = new(problem, cells, cell => cell.Cell);
     private readonly int _width = cells.Select(cell => cell.Results.Length).DefaultIfEmpty().Max();
 
     public string Description => "tabular";
 
     public static TabularModel Read(BinaryReader reader, Problem problem)
     {
-        reader.ExpectVersion(Format, "tabular model");
-        return new TabularModel(problem, ContextPartition.Read(reader), reader.ReadNumbers<ulong>(), reader.ReadList(() =>
+        var format = reader.ReadVersion(Format, "tabular model");
+        return new TabularModel(problem, ContextPartition.Read(reader, format), reader.ReadNumbers<ulong>(), reader.ReadList(() =>
         {
             var (cell, results) = (Cell.Read(reader, problem), reader.ReadList(() => Result.Read(reader, problem)));
             var (fallback, indices, rows) =
@@ -60,8 +61,13 @@ internal sealed class TabularModel(Problem problem, ContextPartition partition, 
     public void Predict(Context context, int layer, Forecast forecast)
     {
         var (rowIndex, outcomes) = (Array.BinarySearch(rowKeys, partition.KeyOf(context.Values)), new Outcome[_width]);
-        foreach (var cell in _layers[layer])
+        foreach (var pair in forecast.Asked)
         {
+            if (_table[layer, pair] is not { } cell)
+            {
+                continue;
+            }
+
             var row = Array.BinarySearch(cell.RowIndices, rowIndex) is var found and >= 0 ? cell.Rows[found] : cell.Fallback;
             for (var k = 0; k < cell.Results.Length; k++)
             {
