@@ -31,6 +31,7 @@ internal static class Tool
             ClusterCommand.Create(terminal),
             BackupCommands.Backup(terminal),
             BackupCommands.Restore(terminal),
+            BackupCommands.Verify(terminal),
         };
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellationToken = default)

@@ -1,7 +1,7 @@
 namespace Lolipop.Storage;
 
 /// <summary>
-/// Append-only journals of opaque entries, named by paths like those of <see cref="IBlobStore"/>.
+/// Journals of opaque entries, which reads check for damage, named by paths like those of <see cref="IBlobStore"/>.
 /// Positions grow but are otherwise opaque. An empty journal ends at position 0.
 /// </summary>
 internal interface IJournalStore
@@ -30,6 +30,15 @@ internal interface IJournalStore
     /// Frees entries before <paramref name="position"/>. A store may keep some, and never moves the journal's end.
     /// </summary>
     Task TrimAsync(string journal, long position, CancellationToken cancellation = default);
+
+    /// <summary>
+    /// Replaces entries with others of the same lengths, in order, and leaves no copy of the old bytes. Their segments must have
+    /// ended, which <see cref="JournalPosition.SegmentBreak"/> brings about. An entry that isn't kept is passed over.
+    /// </summary>
+    /// <param name="journal">The journal's path.</param>
+    /// <param name="positions">The entries, ascending.</param>
+    /// <param name="redact">Changes the bytes of the entry at a position.</param>
+    Task RedactAsync(string journal, IReadOnlyList<long> positions, Action<long, byte[]> redact);
 
     /// <summary>Lists, in ordinal order, the journals whose path starts with <paramref name="prefix"/>.</summary>
     IAsyncEnumerable<string> ListAsync(string prefix, CancellationToken cancellation = default);

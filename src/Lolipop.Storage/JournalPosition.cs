@@ -1,7 +1,7 @@
 namespace Lolipop.Storage;
 
 /// <summary>
-/// What a journal position means. It follows from the sizes of the entries before it and from nothing else, so it is the same in
+/// What a journal position means. It follows from the entries before it and from nothing else, so it is the same in
 /// every store and survives a move between them, and two writers can't disagree about where a journal rolls to its next segment.
 /// Positions are stored in checkpoints, so none of these numbers may change.
 /// </summary>
@@ -20,6 +20,9 @@ internal readonly record struct JournalPosition(long Segment, int Index, int Off
     private const int OffsetBits = 24;
     private const int IndexBits = 14;
 
+    /// <summary>An entry that says nothing, and ends its segment early.</summary>
+    public static ReadOnlySpan<byte> SegmentBreak => "\0\u007fsegment break"u8;
+
     public long Value => (Segment << (IndexBits + OffsetBits)) | ((long)Index << OffsetBits) | (long)Offset;
 
     public static JournalPosition Of(long value) => new(
@@ -27,7 +30,12 @@ internal readonly record struct JournalPosition(long Segment, int Index, int Off
         (int)(value >> OffsetBits) & ((1 << IndexBits) - 1),
         (int)value & ((1 << OffsetBits) - 1));
 
-    /// <summary>Where an entry of <paramref name="length"/> bytes ends when it starts at <paramref name="position"/>.</summary>
+    /// <summary>Where an entry ends when it starts at <paramref name="position"/>.</summary>
+    public static long After(long position, ReadOnlySpan<byte> entry) => entry.SequenceEqual(SegmentBreak)
+        ? new JournalPosition(Of(position).Segment + 1, 0, 0).Value
+        : After(position, entry.Length);
+
+    /// <summary>Where an ordinary entry of <paramref name="length"/> bytes ends.</summary>
     public static long After(long position, int length)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(position);

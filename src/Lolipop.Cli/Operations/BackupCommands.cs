@@ -2,19 +2,20 @@ using System.CommandLine;
 using Lolipop.Cli.Shell;
 using Lolipop.Storage.AzureStorage;
 using Lolipop.Storage.Backup;
+using Lolipop.Storage.Sqlite;
 
 namespace Lolipop.Cli.Operations;
 
-/// <summary><c>lolipop backup</c> and <c>lolipop restore</c>.</summary>
+/// <summary><c>lolipop backup</c>, <c>restore</c> and <c>verify</c>.</summary>
 internal static class BackupCommands
 {
     public static Command Backup(Terminal terminal) => Create(
-        new("backup", "Copy a whole deployment into one file. An embedded server may be running, and a cluster must be stopped."),
+        new("backup", "Copy a whole deployment into one file, and check it. The server or cluster may be running."),
         terminal,
         (file, folder, cluster, cancellation) =>
             cluster is null
                 ? file.SaveFolderAsync(folder, cancellation)
-                : file.SaveClusterAsync(cluster, TimeProvider.System, cancellation),
+                : file.SaveClusterAsync(cluster, cancellation),
         (file, place) => $"Saved {place} to {file}.");
 
     public static Command Restore(Terminal terminal) => Create(
@@ -25,6 +26,39 @@ internal static class BackupCommands
                 ? file.RestoreFolderAsync(folder, cancellation)
                 : file.RestoreClusterAsync(cluster, TimeProvider.System, cancellation),
         (file, place) => $"Restored {file} into {place}.");
+
+    public static Command Verify(Terminal terminal)
+    {
+        var file = new Argument<string?>("FILE")
+        {
+            Description = "A backup. Without one, the deployment is checked.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var command = new Command("verify", "Check a deployment or a backup for damage. It may be running.") { file };
+        var storage = new StorageOptions(command, terminal);
+        return command.Does(async (parsed, cancellation) =>
+        {
+            var verifier = new StoreVerifier(cancellation);
+            if (parsed.GetValue(file) is { } backup)
+            {
+                await verifier.CheckFileAsync(backup);
+                verifier.RequireSound($"The backup '{backup}'", "Use another.");
+            }
+            else if (storage.Cluster(parsed) is { } cluster)
+            {
+                await cluster.CheckAsync(cancellation);
+                await verifier.CheckAsync(await Stores.OfAsync(cluster, cancellation));
+                verifier.RequireSound($"Cluster '{storage.ClusterId(parsed)}'", BackupFile.WayBack);
+            }
+            else
+            {
+                await verifier.CheckFileAsync(DataFolder.RequireDatabaseIn(storage.Folder(parsed)));
+                verifier.RequireSound($"'{storage.Folder(parsed)}'", BackupFile.WayBack);
+            }
+
+            terminal.WriteLine($"Read {verifier.Records:N0} records, and found no damage.");
+        });
+    }
 
     private static Command Create(
         Command command,

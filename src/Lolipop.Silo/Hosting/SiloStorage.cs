@@ -24,6 +24,7 @@ internal sealed class SiloStorage(Action<ISiloBuilder> configure, IDisposable? h
         CheckEndpoint(new(cluster.SiloAddress, cluster.SiloPort));
         await deployment.CreateAsync(cancellation);
         await deployment.CheckAsync(cancellation);
+        await deployment.UpgradeAsync(cancellation);
 
         // Orleans trusts its clients, so there is no gateway for them.
         return new(

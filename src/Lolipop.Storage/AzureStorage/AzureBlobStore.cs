@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 using Azure;
 using Azure.Storage;
@@ -10,12 +11,24 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
 {
     private const string Folder = "blobs/";
     private const string WriterKey = "writer";
+    private const string ChecksumKey = "checksum";
 
     /// <summary>A large value goes up in blocks, each of which fits well within the network timeout.</summary>
     private static readonly StorageTransferOptions Transfer =
         new() { InitialTransferSize = 8 << 20, MaximumTransferSize = 8 << 20 };
 
-    public Task<byte[]?> ReadAsync(string path, CancellationToken cancellation = default) => Blob(path).ReadAsync(cancellation);
+    public async Task<byte[]?> ReadAsync(string path, CancellationToken cancellation = default)
+    {
+        if (await AzureCall.FindAsync(() => Blob(path).DownloadContentAsync(cancellation), cancellation) is not { } found)
+        {
+            return null;
+        }
+
+        var value = found.Content.ToArray();
+        return !found.Details.Metadata.TryGetValue(ChecksumKey, out var stored) || stored == ChecksumOf(path, value)
+            ? value
+            : throw StorageDamagedException.Mismatch(path);
+    }
 
     public Task WriteAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default) =>
         AzureCall.RunAsync(Upload(path, value, new() { TransferOptions = Transfer }, cancellation), cancellation);
@@ -53,11 +66,18 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
     public Task DeleteAsync(string prefix, CancellationToken cancellation = default) =>
         container.DeleteAllAsync(Name(prefix), cancellation);
 
+    private static string ChecksumOf(string path, ReadOnlySpan<byte> value) =>
+        Checksum.Of(path, 0, value).ToString("x16", CultureInfo.InvariantCulture);
+
     private static string Name(string path) => Folder + BlobName.Escape(path);
 
     private Func<Task<Response<BlobContentInfo>>> Upload(
-        string path, ReadOnlyMemory<byte> value, BlobUploadOptions options, CancellationToken cancellation) =>
-        () => Blob(path).UploadAsync(new BinaryData(value), options, cancellation);
+        string path, ReadOnlyMemory<byte> value, BlobUploadOptions options, CancellationToken cancellation)
+    {
+        options.Metadata ??= new Dictionary<string, string>();
+        options.Metadata[ChecksumKey] = ChecksumOf(path, value.Span);
+        return () => Blob(path).UploadAsync(new BinaryData(value), options, cancellation);
+    }
 
     private BlobClient Blob(string path) => container.GetBlobClient(Name(path));
 }

@@ -12,7 +12,7 @@ internal sealed partial class AzureDeployment
     public const string SiloTable = "LolipopSilos";
     public const string ReminderTable = "LolipopReminders";
 
-    private const string FormatKey = "format", Format = "1", RestoringKey = "restoring";
+    private const string FormatKey = "format", Format = "2", RestoringKey = "restoring";
 
     /// <summary>A silo whose membership row is older than this has stopped or died.</summary>
     private static readonly TimeSpan SignOfLife = TimeSpan.FromSeconds(20);
@@ -53,15 +53,18 @@ internal sealed partial class AzureDeployment
         }
     }
 
+    /// <summary>Marks checked data as this release's, which keeps earlier releases away from what it will write.</summary>
+    public Task UpgradeAsync(CancellationToken cancellation) => SetRestoringAsync(false, cancellation);
+
     public async Task<bool> IsRestoringAsync(CancellationToken cancellation)
     {
         var read = () => Data.GetPropertiesAsync(cancellationToken: cancellation);
         var found = await AzureCall.UnlessAsync("ContainerNotFound", read, cancellation)
             ?? throw new SetupException($"The storage account has no cluster '{Name}'. Check --cluster-id.");
-        return found.Metadata.TryGetValue(FormatKey, out var format) && format == Format
+        return found.Metadata.TryGetValue(FormatKey, out var format) && format is "1" or Format
             ? found.Metadata.ContainsKey(RestoringKey)
             : throw new SetupException(
-                $"'{Data.Name}' has format '{format}', and this version reads format {Format}. Upgrade Lolipop.");
+                $"'{Data.Name}' has format '{format}', and this version reads up to format {Format}. Upgrade Lolipop.");
     }
 
     public Task SetRestoringAsync(bool restoring, CancellationToken cancellation) =>

@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
-using System.Security.Cryptography;
 using Azure.Storage.Blobs;
-using Azure.Storage.Blobs.Specialized;
 
 namespace Lolipop.Storage.AzureStorage;
 
@@ -21,10 +19,9 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
         string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default)
     {
         var at = JournalPosition.Of(end);
-        var next = JournalPosition.After(end, entry.Length);
+        var next = JournalPosition.After(end, entry.Span);
         var segment = Segment(journal, at.Segment, cancellation);
-        var header = new EntryHeader(end, entry.Length, RandomNumberGenerator.GetInt32(int.MaxValue));
-        var frame = header.Frame(entry.Span);
+        var frame = EntryHeader.Frame(journal, end, entry.Span);
 
         var result = await segment.AppendAsync(at.Offset, frame);
         if (result == AppendResult.NoSegment && at.Offset == 0 && await IsNextSegmentAsync(journal, at.Segment, cancellation))
@@ -62,6 +59,7 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     public async IAsyncEnumerable<JournalEntry> ReadAsync(
         string journal, long from, [EnumeratorCancellation] CancellationToken cancellation = default)
     {
+        var mayBePadded = true;
         for (JournalPosition? next = JournalPosition.Of(from); next is { } at;)
         {
             var segment = Segment(journal, at.Segment, cancellation);
@@ -73,8 +71,9 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
 
             var bytes = length is null ? default : await segment.ReadAsync(at.Offset, length.Value - at.Offset);
             next = bytes.IsEmpty ? await SkipTrimmedAsync(journal, at.Segment, cancellation) : null;
-            foreach (var entry in Parse(journal, bytes))
+            foreach (var entry in Parse(journal, at, bytes, mayBePadded))
             {
+                mayBePadded = false;
                 var end = JournalPosition.Of(entry.End);
                 next = end.Segment > at.Segment ? end : null;
                 yield return entry;
@@ -87,14 +86,31 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
         var at = JournalPosition.Of(position);
         var segment = Segment(journal, at.Segment, cancellation);
         var bytes = await segment.ReadAsync(at.Offset, FirstReadBytes);
-        if (bytes.Length < EntryHeader.Bytes || EntryHeader.Read(bytes.Span) is var header && header.Position != position)
+        if (!bytes.Span[..Math.Min(bytes.Length, EntryHeader.Bytes)].ContainsAnyExcept((byte)0))
         {
             return null;
         }
 
-        var length = EntryHeader.Bytes + header.Length;
-        bytes = length <= bytes.Length ? bytes[..length] : await segment.ReadAsync(at.Offset, length);
-        return bytes.IsEmpty ? null : Parse(journal, bytes).Single();
+        var length = EntryHeader.Bytes + (bytes.Length < EntryHeader.Bytes ? 0 : EntryHeader.Read(bytes.Span, at.Segment).Length);
+        bytes = length <= bytes.Length ? bytes : await segment.ReadAsync(at.Offset, length);
+        return bytes.IsEmpty ? null : EntryHeader.Unframe(journal, position, bytes);
+    }
+
+    public async Task RedactAsync(string journal, IReadOnlyList<long> positions, Action<long, byte[]> redact)
+    {
+        foreach (var inSegment in positions.GroupBy(position => JournalPosition.Of(position).Segment))
+        {
+            await Segment(journal, inSegment.Key, default).RedactAsync(segment =>
+            {
+                foreach (var position in inSegment)
+                {
+                    var frame = segment.AsMemory(JournalPosition.Of(position).Offset);
+                    var entry = EntryHeader.Unframe(journal, position, frame).Bytes.ToArray();
+                    redact(position, entry);
+                    EntryHeader.Frame(journal, position, entry).CopyTo(frame);
+                }
+            });
+        }
     }
 
     public async Task TrimAsync(string journal, long position, CancellationToken cancellation = default)
@@ -103,7 +119,7 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
         var segments = await SegmentsAsync(journal, cancellation);
         foreach (var segment in segments.SkipLast(1).Where(segment => segment < JournalPosition.Of(position).Segment))
         {
-            await container.DeleteOneAsync(Name(journal, segment), cancellation);
+            await Segment(journal, segment, cancellation).DeleteAsync();
         }
     }
 
@@ -120,28 +136,35 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     public Task DeleteAsync(string prefix, CancellationToken cancellation = default) =>
         container.DeleteAllAsync(Folder + BlobName.Escape(prefix), cancellation);
 
-    private static IEnumerable<JournalEntry> Parse(string journal, ReadOnlyMemory<byte> bytes)
-    {
-        for (bytes = bytes.TrimStart((byte)0); !bytes.IsEmpty;)
-        {
-            var header = bytes.Length < EntryHeader.Bytes ? default : EntryHeader.Read(bytes.Span);
-            if (header.Position < 0 || header.Length < 0 || header.Length > bytes.Length - EntryHeader.Bytes)
-            {
-                throw new InvalidDataException($"A segment of the journal '{journal}' is damaged. Restore from a backup.");
-            }
+    public Task DeleteOneAsync(string journal, CancellationToken cancellation) =>
+        container.DeleteAllAsync(PrefixOf(journal), cancellation);
 
-            yield return new(
-                header.Position,
-                JournalPosition.After(header.Position, header.Length),
-                bytes.Slice(EntryHeader.Bytes, header.Length));
-            bytes = bytes[(EntryHeader.Bytes + header.Length)..];
+    /// <summary>The entries in a segment's bytes from a position on. A restored journal may begin with zeros.</summary>
+    private static IEnumerable<JournalEntry> Parse(
+        string journal, JournalPosition at, ReadOnlyMemory<byte> bytes, bool mayBePadded)
+    {
+        var position = at.Value;
+        if (mayBePadded && bytes.Span is [0, ..] && bytes.TrimStart((byte)0) is { Length: >= EntryHeader.Bytes } rest)
+        {
+            position = EntryHeader.Read(rest.Span, at.Segment).Position;
+            bytes = rest;
+        }
+
+        while (!bytes.IsEmpty)
+        {
+            var entry = EntryHeader.Unframe(journal, position, bytes);
+            yield return entry;
+            position = entry.End;
+            bytes = bytes[(EntryHeader.Bytes + entry.Bytes.Length)..];
         }
     }
 
-    private static string Name(string journal, long segment) => $"{Folder}{BlobName.Escape(journal)}.{segment:D8}";
+    private static string PrefixOf(string journal) => $"{Folder}{BlobName.Escape(journal)}.";
+
+    private static string Name(string journal, long segment) => $"{PrefixOf(journal)}{segment:D8}";
 
     private JournalSegment Segment(string journal, long segment, CancellationToken cancellation) =>
-        new(container.GetAppendBlobClient(Name(journal, segment)), cancellation);
+        new(container, Name(journal, segment), cancellation);
 
     /// <summary>
     /// Whether a missing segment is the next to be made, and not one that was trimmed or deleted under a stale writer.
@@ -157,7 +180,7 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
             : null;
 
     private async Task<List<long>> SegmentsAsync(string journal, CancellationToken cancellation) =>
-        [.. (await ListSegmentsAsync($"{Folder}{BlobName.Escape(journal)}.", cancellation)).Select(segment => segment.Number)];
+        [.. (await ListSegmentsAsync(PrefixOf(journal), cancellation)).Select(segment => segment.Number).Distinct()];
 
     /// <summary>Leaves out an empty segment, whose writer died between creating it and appending to it.</summary>
     private async Task<IEnumerable<(string Journal, long Number)>> ListSegmentsAsync(

@@ -7,24 +7,44 @@ namespace Lolipop.Storage.Backup;
 /// <summary>A whole deployment in one file, which is a SQLite database in the format of a data folder's.</summary>
 internal sealed class BackupFile(string path)
 {
-    /// <summary>Takes a consistent copy of a data folder, whether or not its server is running.</summary>
-    public Task SaveFolderAsync(string folder, CancellationToken cancellation) => File.Exists(DataFolder.DatabaseIn(folder))
-        ? CreateWholeAsync(path, draft => CopyDatabaseAsync(DataFolder.DatabaseIn(folder), draft, cancellation))
-        : throw new SetupException($"'{folder}' is not a Lolipop data folder. Name the server's folder with --data.");
+    /// <summary>What to do about a damaged deployment.</summary>
+    public const string WayBack = "Restore an earlier backup, or delete what is damaged. See \"Damage\" in docs/operations.md.";
 
-    /// <summary>Copies a stopped cluster. Azure has no snapshot across blobs, so a running one would give a torn copy.</summary>
-    public async Task SaveClusterAsync(AzureDeployment deployment, TimeProvider time, CancellationToken cancellation)
+    /// <summary>Takes a consistent copy of a data folder, whether or not its server is running, and checks it.</summary>
+    public Task SaveFolderAsync(string folder, CancellationToken cancellation)
+    {
+        var database = DataFolder.RequireDatabaseIn(folder);
+        return CreateWholeAsync(path, async draft =>
+        {
+            var verifier = new StoreVerifier(cancellation);
+            try
+            {
+                await CopyDatabaseAsync(database, draft, cancellation);
+                await verifier.CheckFileAsync(draft);
+            }
+            catch (StorageDamagedException)
+            {
+                // Reading the original says whose data it is.
+                await verifier.CheckFileAsync(database);
+                verifier.RequireSound($"'{folder}'", $"No backup was made. {WayBack}");
+                throw;
+            }
+
+            verifier.RequireSound($"'{folder}'", $"No backup was made. {WayBack}");
+        });
+    }
+
+    /// <summary>Copies a cluster, whether or not it is running. Each record is checked as it is read.</summary>
+    public async Task SaveClusterAsync(AzureDeployment deployment, CancellationToken cancellation)
     {
         await deployment.CheckAsync(cancellation);
         await CreateWholeAsync(path, async draft =>
         {
-            await RequireStoppedAsync(deployment, time, cancellation);
-            using (var database = SqliteDatabase.OpenFile(draft))
+            using (var database = SqliteDatabase.CreateFile(draft))
             {
-                await (await Stores.OfAsync(deployment, cancellation)).CopyToAsync(Stores.Of(database), cancellation);
+                var source = await Stores.OfAsync(deployment, cancellation);
+                await new StoreCopier(source, Stores.Of(database), cancellation).CopyAsync();
             }
-
-            await RequireStoppedAsync(deployment, time, cancellation);
 
             // Otherwise reading the backup would need a log file beside it.
             using var session = new SqliteSession(draft, SqliteOpenMode.ReadWrite);
@@ -34,7 +54,7 @@ internal sealed class BackupFile(string path)
 
     public async Task RestoreFolderAsync(string folder, CancellationToken cancellation)
     {
-        (await OpenAsync(cancellation)).Dispose();
+        await CheckAsync(cancellation);
         using var folderLock = DataFolder.Lock(folder);
         var database = DataFolder.DatabaseIn(folder);
 
@@ -52,7 +72,8 @@ internal sealed class BackupFile(string path)
     /// </summary>
     public async Task RestoreClusterAsync(AzureDeployment deployment, TimeProvider time, CancellationToken cancellation)
     {
-        using var database = await OpenAsync(cancellation);
+        await CheckAsync(cancellation);
+        using var database = SqliteDatabase.OpenToRead(path);
         await deployment.CreateAsync(cancellation);
         await RequireStoppedAsync(deployment, time, cancellation);
         var target = await Stores.OfAsync(deployment, cancellation);
@@ -69,7 +90,7 @@ internal sealed class BackupFile(string path)
             await target.Reminders.RemoveRow(reminder.GrainId, reminder.ReminderName, reminder.ETag!, cancellation);
         }
 
-        await Stores.Of(database).CopyToAsync(target, cancellation);
+        await new StoreCopier(Stores.Of(database), target, cancellation).CopyAsync();
         await deployment.SetRestoringAsync(false, cancellation);
     }
 
@@ -85,7 +106,7 @@ internal sealed class BackupFile(string path)
     private static async Task CopyDatabaseAsync(string from, string to, CancellationToken cancellation)
     {
         using var database = SqliteDatabase.OpenToRead(from);
-        await database.ReadAsync(db => db.Execute("VACUUM INTO ?1", to), cancellation);
+        await database.ReadAsync(from, db => db.Execute("VACUUM INTO ?1", to), cancellation);
     }
 
     /// <summary>Makes a file, for its owner only, that appears under its name once it is whole and on disk.</summary>
@@ -114,21 +135,10 @@ internal sealed class BackupFile(string path)
         }
     }
 
-    private async Task<SqliteDatabase> OpenAsync(CancellationToken cancellation)
+    private async Task CheckAsync(CancellationToken cancellation)
     {
-        var database = File.Exists(path)
-            ? SqliteDatabase.OpenToRead(path)
-            : throw new SetupException($"There is no file '{path}'.");
-        try
-        {
-            return await database.ReadAsync(db => db.Scalar("PRAGMA integrity_check(1)"), cancellation) is "ok"
-                ? database
-                : throw new StorageUnavailableException("It fails SQLite's integrity check.");
-        }
-        catch (StorageUnavailableException error)
-        {
-            database.Dispose();
-            throw new SetupException($"The backup '{path}' is damaged. {error.Message}", error);
-        }
+        var verifier = new StoreVerifier(cancellation);
+        await verifier.CheckFileAsync(path);
+        verifier.RequireSound($"The backup '{path}'", "Use another.");
     }
 }

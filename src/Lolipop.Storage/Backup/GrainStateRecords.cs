@@ -19,10 +19,11 @@ internal interface IGrainStateRecords
 internal sealed class SqliteGrainStateRecords(SqliteDatabase database) : IGrainStateRecords
 {
     public Task<List<string>> ListAsync(CancellationToken cancellation) =>
-        database.ReadAsync(db => db.Query("SELECT name FROM grain_states", row => row.GetString(0)).ToList(), cancellation);
+        database.ReadAsync(
+            "grain_states", db => db.Query("SELECT name FROM grain_states", row => row.GetString(0)).ToList(), cancellation);
 
     public Task<byte[]?> ReadAsync(string name, CancellationToken cancellation) =>
-        database.ReadAsync(db => (byte[]?)db.Scalar("SELECT value FROM grain_states WHERE name = ?1", name), cancellation);
+        database.ReadAsync(name, db => db.Scalar("SELECT value FROM grain_states WHERE name = ?1", name) as byte[], cancellation);
 
     public Task WriteAsync(string name, byte[] value, CancellationToken cancellation) =>
         database.WriteAsync(db => db.Execute("INSERT INTO grain_states VALUES (?1, 'copied', ?2)", name, value), cancellation);

@@ -12,8 +12,6 @@ namespace Lolipop.Storage.Backup;
 internal sealed record Stores(
     IBlobStore Blobs, IRestorableJournalStore Journals, IGrainStateRecords States, IReminderTable Reminders)
 {
-    private const int ParallelCopies = 16;
-
     public static Stores Of(SqliteDatabase database) =>
         new(
             new SqliteBlobStore(database),
@@ -39,21 +37,11 @@ internal sealed record Stores(
             reminders);
     }
 
-    /// <summary>
-    /// Copies everything into empty stores. Journal entries keep their positions, and reminders their schedules.
-    /// </summary>
-    public async Task CopyToAsync(Stores target, CancellationToken cancellation)
-    {
-        var options = new ParallelOptions { MaxDegreeOfParallelism = ParallelCopies, CancellationToken = cancellation };
-        await Parallel.ForEachAsync(
-            Journals.ListAsync("", cancellation), options, (path, token) => CopyJournalAsync(path, target, token));
-        await Parallel.ForEachAsync(Blobs.ListAsync("", cancellation), options, async (path, token) =>
-            await target.Blobs.WriteAsync(path, await Blobs.ReadAsync(path, token) ?? throw Vanished(path), token));
-        await Parallel.ForEachAsync(await States.ListAsync(cancellation), options, async (name, token) =>
-            await target.States.WriteAsync(name, await States.ReadAsync(name, token) ?? throw Vanished(name), token));
-        await Parallel.ForEachAsync(await ReadRemindersAsync(cancellation), options, async (reminder, token) =>
-            await target.Reminders.UpsertRow(reminder, token));
-    }
+    /// <summary>Reads and checks a grain's state.</summary>
+    public async Task<byte[]?> ReadStateAsync(string name, CancellationToken cancellation) =>
+        await States.ReadAsync(name, cancellation) is var state && (state is null || SealedJson.IsIntact(state))
+            ? state
+            : throw StorageDamagedException.Mismatch(name);
 
     public async Task<bool> IsEmptyAsync(CancellationToken cancellation) =>
         (await States.ListAsync(cancellation)).Count == 0
@@ -63,17 +51,4 @@ internal sealed record Stores(
     /// <summary>A range that ends where it begins is the whole ring.</summary>
     public async Task<IList<ReminderEntry>> ReadRemindersAsync(CancellationToken cancellation) =>
         (await Reminders.ReadRows(0, 0, cancellation)).Reminders;
-
-    private static SetupException Vanished(string name) => new($"'{name}' was deleted during the copy. Stop every silo first.");
-
-    private async ValueTask CopyJournalAsync(string path, Stores target, CancellationToken cancellation)
-    {
-        long? end = null;
-        await foreach (var entry in Journals.ReadAsync(path, 0, cancellation))
-        {
-            end = end is null
-                ? await target.Journals.BeginAtAsync(path, entry.Position, entry.Bytes, cancellation)
-                : await target.Journals.AppendAsync(path, entry.Position, entry.Bytes, cancellation);
-        }
-    }
 }

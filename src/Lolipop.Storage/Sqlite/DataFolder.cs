@@ -7,6 +7,10 @@ internal static class DataFolder
 
     public static string DatabaseIn(string folder) => Path.Combine(folder, "lolipop.db");
 
+    public static string RequireDatabaseIn(string folder) => File.Exists(DatabaseIn(folder))
+        ? DatabaseIn(folder)
+        : throw new SetupException($"'{folder}' is not a Lolipop data folder. Name the server's folder with --data.");
+
     /// <summary>Creates the folder, for its owner only, if it is absent.</summary>
     public static void Create(string folder)
     {

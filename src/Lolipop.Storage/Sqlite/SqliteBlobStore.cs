@@ -2,29 +2,34 @@ namespace Lolipop.Storage.Sqlite;
 
 internal sealed class SqliteBlobStore(SqliteDatabase database) : IBlobStore
 {
-    /// <summary>Deletion goes a few rows to a commit, so that other tenants' writes aren't held up behind it.</summary>
-    private const string DeleteSome =
-        $"DELETE FROM blobs WHERE rowid IN (SELECT rowid FROM blobs WHERE {SqliteDatabase.PathHasPrefix} LIMIT 16)";
+    private readonly string _select = $"SELECT value, {database.ChecksumColumn} FROM blobs WHERE path = ?1";
 
-    public Task<byte[]?> ReadAsync(string path, CancellationToken cancellation = default) =>
-        database.ReadAsync(db => (byte[]?)db.Scalar("SELECT value FROM blobs WHERE path = ?1", path), cancellation);
+    public Task<byte[]?> ReadAsync(string path, CancellationToken cancellation = default) => database.ReadAsync(
+        path,
+        db => db.Query(_select, row => Checksum.Check(path, 0, row.GetBlob(0, path), row.GetChecksum(1)), path).FirstOrDefault(),
+        cancellation);
 
-    public Task WriteAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default) =>
-        InsertAsync("INSERT OR REPLACE INTO blobs VALUES (?1, ?2)", path, value.ToArray(), cancellation);
+    public async Task WriteAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default)
+    {
+        if (!await TryCreateAsync(path, value, cancellation))
+        {
+            await database.EraseAsync(Insert("INSERT OR REPLACE INTO blobs VALUES (?1, ?2, ?3)", path, value), cancellation);
+        }
+    }
 
     public Task<bool> TryCreateAsync(string path, ReadOnlyMemory<byte> value, CancellationToken cancellation = default) =>
-        InsertAsync("INSERT OR IGNORE INTO blobs VALUES (?1, ?2)", path, value.ToArray(), cancellation);
+        database.WriteAsync(Insert("INSERT OR IGNORE INTO blobs VALUES (?1, ?2, ?3)", path, value), cancellation);
 
     public IAsyncEnumerable<string> ListAsync(string prefix, CancellationToken cancellation = default) =>
         database.ListAsync("blobs", prefix, cancellation);
 
-    public async Task DeleteAsync(string prefix, CancellationToken cancellation = default)
-    {
-        while (await database.EraseAsync(db => db.Execute(DeleteSome, prefix), cancellation) > 0)
-        {
-        }
-    }
+    public Task DeleteAsync(string prefix, CancellationToken cancellation = default) => database.DeleteRowsAsync(
+        "blobs", $"SELECT rowid, length(value) FROM blobs WHERE {SqliteDatabase.PathHasPrefix}", [prefix], cancellation);
 
-    private Task<bool> InsertAsync(string sql, string path, byte[] value, CancellationToken cancellation) =>
-        database.WriteAsync(db => db.Execute(sql, path, value) > 0, cancellation);
+    private static Func<SqliteSession, bool> Insert(string sql, string path, ReadOnlyMemory<byte> value)
+    {
+        var bytes = value.ToArray();
+        var checksum = Checksum.Of(path, 0, bytes);
+        return db => db.Execute(sql, path, bytes, checksum) > 0;
+    }
 }

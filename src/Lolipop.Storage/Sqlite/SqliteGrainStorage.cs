@@ -7,7 +7,7 @@ internal sealed class SqliteGrainStorage(SqliteDatabase database, IGrainStorageS
 {
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        var rows = await database.ReadAsync(db => db.Query(
+        var rows = await database.ReadAsync(Name(stateName, grainId), db => db.Query(
             "SELECT etag, value FROM grain_states WHERE name = ?1",
             row => (ETag: row.GetString(0), Value: (byte[])row.GetValue(1)),
             Name(stateName, grainId)).ToList());
@@ -29,7 +29,7 @@ internal sealed class SqliteGrainStorage(SqliteDatabase database, IGrainStorageS
         var etag = Guid.NewGuid().ToString("N");
         var value = serializer.Serialize(grainState.State).ToArray();
         var expected = grainState.ETag;
-        var written = await database.WriteAsync(db => HasETag(db, name, expected)
+        var written = await database.KeepBooksAsync(db => HasETag(db, name, expected)
             && db.Execute("INSERT OR REPLACE INTO grain_states VALUES (?1, ?2, ?3)", name, etag, value) > 0);
         (grainState.ETag, grainState.RecordExists) = written ? (etag, true) : throw Conflict(name);
     }

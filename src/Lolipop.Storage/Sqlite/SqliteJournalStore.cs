@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Microsoft.Data.Sqlite;
 
 namespace Lolipop.Storage.Sqlite;
 
@@ -9,12 +8,21 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
 
     private const string JournalId = "(SELECT id FROM journals WHERE path = ?1)";
 
-    /// <summary>Trimming keeps the last entry, which shows a reader where the journal ends, and goes in short commits.</summary>
-    private const string TrimSome = $"""
-        DELETE FROM entries WHERE rowid IN (
-            SELECT rowid FROM entries
-            WHERE journal = {JournalId} AND position < min(?2, (SELECT max(position) FROM entries WHERE journal = {JournalId}))
-            ORDER BY position LIMIT 256)
+    /// <summary>Trimming keeps the last entry, which shows a reader where the journal ends.</summary>
+    private const string Trimmable = $"""
+        SELECT rowid, length(bytes) FROM entries
+        WHERE journal = {JournalId} AND position < min(?2, (SELECT max(position) FROM entries WHERE journal = {JournalId}))
+        ORDER BY position
+        """;
+
+    private const string Replace = $"UPDATE entries SET bytes = ?3, checksum = ?4 WHERE journal = {JournalId} AND position = ?2";
+
+    private readonly string _selectOne =
+        $"SELECT bytes, {database.ChecksumColumn} FROM entries WHERE journal = {JournalId} AND position = ?2";
+
+    private readonly string _selectFrom = $"""
+        SELECT bytes, {database.ChecksumColumn}, position, (SELECT end_position FROM journals WHERE path = ?1)
+        FROM entries WHERE journal = {JournalId} AND position >= ?2 ORDER BY position
         """;
 
     public Task<long> AppendAsync(
@@ -27,7 +35,7 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
     public async IAsyncEnumerable<JournalEntry> ReadAsync(
         string journal, long from, [EnumeratorCancellation] CancellationToken cancellation = default)
     {
-        while (await database.ReadAsync(db => ReadPage(db, journal, from), cancellation) is [.., var last] page)
+        while (await database.ReadAsync(journal, db => ReadPage(db, journal, from), cancellation) is [.., var last] page)
         {
             foreach (var entry in page)
             {
@@ -38,54 +46,89 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
         }
     }
 
-    public async Task<JournalEntry?> ReadOneAsync(string journal, long position, CancellationToken cancellation = default)
-    {
-        const string Sql = $"SELECT bytes FROM entries WHERE journal = {JournalId} AND position = ?2";
-        var found = await database.ReadAsync(db => db.Scalar(Sql, journal, position), cancellation);
-        return found is byte[] bytes ? Entry(position, bytes) : null;
-    }
+    public async Task<JournalEntry?> ReadOneAsync(string journal, long position, CancellationToken cancellation = default) =>
+        await database.ReadAsync(journal, db => ReadOne(db, journal, position), cancellation) is { } bytes
+            ? Entry(position, bytes)
+            : null;
 
-    public async Task TrimAsync(string journal, long position, CancellationToken cancellation = default)
+    public Task TrimAsync(string journal, long position, CancellationToken cancellation = default) =>
+        database.DeleteRowsAsync("entries", Trimmable, [journal, position], cancellation);
+
+    public async Task RedactAsync(string journal, IReadOnlyList<long> positions, Action<long, byte[]> redact)
     {
-        while (await database.EraseAsync(db => db.Execute(TrimSome, journal, position), cancellation) > 0)
+        foreach (var some in positions.Chunk(16))
         {
+            await database.EraseAsync(db => some.Sum(position => Redact(db, position)));
+        }
+
+        int Redact(SqliteSession db, long position)
+        {
+            if (ReadOne(db, journal, position) is not { } bytes)
+            {
+                return 0;
+            }
+
+            redact(position, bytes);
+            return db.Execute(Replace, journal, position, bytes, Checksum.Of(journal, position, bytes));
         }
     }
 
     public IAsyncEnumerable<string> ListAsync(string prefix, CancellationToken cancellation = default) =>
         database.ListAsync("journals", prefix, cancellation);
 
-    public async Task DeleteAsync(string prefix, CancellationToken cancellation = default) =>
-        await Task.WhenAll(
-            await ListAsync(prefix, cancellation).Select(path => DeleteOneAsync(path, cancellation)).ToListAsync(cancellation));
-
-    private static List<JournalEntry> ReadPage(SqliteSession db, string journal, long from)
+    public async Task DeleteAsync(string prefix, CancellationToken cancellation = default)
     {
-        const string Sql =
-            $"SELECT position, bytes FROM entries WHERE journal = {JournalId} AND position >= ?2 ORDER BY position";
+        await foreach (var journal in ListAsync(prefix, cancellation))
+        {
+            await DeleteOneAsync(journal, cancellation);
+        }
+    }
+
+    public async Task DeleteOneAsync(string journal, CancellationToken cancellation)
+    {
+        await TrimAsync(journal, long.MaxValue, cancellation);
+        await database.EraseAsync(
+            db => db.Execute($"DELETE FROM entries WHERE journal = {JournalId}; DELETE FROM journals WHERE path = ?1", journal),
+            cancellation);
+    }
+
+    private static JournalEntry Entry(long position, byte[] bytes) =>
+        new(position, JournalPosition.After(position, bytes), bytes);
+
+    private byte[]? ReadOne(SqliteSession db, string journal, long position) => db.Query(
+        _selectOne, row => Checksum.Check(journal, position, row.GetBlob(0, journal), row.GetChecksum(1)), journal, position)
+        .FirstOrDefault();
+
+    /// <summary>One query sees one moment, so its entries must follow each other and reach the journal's end.</summary>
+    private List<JournalEntry> ReadPage(SqliteSession db, string journal, long from)
+    {
         var page = new List<JournalEntry>();
         var bytes = 0;
-        foreach (var entry in db.Query(Sql, Entry, journal, from))
+        var end = 0L;
+        foreach (var row in db.Query(_selectFrom, row => row, journal, from))
         {
-            page.Add(entry);
-            bytes += JournalPosition.HeaderBytes + entry.Bytes.Length;
+            var position = row.GetInt64(2);
+            if (page is [.., var previous] && previous.End != position)
+            {
+                throw StorageDamagedException.Incomplete(journal);
+            }
+
+            page.Add(Entry(position, Checksum.Check(journal, position, row.GetBlob(0, journal), row.GetChecksum(1))));
+            end = row.GetInt64(3);
+            bytes += JournalPosition.HeaderBytes + page[^1].Bytes.Length;
             if (bytes >= PageBytes)
             {
-                break;
+                return page;
             }
         }
 
-        return page;
+        return page is [.., var last] && last.End != end ? throw StorageDamagedException.Incomplete(journal) : page;
     }
-
-    private static JournalEntry Entry(SqliteDataReader row) => Entry(row.GetInt64(0), (byte[])row.GetValue(1));
-
-    private static JournalEntry Entry(long position, byte[] bytes) =>
-        new(position, JournalPosition.After(position, bytes.Length), bytes);
 
     private async Task<long> WriteAsync(string journal, long position, byte[] entry, bool isFirst, CancellationToken cancellation)
     {
-        var end = JournalPosition.After(position, entry.Length);
+        var end = JournalPosition.After(position, entry);
+        var checksum = Checksum.Of(journal, position, entry);
         return await database.WriteAsync(Append, cancellation) ? end : throw StaleWriterException.At(journal, position);
 
         bool Append(SqliteSession db)
@@ -94,15 +137,8 @@ internal sealed class SqliteJournalStore(SqliteDatabase database) : IRestorableJ
                 ? db.Execute("INSERT OR IGNORE INTO journals (path, end_position) VALUES (?1, ?2)", journal, end)
                 : db.Execute(
                     "UPDATE journals SET end_position = ?3 WHERE path = ?1 AND end_position = ?2", journal, position, end);
-            return moved > 0 && db.Execute($"INSERT INTO entries VALUES ({JournalId}, ?2, ?3)", journal, position, entry) > 0;
+            return moved > 0
+                && db.Execute($"INSERT INTO entries VALUES ({JournalId}, ?2, ?3, ?4)", journal, position, entry, checksum) > 0;
         }
-    }
-
-    private async Task DeleteOneAsync(string journal, CancellationToken cancellation)
-    {
-        await TrimAsync(journal, long.MaxValue, cancellation);
-        await database.EraseAsync(
-            db => db.Execute($"DELETE FROM entries WHERE journal = {JournalId}; DELETE FROM journals WHERE path = ?1", journal),
-            cancellation);
     }
 }

@@ -43,7 +43,8 @@ internal sealed class SqliteReminderTable(SqliteDatabase database) : IReminderTa
         ETag = row.GetString(4),
     };
 
-    private Task<ReminderTableData> ReadAsync(string condition, params object[] arguments) => database.ReadAsync(db =>
-        new ReminderTableData(db.Query(
+    private Task<ReminderTableData> ReadAsync(string condition, params object[] arguments) => database.ReadAsync(
+        "reminders",
+        db => new ReminderTableData(db.Query(
             $"SELECT grain, name, start_ticks, period_ticks, etag FROM reminders WHERE {condition}", Entry, arguments)));
 }

@@ -1,9 +1,11 @@
+using Microsoft.Data.Sqlite;
+
 namespace Lolipop.Storage.Sqlite;
 
 /// <summary>The tables of a data folder's database. A backup has the same ones.</summary>
 internal static class SqliteSchema
 {
-    public const long Version = 1;
+    public const long Version = 2;
 
     /// <summary>"LOLI", which SQLite keeps in the file's header.</summary>
     private const long ApplicationId = 0x4C4F4C49;
@@ -19,25 +21,40 @@ internal static class SqliteSchema
             period_ticks INTEGER NOT NULL, etag TEXT NOT NULL, PRIMARY KEY (grain, name)) STRICT;
         """;
 
-    /// <summary>Makes a connection fit to write, and creates the tables in a new database.</summary>
+    /// <summary>Rows of format 1 keep a null checksum.</summary>
+    private const string ToFormat2 = """
+        ALTER TABLE blobs ADD COLUMN checksum INTEGER;
+        ALTER TABLE entries ADD COLUMN checksum INTEGER;
+        PRAGMA user_version = 2;
+        """;
+
+    /// <summary>Creates the tables in a new file.</summary>
+    public static void Create(string file)
+    {
+        using var session = new SqliteSession(file, SqliteOpenMode.ReadWriteCreate);
+        session.Execute("PRAGMA auto_vacuum = INCREMENTAL");
+        session.Execute($"BEGIN; {Tables} {ToFormat2} PRAGMA application_id = {ApplicationId}; COMMIT");
+    }
+
+    /// <summary>Makes a connection fit to write, and upgrades the database. Each step is atomic.</summary>
     public static void Prepare(SqliteSession session, string file)
     {
-        var isNew = (long)session.Scalar("SELECT count(*) FROM sqlite_schema")! == 0;
-        if (!isNew)
+        var version = Check(session, file);
+        session.Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
+        session.Execute("PRAGMA journal_size_limit = 8388608; PRAGMA cache_size = -16000");
+        if (version == 1)
         {
-            Check(session, file);
+            session.Execute($"BEGIN; {ToFormat2} COMMIT");
         }
 
-        session.Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
-        session.Execute("PRAGMA journal_size_limit = 33554432; PRAGMA cache_size = -16000");
-        if (isNew)
+        if (session.Scalar("PRAGMA auto_vacuum") is 0L)
         {
-            session.Execute($"BEGIN; {Tables} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version}; COMMIT");
+            TryMakeShrinkable(session);
         }
     }
 
-    /// <summary>Refuses a database that another program or a later version wrote.</summary>
-    public static void Check(SqliteSession session, string file)
+    /// <summary>Refuses a database that another program or a later version wrote, and returns its format.</summary>
+    public static long Check(SqliteSession session, string file)
     {
         if ((long)session.Scalar("PRAGMA application_id")! != ApplicationId)
         {
@@ -50,5 +67,22 @@ internal static class SqliteSchema
             throw new SetupException(
                 $"'{file}' has format {version}, and this version of Lolipop reads up to format {Version}. Upgrade Lolipop.");
         }
+
+        return version;
+    }
+
+    /// <summary>Rewrites a format 1 file so that it can give space back. Until that succeeds, it reuses what it frees.</summary>
+    private static void TryMakeShrinkable(SqliteSession session)
+    {
+        try
+        {
+            session.Execute("PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
+        }
+        catch (SqliteException)
+        {
+            // The disk has no room for a copy, or a page is damaged. The next start tries again.
+        }
+
+        session.TryEmptyLog();
     }
 }

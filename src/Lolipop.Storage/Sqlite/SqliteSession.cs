@@ -42,6 +42,23 @@ internal sealed class SqliteSession : IDisposable
         }
     }
 
+    /// <summary>Moves the write-ahead log into the database and cuts it to nothing, unless a reader is in the way.</summary>
+    public bool TryEmptyLog()
+    {
+        try
+        {
+            RollBack();
+            return Scalar("PRAGMA wal_checkpoint(TRUNCATE)") is 0L;
+        }
+        catch (SqliteException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Takes free pages off the end of the file.</summary>
+    public void Shrink() => _ = Query("PRAGMA incremental_vacuum(1024)", _ => 0).Count();
+
     public void Dispose()
     {
         foreach (var command in _commands.Values)

@@ -1,6 +1,18 @@
-using Microsoft.Data.Sqlite;
+using System.Diagnostics;
 
 namespace Lolipop.Storage.Sqlite;
+
+internal enum WriteKind
+{
+    /// <summary>It adds data, so it is refused while the disk has no room for the reserve.</summary>
+    Growth,
+
+    /// <summary>A small write that a deletion may depend on. It may use the reserve.</summary>
+    Bookkeeping,
+
+    /// <summary>It may use the reserve, and no copy of what it removes stays in the database's files.</summary>
+    Erasure,
+}
 
 /// <summary>
 /// The database's only writer. A commit costs one flush to disk however much it holds, so everything that queued up during the
@@ -10,27 +22,29 @@ internal sealed class SqliteWriter : IDisposable
 {
     private const int MaxGroup = 1024;
     private static readonly TimeSpan IdleBeforeScrub = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan BusyBeforeScrub = TimeSpan.FromSeconds(15);
 
     // Also the lock. Unlike the blocking collections, Monitor doesn't give up the processor to a long fit before it sleeps.
     private readonly Queue<Change> _queue = [];
     private readonly SqliteSession _session;
+    private readonly DiskReserve? _reserve;
     private readonly Thread _thread;
     private bool _closed;
     private bool _logHoldsErasedData;
+    private long _scrubbedAt = Stopwatch.GetTimestamp();
 
-    public SqliteWriter(SqliteSession session)
+    public SqliteWriter(SqliteSession session, DiskReserve? reserve)
     {
         _session = session;
+        _reserve = reserve;
         _thread = new Thread(Run) { Name = "SQLite writer", IsBackground = true };
         _thread.Start();
     }
 
-    /// <summary>
-    /// Completes once the change is durable. A change that throws fails its whole group, so it returns its refusals.
-    /// </summary>
-    public Task<T> WriteAsync<T>(Func<SqliteSession, T> apply, bool erases)
+    /// <summary>Completes once the change is durable. If its group fails, it is rolled back and applied again alone.</summary>
+    public Task<T> WriteAsync<T>(Func<SqliteSession, T> apply, WriteKind kind)
     {
-        var change = new Change<T>(apply) { Erases = erases };
+        var change = new Change<T>(apply) { Kind = kind };
         lock (_queue)
         {
             if (_closed)
@@ -62,14 +76,18 @@ internal sealed class SqliteWriter : IDisposable
         var group = new List<Change>();
         while (Take(group))
         {
-            if (group.Count > 0)
+            var isIdle = group.Count == 0;
+            if (!isIdle)
             {
                 Commit(group);
                 group.Clear();
             }
-            else if (_logHoldsErasedData)
+
+            // Deleted rows are zeroed in the database, but their old pages stay in the write-ahead log until it is emptied.
+            if (_logHoldsErasedData && (isIdle || Stopwatch.GetElapsedTime(_scrubbedAt) > BusyBeforeScrub))
             {
-                _logHoldsErasedData = !TryEmptyLog();
+                _logHoldsErasedData = !_session.TryEmptyLog();
+                _scrubbedAt = Stopwatch.GetTimestamp();
             }
         }
     }
@@ -95,41 +113,70 @@ internal sealed class SqliteWriter : IDisposable
 
     private void Commit(List<Change> group)
     {
+        if (group.Count > 1 && TryCommit(group) is null)
+        {
+            return;
+        }
+
+        // One learner's damaged page or lack of room mustn't fail the writes of others.
+        foreach (var change in group)
+        {
+            var error = TryCommit([change]);
+            if (error is not null && SqliteErrors.IsLackOfSpace(error) && change.Kind != WriteKind.Growth)
+            {
+                MakeRoom();
+                error = TryCommit([change]);
+            }
+
+            if (error is not null)
+            {
+                change.Fail(
+                    error is StorageDamagedException ? error
+                    : SqliteErrors.IsDamage(error) ? new StorageDamagedException($"The database is damaged: {error.Message}")
+                    : new StorageUnavailableException($"A write failed: {error.Message}", error));
+            }
+        }
+    }
+
+    private Exception? TryCommit(List<Change> group)
+    {
         try
         {
+            if (group.Exists(change => change.Kind == WriteKind.Growth) && _reserve?.TryHold() == false)
+            {
+                return new IOException("The disk is full. Delete a learner or a job, or make room.");
+            }
+
             // After a failed commit the transaction may still be open.
             _session.RollBack();
             _session.Execute("BEGIN IMMEDIATE");
             group.ForEach(change => change.Apply(_session));
+            if (group.Exists(change => change.Kind == WriteKind.Erasure))
+            {
+                _logHoldsErasedData = true;
+                _session.Shrink();
+            }
+
             _session.Execute("COMMIT");
-            _logHoldsErasedData |= group.Exists(change => change.Erases);
-            group.ForEach(change => change.Succeed());
         }
         catch (Exception error)
         {
-            group.ForEach(change => change.Fail(new StorageUnavailableException($"A write failed: {error.Message}", error)));
+            return error;
         }
+
+        group.ForEach(change => change.Succeed());
+        return null;
     }
 
-    /// <summary>
-    /// Deleted rows are zeroed in the database, but their old pages stay in the write-ahead log until it is reused.
-    /// </summary>
-    private bool TryEmptyLog()
+    private void MakeRoom()
     {
-        try
-        {
-            _session.RollBack();
-            return _session.Scalar("PRAGMA wal_checkpoint(TRUNCATE)") is 0L;
-        }
-        catch (SqliteException)
-        {
-            return false;
-        }
+        _reserve?.Release();
+        _session.TryEmptyLog();
     }
 
     private abstract class Change
     {
-        public bool Erases { get; init; }
+        public WriteKind Kind { get; init; }
 
         public abstract void Apply(SqliteSession session);
 
