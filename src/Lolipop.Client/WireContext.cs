@@ -22,6 +22,7 @@ namespace Lolipop.Client;
 [JsonSerializable(typeof(KeyRequest))]
 [JsonSerializable(typeof(Episode))]
 [JsonSerializable(typeof(EpisodeRecord))]
+[JsonSerializable(typeof(EpisodePage))]
 [JsonSerializable(typeof(StepResult))]
 [JsonSerializable(typeof(LearnerSpec))]
 [JsonSerializable(typeof(LearnerStatus))]

@@ -13,6 +13,8 @@ internal abstract class CoordinatorGrain(
 {
     private static readonly TimeSpan LongestCatchUp = TimeSpan.FromSeconds(10);
 
+    private Task _scrubbing = Task.CompletedTask;
+
     protected LearnerId Id => id;
 
     protected LearnerLoader Loader => loader;
@@ -58,6 +60,11 @@ internal abstract class CoordinatorGrain(
         if (await loader.FindAsync() is { } view)
         {
             supervisor.OnReminder(view);
+            if (_scrubbing.IsCompleted && ModelScrubber.IsDue(view))
+            {
+                _scrubbing = lifecycle.ScrubModelsAsync();
+                _scrubbing.Ignore();
+            }
         }
         else
         {

@@ -66,7 +66,7 @@ internal sealed class LearnerGrain(LearnerId id, LearnerLoader loader, LearnerLi
         var room = quota.Room(shards.Permits);
         if (room >= wanted)
         {
-            return (room < AmpleRoom ? wanted : Math.Max(wanted, room / 32), null);
+            return (room < AmpleRoom ? wanted : Math.Max(wanted, room / Math.Max(32, 4 * shards.Count)), null);
         }
 
         shards.WakeSoon();

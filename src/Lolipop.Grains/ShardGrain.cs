@@ -30,7 +30,7 @@ internal sealed class ShardGrain(
     public async Task<Item<StartReply>[]> StartAsync(
         StartRequest[] requests, bool withPolicy, bool alone, CancellationToken cancellation)
     {
-        var view = await ViewAsync();
+        var view = await ViewAsync(requests.Select(request => request.Id!));
         var replies = await starter.StartAsync(view, requests, withPolicy, alone, cancellation);
         await AfterChangeAsync(view);
         return replies;
@@ -38,7 +38,7 @@ internal sealed class ShardGrain(
 
     public async Task<Item<StepReply>> StepAsync(string id, StepRequest request)
     {
-        var view = await ViewAsync();
+        var view = await ViewAsync([id]);
         var reply = await ReportAsync(
             view,
             id,
@@ -50,7 +50,7 @@ internal sealed class ShardGrain(
 
     public async Task<FinishReply> FinishAsync(OutcomeRequest[] requests, bool inBatch)
     {
-        var view = await ViewAsync();
+        var view = await ViewAsync(requests.Select(request => request.Id!));
         var replies = new Item<OutcomeReply>[requests.Length];
         foreach (var (i, request) in requests.Index())
         {
@@ -62,7 +62,7 @@ internal sealed class ShardGrain(
         }
 
         var own = view.Log.State.Totals.Counts.Teaching(inJob: false);
-        var isYoung = !shard.Learner.IsJob && own * EpisodeKey.Shards < Grant.YoungEpisodes;
+        var isYoung = !shard.Learner.IsJob && own * view.Spec.Shards < Grant.YoungEpisodes;
         if (!isYoung || !(inBatch || view.Grant.IsBehind))
         {
             await CommitAsync(view);
@@ -79,7 +79,7 @@ internal sealed class ShardGrain(
 
     public async Task<Item<EpisodeReply>> GetAsync(string id)
     {
-        var view = await ViewAsync();
+        var view = await ViewAsync([id]);
         var episode = await view.Log.UpdateAsync(EpisodeKey.Of(id), found => view.Rules.ExpireIfDue(found, _clock.GetUtcNow()));
         await CommitAsync(view);
         return episode is null
@@ -87,9 +87,42 @@ internal sealed class ShardGrain(
             : new(id, EpisodeReply.Of(view.Spec.Problem, episode), null);
     }
 
-    public async Task<ImportResult[]> ImportAsync(Episode[] episodes, bool checkOnly)
+    public async Task<EpisodeReply?[]> GetManyAsync(EpisodeKey[] keys)
     {
         var view = await ViewAsync();
+        var replies = new EpisodeReply?[keys.Length];
+        foreach (var (i, key) in keys.Index())
+        {
+            var episode = await view.Log.UpdateAsync(key, found => found);
+            replies[i] = episode is null ? null : EpisodeReply.Of(view.Spec.Problem, episode, withPolicy: false);
+        }
+
+        await view.Log.CommitAsync();
+        return replies;
+    }
+
+    public async Task<ListPosition[]> ListOpenAsync(long from, ListPosition before, int most) =>
+    [
+        .. (await ViewAsync()).Log.State.Open.Entries
+            .Select(open => new ListPosition(open.Value.Start, open.Key))
+            .Where(position => position.Start >= from && position.CompareTo(before) < 0)
+            .OrderDescending().Take(most),
+    ];
+
+    public async Task<JournalSpan[]> GetOutlineAsync() => (await ViewAsync()).Log.State.Outline.Spans;
+
+    public async Task<bool> EraseAsync(string id)
+    {
+        var found = await (await ViewAsync([id])).Log.Revisions.EraseAsync(EpisodeKey.Of(id));
+
+        // The report makes the next fit drop what it has kept of the journal.
+        await link.SyncAsync();
+        return found;
+    }
+
+    public async Task<ImportResult[]> ImportAsync(Episode[] episodes, bool checkOnly)
+    {
+        var view = await ViewAsync(episodes.Select(episode => episode.Id));
         var results = new ImportResult[episodes.Length];
         foreach (var (i, episode) in episodes.Index())
         {
@@ -132,6 +165,27 @@ internal sealed class ShardGrain(
         maintenance.Stop();
         return loader.CloseAsync();
     }
+
+    /// <summary>The view, if these ids are this shard's. A caller learns the number of shards by being refused.</summary>
+    private async ValueTask<ShardView> ViewAsync(IEnumerable<string> ids)
+    {
+        var view = await ViewAsync();
+        if (!Owns(view, ids))
+        {
+            // A shard past the learner's last isn't told of a deletion, so its view may be of an earlier incarnation.
+            await link.SyncAsync();
+            view = await ViewAsync();
+            if (!Owns(view, ids))
+            {
+                throw new WrongShardException(view.Spec.Shards);
+            }
+        }
+
+        return view;
+    }
+
+    private bool Owns(ShardView view, IEnumerable<string> ids) =>
+        ids.All(id => EpisodeKey.Of(id).ShardOf(view.Spec.Shards) == shard.Index);
 
     private async ValueTask<ShardView> ViewAsync()
     {

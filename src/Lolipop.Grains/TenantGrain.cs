@@ -40,7 +40,7 @@ internal sealed class TenantGrain(
             state is null
                 ? new TenantState(settings.Clock.GetUtcNow(), quotas, [], [], [], Erasing: false)
                 : state with { Quotas = quotas });
-        await Task.WhenAll(Coordinators(stored!).Select(learner => learner.RefreshAsync()));
+        await Task.WhenAll(Coordinators(stored!).Select(RefreshAsync));
         return created;
     }
 
@@ -116,6 +116,18 @@ internal sealed class TenantGrain(
         var quotas = (await _state.ReadAsync())?.Quotas ?? Quotas.Default;
         _open[learner] = open;
         return new QuotaShare(quotas.MaxOpenEpisodes, _open.Values.Sum() - open, quotas.EpisodeRetention);
+    }
+
+    private static async Task RefreshAsync(ICoordinatorGrain learner)
+    {
+        try
+        {
+            await learner.RefreshAsync();
+        }
+        catch (Exception exception) when (Refuse.DamageIn(exception) is not null)
+        {
+            // A damaged learner says so to its own callers, and mustn't stop the tenant from changing.
+        }
     }
 
     private static ImmutableList<string> Names(TenantState state, LearnerKind kind) =>

@@ -21,6 +21,7 @@ internal static class LearnerViews
             ("Model", Model(status)),
             ("Fits", $"{status.OracleCalls:N0}" + (status.Oracle is { } oracle ? $", the latest by the {oracle} oracle" : "")),
             ("Schedule", $"epoch {status.Epoch}, segment {status.Segment}"),
+            ("Ignored", Ignored(status)),
             ("Last fit failed", status.FitError));
         foreach (var diagnostic in status.Diagnostics)
         {
@@ -88,6 +89,11 @@ internal static class LearnerViews
         var rest = changes.Count > DifferencesShown ? $"; and {changes.Count - DifferencesShown} more" : "";
         return changes.Count == 0 ? "nowhere" : string.Join("; ", shown) + rest;
     }
+
+    private static string? Ignored(LearnerStatus status) => status.Spec.TryGetProperty("ignore", out var periods)
+        ? string.Join(
+            ", ", periods.EnumerateArray().Select(period => $"{period.GetProperty("from")} to {period.GetProperty("to")}"))
+        : null;
 
     private static string Mode(LearnerStatus status)
     {

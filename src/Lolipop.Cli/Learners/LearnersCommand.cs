@@ -29,6 +29,10 @@ internal sealed class LearnersCommand
         _group.Add(Explain());
         _group.Add(Evaluate());
         _group.Add(Export());
+        var episodes = new EpisodeCommands(terminal, _name, Learner);
+        _group.Add(episodes.List());
+        _group.Add(episodes.Erase());
+        _group.Add(episodes.Ignore());
         _group.Add(new Command("versions", "List the model versions.") { _name }
             .Shows(terminal, (parsed, token) => Learner(parsed).ListModelsAsync(token), terminal.Show));
         _group.Add(new Command("model", "Download a model version as JSON.") { _name, _version }
@@ -138,8 +142,15 @@ internal sealed class LearnersCommand
     {
         var format = new Option<string>("--format") { Description = "By default jsonl for a .jsonl file, and otherwise csv." }
             .AcceptOnlyFromAmong("csv", "jsonl");
-        return new Command("export", "Download every finished episode, one row a step.") { _name, format }
-            .Downloads(_terminal, (parsed, token) => Learner(parsed).ExportAsync(FormatOf(parsed), token));
+        var period = new PeriodOptions();
+        return new Command("export", "Download finished episodes, one row a step.") { _name, format, period.From, period.To }
+            .Downloads(_terminal, ExportAsync);
+
+        Task<Stream> ExportAsync(ParseResult parsed, CancellationToken token)
+        {
+            var (from, to) = period.Read(parsed);
+            return Learner(parsed).ExportPeriodAsync(from, to, FormatOf(parsed), token);
+        }
 
         ExportFormat FormatOf(ParseResult parsed) =>
             (parsed.GetValue(format) ?? Path.GetExtension(parsed.GetValue<string>(Verb.Output))) is "jsonl" or ".jsonl"

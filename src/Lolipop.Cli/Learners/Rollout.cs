@@ -4,12 +4,12 @@ using Lolipop.Client;
 
 namespace Lolipop.Cli.Learners;
 
-/// <summary>The settings that <c>learners update</c> changes, which a spec's file therefore tends to lack.</summary>
+/// <summary>The settings that <c>update</c> and <c>ignore</c> change, which a spec's file therefore tends to lack.</summary>
 internal static class Rollout
 {
     /// <summary>Each setting, and the value that goes without saying.</summary>
     private static readonly (string Name, string? Default)[] Settings =
-        [("mode", "live"), ("baseline", null), ("holdoutShare", "0"), ("window", null)];
+        [("mode", "live"), ("baseline", null), ("holdoutShare", "0"), ("window", null), ("ignore", null)];
 
     /// <summary>
     /// Adds to a spec those in force that it doesn't name, so that adding a state can't take a learner out of shadow.

@@ -39,6 +39,12 @@ public sealed class EpisodeRecord : Reply
     /// <summary>Where it stands.</summary>
     public EpisodeStatus Status { get; init; }
 
+    /// <summary>When it started, or was imported.</summary>
+    public DateTimeOffset StartedAt { get; init; }
+
+    /// <summary>The sum of its rewards so far.</summary>
+    public double Return { get; init; }
+
     /// <summary>The context that it started with.</summary>
     public JsonElement Context { get; init; }
 
@@ -48,7 +54,7 @@ public sealed class EpisodeRecord : Reply
     /// <summary>The only actions that it could get, or null when its start offered no list.</summary>
     public IReadOnlyList<string>? Offer { get; init; }
 
-    /// <summary>The policy that it was given. Null for an imported episode.</summary>
+    /// <summary>The policy that it was given. Null for an imported episode, and in a list.</summary>
     public Policy? Policy { get; init; }
 
     /// <summary>The steps reported so far.</summary>

@@ -35,6 +35,16 @@ public class LearnerClient : EpisodeClient
     public virtual Task DeleteAsync(CancellationToken cancellationToken = default) =>
         Channel.DeleteAsync(Call.Delete(Route), cancellationToken);
 
+    /// <summary>Reads one page of episodes, newest first.</summary>
+    public virtual Task<EpisodePage> ListEpisodesAsync(
+        EpisodeQuery? query = null, CancellationToken cancellationToken = default) =>
+        Channel.SendAsync<EpisodePage>(Call.Get((query ?? new()).AddTo(Route / "episodes")), cancellationToken);
+
+    /// <summary>Erases an episode from the server's storage. Models that were fitted to it stay as they are.</summary>
+    /// <exception cref="LolipopNotFoundException">There is no such episode.</exception>
+    public virtual Task DeleteEpisodeAsync(string id, CancellationToken cancellationToken = default) =>
+        Channel.DeleteAsync(Call.Delete(Route / "episodes" / id), cancellationToken);
+
     /// <summary>Shows the best policy for a context, and the policies that a start would draw from. It records nothing.</summary>
     /// <param name="context">The features.</param>
     /// <param name="state">The start state. It is needed unless the spec names one.</param>
@@ -93,8 +103,19 @@ public class LearnerClient : EpisodeClient
     /// <summary>Streams every finished episode, one row a step. Reading throws if the connection is lost half-way.</summary>
     public virtual Task<Stream> ExportAsync(
         ExportFormat format = ExportFormat.Csv, CancellationToken cancellationToken = default) =>
-        Channel.DownloadAsync(
-            Call.Get((Route / "export").With("format", format == ExportFormat.Csv ? "csv" : "jsonl")), cancellationToken);
+        Channel.DownloadAsync(Call.Get(ExportRoute(format)), cancellationToken);
+
+    /// <summary>As <see cref="ExportAsync"/>, for the episodes that started in a period.</summary>
+    /// <param name="from">Its first moment, or null for no limit.</param>
+    /// <param name="to">The first moment after it, or null for no limit.</param>
+    /// <param name="format">The format.</param>
+    /// <param name="cancellationToken">Cancels the call.</param>
+    public virtual Task<Stream> ExportPeriodAsync(
+        DateTimeOffset? from,
+        DateTimeOffset? to,
+        ExportFormat format = ExportFormat.Csv,
+        CancellationToken cancellationToken = default) =>
+        Channel.DownloadAsync(Call.Get(new EpisodeQuery { From = from, To = to }.AddTo(ExportRoute(format))), cancellationToken);
 
     /// <summary>Copies a finished exploration job's episodes into the learner, and returns how many were new to it.</summary>
     public virtual async Task<long> WarmStartAsync(string exploration, CancellationToken cancellationToken = default)
@@ -118,4 +139,7 @@ public class LearnerClient : EpisodeClient
     /// <summary>Lets the latest model version decide again.</summary>
     public virtual Task<LearnerStatus> UnpinAsync(CancellationToken cancellationToken = default) =>
         Channel.SendAsync<LearnerStatus>(Call.Delete(Route / "pin"), cancellationToken);
+
+    private Route ExportRoute(ExportFormat format) =>
+        (Route / "export").With("format", format == ExportFormat.Csv ? "csv" : "jsonl");
 }

@@ -14,6 +14,16 @@ public enum LearnerMode
     Shadow,
 }
 
+/// <summary>A period whose episodes a learner sets aside.</summary>
+public sealed record IgnoredPeriod
+{
+    /// <summary>Its first moment.</summary>
+    public required DateTimeOffset From { get; init; }
+
+    /// <summary>The first moment after it.</summary>
+    public required DateTimeOffset To { get; init; }
+}
+
 /// <summary>A learner's problem and settings.</summary>
 public sealed record LearnerSpec : ProblemSpec
 {
@@ -37,4 +47,10 @@ public sealed record LearnerSpec : ProblemSpec
 
     /// <summary>Learn from this many of the latest episodes only, for a world that drifts.</summary>
     public int? Window { get; init; }
+
+    /// <summary>Episodes that started in these periods are left out of fits, evaluation and the gain.</summary>
+    public IReadOnlyList<IgnoredPeriod>? Ignore { get; init; }
+
+    /// <summary>How many parts the episodes are stored in, from 1 to 256. The default is 8, and it can't change.</summary>
+    public int? Shards { get; init; }
 }

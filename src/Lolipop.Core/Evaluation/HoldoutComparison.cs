@@ -45,6 +45,13 @@ internal readonly record struct HoldoutComparison(uint Baseline, WeightedMoments
         return [.. merged];
     }
 
+    /// <summary>The comparisons without those of some of their episodes.</summary>
+    public static HoldoutComparison[] Without(HoldoutComparison[] all, HoldoutComparison[] part) => Array.ConvertAll(all, each =>
+    {
+        var (_, learner, holdout) = Array.Find(part, other => other.Baseline == each.Baseline);
+        return new HoldoutComparison(each.Baseline, each.Learner - learner, each.Holdout - holdout);
+    });
+
     /// <summary>The comparison with the baseline in force or, when there is none, with the last one.</summary>
     /// <param name="all">A learner's comparisons.</param>
     /// <param name="baseline">Its spec's baseline.</param>

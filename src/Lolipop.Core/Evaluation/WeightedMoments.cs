@@ -24,6 +24,17 @@ internal readonly record struct WeightedMoments(
         left.SquaredWeightSum + right.SquaredWeightSum,
         left.SumOfSquares + right.SumOfSquares);
 
+    /// <summary>A sample without a part of it.</summary>
+    public static WeightedMoments operator -(WeightedMoments all, WeightedMoments part) => all.Count <= part.Count
+        ? default
+        : new(
+            all.Count - part.Count,
+            all.Weight - part.Weight,
+            all.Sum - part.Sum,
+            all.SquaredWeight - part.SquaredWeight,
+            all.SquaredWeightSum - part.SquaredWeightSum,
+            all.SumOfSquares - part.SumOfSquares);
+
     /// <summary>A sample in which every value has the weight 1.</summary>
     public static WeightedMoments Of(Moments sample) =>
         new(sample.Count, sample.Count, sample.Sum, sample.Count, sample.Sum, sample.SumOfSquares);

@@ -73,6 +73,13 @@ internal sealed class ExplorationResult
         writer.Write(EstimatedError);
     });
 
+    /// <summary>The result with no category value or tag in its contexts.</summary>
+    public ExplorationResult WithoutCategories()
+    {
+        var kept = Array.FindAll(CommonContexts, common => common.Context.Values.Categories.ToArray().All(text => text is null));
+        return new(_problem, _visits, kept is [] ? [(Context.Empty, Episodes)] : kept) { EstimatedError = EstimatedError };
+    }
+
     public int Visits(int step, int state, int action) => _visits[Cell(_problem, step, state) + action];
 
     public int Visits(int step, int state) => _problem.Declared[state].Sum(action => Visits(step, state, action));

@@ -31,7 +31,7 @@ internal static class BinaryFormat
         }
     }
 
-    public static InvalidDataException Damaged(string what, Exception cause) =>
+    public static InvalidDataException Damaged(string what, Exception? cause) =>
         new($"The stored {what} is damaged. Restore it from a backup.", cause);
 
     public static void ExpectVersion(this BinaryReader reader, byte newest, string what) =>
@@ -47,7 +47,12 @@ internal static class BinaryFormat
 
     public static void CheckVersion(int version, int newest, string what)
     {
-        if (version < 1 || version > newest)
+        if (version < 1)
+        {
+            throw Damaged(what, null);
+        }
+
+        if (version > newest)
         {
             throw new InvalidDataException(
                 $"The stored {what} has format {version}, and this release reads up to {newest}. Run the release that wrote it.");

@@ -10,6 +10,9 @@ internal sealed record LearnerSpec(Problem Problem)
     public const string FiniteOracle = "finite";
     public const string DefaultSolver = "dinkelbach";
     public const string LinearProgramSolver = "lp";
+    public const int DefaultShards = 8;
+    public const int MostShards = 256;
+    public const int MostIgnored = 100;
 
     public bool Stationary { get; init; } = true;
 
@@ -37,6 +40,12 @@ internal sealed record LearnerSpec(Problem Problem)
     /// <summary>The most episodes that a fit reads: the latest ones.</summary>
     public int MostTrainedOn => Window ?? SpecLimits.TrainingEpisodes;
 
+    /// <summary>The periods whose episodes are left out of fits, evaluation and the gain.</summary>
+    public IReadOnlyList<TimeRange> Ignore { get; init; } = [];
+
+    /// <summary>How many parts the service splits the episodes into, by their ids.</summary>
+    public int Shards { get; init; } = DefaultShards;
+
     public TimeSpan EpisodeTimeout { get; init; } = TimeSpan.FromDays(1);
 
     public double DefaultReward { get; init; }
@@ -59,6 +68,8 @@ internal sealed record LearnerSpec(Problem Problem)
 
     /// <summary>The layers that an oracle estimates separately.</summary>
     public int Layers => Stationary && Tuning != TuningKind.Paper ? 1 : Problem.Horizon;
+
+    public bool Ignores(DateTimeOffset start) => Ignore.Count > 0 && Ignore.Any(period => period.Contains(start));
 }
 
 internal enum TuningKind

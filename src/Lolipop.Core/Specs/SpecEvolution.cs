@@ -25,6 +25,7 @@ internal static class SpecEvolution
         var after = next.Problem;
         Keep("horizon", before.Horizon, after.Horizon);
         Keep("stationary", previous.Stationary, next.Stationary);
+        Keep("shards", previous.Shards, next.Shards);
         Keep("tuning", previous.Tuning, next.Tuning);
         Keep("schedule", previous.Schedule, next.Schedule);
         if (previous.Tuning == TuningKind.Paper)

@@ -13,13 +13,13 @@ internal static class SpecReader
     private static readonly string[] SharedFields =
     [
         .. ProblemReader.Fields, .. ProblemReader.DescriptionFields,
-        "stationary", "oracle", "models", "tuning", "coverSolver", "delta", "seed", "episodeTimeout",
+        "stationary", "oracle", "models", "tuning", "coverSolver", "delta", "seed", "episodeTimeout", "shards",
     ];
 
     private static readonly string[] LearnerFields =
     [
         .. SharedFields,
-        "schedule", "totalEpisodes", "window", "defaultReward", "outcomeDelay", "baseline", "holdoutShare", "mode",
+        "schedule", "totalEpisodes", "window", "defaultReward", "outcomeDelay", "baseline", "holdoutShare", "mode", "ignore",
     ];
 
     private static readonly string[] JobFields = [.. SharedFields, "episodes", "epsilon"];
@@ -37,6 +37,8 @@ internal static class SpecReader
         {
             DefaultReward = root["defaultReward"].Optional?.Number() ?? spec.DefaultReward,
             OutcomeDelay = root["outcomeDelay"].Optional?.Duration(TimeSpan.Zero, SpecLimits.Timeout) ?? spec.OutcomeDelay,
+            Ignore = [.. (root["ignore"].Optional?.Items(LearnerSpec.MostIgnored) ?? []).Select(ReadPeriod)],
+            Shards = root["shards"].Optional is null ? previous?.Shards ?? spec.Shards : spec.Shards,
         };
         problem.Returns.CheckReward(spec.DefaultReward, "defaultReward");
         return previous is null ? spec : SpecEvolution.Check(previous, spec);
@@ -61,6 +63,9 @@ internal static class SpecReader
             ? throw root.Refuse("has steps, so it is a world. A spec has none, and gives each feature as its type")
             : root.WithOnly(fields);
 
+    private static TimeRange ReadPeriod(JsonField period, int index) =>
+        TimeRange.Parse(period.WithOnly(["from", "to"])["from"].Text(), period["to"].Text(), $"ignore[{index}].");
+
     private static LearnerSpec ReadShared(JsonField root, Problem problem, long defaultSeed)
     {
         var spec = new LearnerSpec(problem);
@@ -76,6 +81,7 @@ internal static class SpecReader
             Seed = root["seed"].IsPresent ? root["seed"].Long() : defaultSeed,
             EpisodeTimeout = root["episodeTimeout"].Optional?.Duration(TimeSpan.FromMilliseconds(1), SpecLimits.Timeout)
                 ?? spec.EpisodeTimeout,
+            Shards = root["shards"].Optional?.Integer(1, LearnerSpec.MostShards) ?? spec.Shards,
         };
         if (spec.Tuning == TuningKind.Paper || spec.CoverSolver == LearnerSpec.LinearProgramSolver)
         {

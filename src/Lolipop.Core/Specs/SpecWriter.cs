@@ -35,6 +35,7 @@ internal static class SpecWriter
         writer.WriteNumber("delta", spec.Delta);
         writer.WriteNumber("seed", spec.Seed);
         writer.WriteString("episodeTimeout", XmlConvert.ToString(spec.EpisodeTimeout));
+        writer.WriteNumber("shards", spec.Shards);
         if (spec.IsRewardFree)
         {
             WriteOptional(writer, "episodes", spec.Budget);
@@ -63,6 +64,16 @@ internal static class SpecWriter
 
         writer.WriteNumber("holdoutShare", spec.HoldoutShare);
         writer.WriteString("mode", spec.Shadow ? "shadow" : "live");
+        if (spec.Ignore.Count > 0)
+        {
+            WriteList(writer, "ignore", spec.Ignore, period =>
+            {
+                writer.WriteStartObject();
+                writer.WriteString("from", period.From.UtcDateTime);
+                writer.WriteString("to", period.To.UtcDateTime);
+                writer.WriteEndObject();
+            });
+        }
     }
 
     private static void WriteProblem(Utf8JsonWriter writer, Problem problem)

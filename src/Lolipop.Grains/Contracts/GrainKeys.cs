@@ -18,8 +18,8 @@ internal static class GrainKeys
     public static IShardGrain Shard(this IGrainFactory grains, LearnerId learner, int shard) =>
         grains.GetGrain<IShardGrain>(new ShardId(learner, shard).ToString());
 
-    public static IEnumerable<IShardGrain> Shards(this IGrainFactory grains, LearnerId learner) =>
-        Enumerable.Range(0, EpisodeKey.Shards).Select(shard => grains.Shard(learner, shard));
+    public static IEnumerable<IShardGrain> Shards(this IGrainFactory grains, LearnerId learner, int count) =>
+        Enumerable.Range(0, count).Select(shard => grains.Shard(learner, shard));
 
     public static IContextGrain Contexts(this IGrainFactory grains, LearnerId learner, int bucket) =>
         grains.GetGrain<IContextGrain>($"{learner}/{bucket}");

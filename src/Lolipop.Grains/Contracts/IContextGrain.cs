@@ -11,9 +11,10 @@ namespace Lolipop.Grains.Contracts;
 [Alias("lolipop.context-grain"), GrainInterfaceType("lolipop.context-grain")]
 internal interface IContextGrain : IGrainWithStringKey
 {
-    const int Buckets = 16;
+    const int FewestBuckets = 16;
 
-    static int BucketOf(Situation situation) => (int)(situation.Hash % Buckets);
+    /// <summary>A learner with many shards has two buckets for each.</summary>
+    static int BucketOf(Situation situation, int shards) => (int)(situation.Hash % (uint)Math.Max(FewestBuckets, 2 * shards));
 
     [Alias("decide")]
     Task<DecisionReply> DecideAsync(DecisionRequest request, CancellationToken cancellation = default);

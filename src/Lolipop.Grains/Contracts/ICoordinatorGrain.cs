@@ -14,7 +14,7 @@ internal interface ICoordinatorGrain : IGrainWithStringKey
     Task<bool> PutAsync([Immutable] JsonElement spec);
 
     /// <summary>Erases it. Returns whether there was anything to erase.</summary>
-    [Alias("delete")]
+    [Alias("delete"), ResponseTimeout("06:00:00")]
     Task<bool> DeleteAsync();
 
     /// <summary>

@@ -1,4 +1,5 @@
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 using Lolipop.Grains.Statistics;
 
 namespace Lolipop.Grains.Contracts;
@@ -25,6 +26,21 @@ internal interface IShardGrain : IGrainWithStringKey
     [Alias("get")]
     Task<Item<EpisodeReply>> GetAsync(string id);
 
+    /// <summary>The episodes without their policies, with null for one that isn't there.</summary>
+    [Alias("get-many")]
+    Task<EpisodeReply?[]> GetManyAsync(EpisodeKey[] keys);
+
+    /// <summary>The last open episodes before a position of the list that started at or after a tick.</summary>
+    [Alias("list-open")]
+    Task<ListPosition[]> ListOpenAsync(long from, ListPosition before, int most);
+
+    [Alias("get-outline")]
+    Task<JournalSpan[]> GetOutlineAsync();
+
+    /// <summary>Erases an episode from storage, and returns whether there was one.</summary>
+    [Alias("erase"), ResponseTimeout("00:10:00")]
+    Task<bool> EraseAsync(string id);
+
     /// <summary>Adds the episodes that are new, unless <paramref name="checkOnly"/>.</summary>
     [Alias("import")]
     Task<ImportResult[]> ImportAsync([Immutable] Episode[] episodes, bool checkOnly);
@@ -41,3 +57,12 @@ internal interface IShardGrain : IGrainWithStringKey
 [GenerateSerializer, Immutable]
 [Alias("lolipop.finish-reply")]
 internal sealed record FinishReply(Item<OutcomeReply>[] Outcomes, ShardReport? Report);
+
+/// <summary>An id belongs to another shard, because the learner has this many. Nothing was done.</summary>
+[GenerateSerializer]
+[Alias("lolipop.wrong-shard-exception")]
+internal sealed class WrongShardException(int shards) : Exception($"The learner has {shards} shards.")
+{
+    [Id(0)]
+    public int Shards { get; } = shards;
+}

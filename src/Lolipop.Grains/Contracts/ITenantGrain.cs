@@ -15,7 +15,7 @@ internal interface ITenantGrain : IGrainWithStringKey
     [Alias("get")]
     Task<TenantInfo> GetAsync();
 
-    [Alias("delete")]
+    [Alias("delete"), ResponseTimeout("06:00:00")]
     Task DeleteAsync();
 
     [Alias("add-key")]

@@ -19,7 +19,16 @@ internal sealed record ShardReport(
     Returns Returns,
     DateTimeOffset OldEnough,
     int Waiting,
-    DateTimeOffset? NextDue);
+    DateTimeOffset? NextDue)
+{
+    /// <summary>How many episodes that fits could use have been erased.</summary>
+    [Id(0)]
+    public long Erased { get; init; }
+
+    /// <summary>Whether the journal may still hold the records of an erased episode.</summary>
+    [Id(1)]
+    public bool IsErasing { get; init; }
+}
 
 /// <summary>
 /// A shard's claim on the limited number of permits: open episodes under a quota, and a job's budget. It holds <c>Held</c>

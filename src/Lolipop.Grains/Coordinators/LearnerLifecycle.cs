@@ -23,6 +23,7 @@ internal sealed class LearnerLifecycle(
     LearnerLoader loader,
     WatchReminder reminder,
     ModelStore models,
+    ModelScrubber scrubber,
     StorageEraser eraser,
     IGrainFactory grains,
     CpuSchedulers cpu,
@@ -43,10 +44,10 @@ internal sealed class LearnerLifecycle(
         }
 
         var view = await loader.FindAsync();
-        var spec = await cpu.Queries.RunAsync(id.Tenant, () => ToStoredSpec(json, rule, view?.Latest.Learner.Spec));
+        var (spec, shards) = await cpu.Queries.RunAsync(id.Tenant, () => Read(json, rule, view?.Latest.Learner.Spec));
         if (view is null)
         {
-            await CreateAsync(spec);
+            await CreateAsync(spec, shards);
             return true;
         }
 
@@ -59,6 +60,10 @@ internal sealed class LearnerLifecycle(
     public async Task<bool> DeleteAsync()
     {
         using var held = await _changes.LockAsync();
+
+        // A damaged state no longer says how many shards must be stopped.
+        await stored.ReplaceIfDamagedAsync(
+            new LearnerState("", default, "", []) { Shards = LearnerSpec.MostShards, Erasing = true });
         var marked = await stored.UpdateAsync(state => state is null ? null : state with { Erasing = true });
         await EraseAsync();
         return marked is not null;
@@ -74,23 +79,37 @@ internal sealed class LearnerLifecycle(
         }
     }
 
+    /// <summary>Rewrites the models that hold text which they shouldn't, at a time when no deletion can be under way.</summary>
+    public async Task ScrubModelsAsync()
+    {
+        using var held = await _changes.LockAsync();
+        if (await loader.FindAsync() is { } view)
+        {
+            await scrubber.ScrubAsync(view);
+        }
+    }
+
     /// <summary>Another activation changed the state meanwhile. The caller's retry sees what it did.</summary>
     private static RefusedException Overtaken() => new(Refuse.Unavailable);
 
-    private byte[] ToStoredSpec(JsonElement json, SpecRule rule, LearnerSpec? previous)
+    private (byte[] Stored, int Shards) Read(JsonElement json, SpecRule rule, LearnerSpec? previous)
     {
         var spec = rule(json, previous?.Seed ?? Random.Shared.NextInt64(SeedLimit), previous);
-        return SpecWriter.ToUtf8(models.Build(spec).Spec);
+        return (SpecWriter.ToUtf8(models.Build(spec).Spec), spec.Shards);
     }
 
-    private async Task CreateAsync(byte[] spec)
+    private async Task CreateAsync(byte[] spec, int shards)
     {
         var folder = new LearnerFolder(id, RandomNumberGenerator.GetHexString(16, lowercase: true));
         await grains.Tenant(id.Tenant).RegisterAsync(id);
         await reminder.RegisterAsync();
         var name = await models.WriteAsync(folder, "specs", spec);
-        await stored.UpdateAsync(state =>
-            state is null ? new LearnerState(folder.Incarnation, settings.Clock.GetUtcNow(), name, []) : throw Overtaken());
+        var created = new LearnerState(folder.Incarnation, settings.Clock.GetUtcNow(), name, [])
+        {
+            Shards = shards,
+            ModelsAreHashed = true,
+        };
+        await stored.UpdateAsync(state => state is null ? created : throw Overtaken());
     }
 
     /// <summary>Erases all that is left of one that is marked as erasing, or that was never fully created.</summary>
@@ -99,7 +118,7 @@ internal sealed class LearnerLifecycle(
         await loader.UnloadAsync();
 
         // Woken shards hear that the learner is gone, and stop writing.
-        await ShardRegistry.WakeAsync(grains.Shards(id));
+        await ShardRegistry.WakeAsync(grains.Shards(id, (await stored.ReadAsync())?.Shards ?? 0));
         await eraser.EraseAsync($"{id}/");
         await grains.Tenant(id.Tenant).UnregisterAsync(id);
         await stored.UpdateAsync(state => state is { Erasing: false } ? throw Overtaken() : null);

@@ -27,7 +27,8 @@ internal sealed class LearnerLoader(
             var latest = await models.GetAsync(name);
             if (stored.Is(state))
             {
-                return new LearnerView(state, latest, _runtime?.Folder == name.Folder ? _runtime : Start(name.Folder));
+                var runtime = _runtime?.Folder == name.Folder ? _runtime : Start(name.Folder, state.Shards);
+                return new LearnerView(state, latest, runtime);
             }
         }
 
@@ -50,8 +51,8 @@ internal sealed class LearnerLoader(
     /// <summary>Stores a change, and completes when every shard serves by it.</summary>
     public async Task PublishAsync(Func<LearnerState, LearnerState> change)
     {
-        await stored.UpdateAsync(state => state is { Erasing: false } ? change(state) : throw id.NotFound());
-        await ShardRegistry.WakeAsync(grains.Shards(id));
+        var changed = await stored.UpdateAsync(state => state is { Erasing: false } ? change(state) : throw id.NotFound());
+        await ShardRegistry.WakeAsync(grains.Shards(id, changed!.Shards));
     }
 
     /// <summary>Drops the runtime, and completes when its fit can no longer write.</summary>
@@ -68,10 +69,10 @@ internal sealed class LearnerLoader(
         return runtime.Trainer.StopAsync();
     }
 
-    private LearnerRuntime Start(LearnerFolder folder)
+    private LearnerRuntime Start(LearnerFolder folder, int shardCount)
     {
         UnloadAsync().Ignore();
-        var shards = new ShardRegistry(grains, id);
+        var shards = new ShardRegistry(grains, id, shardCount);
         _runtime = new LearnerRuntime(folder, shards, new OpenQuota(grains, id, shards), createTrainer(folder, shards));
         meter.Register();
         shards.WakeSoon();

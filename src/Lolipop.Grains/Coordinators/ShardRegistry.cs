@@ -16,19 +16,23 @@ internal sealed class ShardRegistry
 
     private static readonly TimeSpan WakeTimeout = TimeSpan.FromSeconds(15);
 
-    private readonly ShardReport?[] _reports = new ShardReport?[EpisodeKey.Shards];
-    private readonly long[] _permits = new long[EpisodeKey.Shards];
+    private readonly ShardReport?[] _reports;
+    private readonly long[] _permits;
     private readonly LearnerId _learner;
     private readonly IShardGrain[] _shards;
     private readonly CoalescingWorker _pacedWakes;
     private long? _busyAt;
 
-    public ShardRegistry(IGrainFactory grains, LearnerId learner)
+    public ShardRegistry(IGrainFactory grains, LearnerId learner, int count)
     {
-        _shards = [.. grains.Shards(learner)];
+        _reports = new ShardReport?[count];
+        _permits = new long[count];
+        _shards = [.. grains.Shards(learner, count)];
         _learner = learner;
         _pacedWakes = new CoalescingWorker(() => Task.WhenAll(WakeAsync(), Task.Delay(TimeSpan.FromMilliseconds(200))));
     }
+
+    public int Count => _shards.Length;
 
     public bool IsComplete => Array.IndexOf(_reports, null) < 0;
 
@@ -52,11 +56,11 @@ internal sealed class ShardRegistry
 
     public void WakeSoon() => _pacedWakes.Request();
 
-    /// <summary>Takes in a report, unless it is from an activation that another has overtaken.</summary>
+    /// <summary>Takes in a report, unless it is from an activation that another has overtaken, or past the last shard.</summary>
     public bool TryRecord(ShardReport report, long held, bool starting)
     {
-        var last = _reports[report.Shard];
-        if (report.End < last?.End)
+        var last = _reports.ElementAtOrDefault(report.Shard);
+        if (report.Shard >= Count || report.End < last?.End)
         {
             return false;
         }
@@ -75,7 +79,7 @@ internal sealed class ShardRegistry
         {
             Counts += known.Counts;
             Returns += known.Returns;
-            Usable += known.Counts.Teaching(_learner.IsJob) - known.Waiting;
+            Usable += known.Counts.Teaching(_learner.IsJob) + known.Erased - known.Waiting;
         }
 
         return true;
@@ -96,5 +100,5 @@ internal sealed class ShardRegistry
     /// <summary>Whether a shard may have work by <paramref name="soon"/> that it wouldn't do if its silo had died.</summary>
     public bool NeedsWaking(DateTimeOffset soon) =>
         !IsComplete || (_busyAt is { } busy && Stopwatch.GetElapsedTime(busy) < BusyPeriod)
-            || Array.Exists(_reports, report => report!.NextDue <= soon);
+            || Array.Exists(_reports, report => report!.NextDue <= soon || report.IsErasing);
 }

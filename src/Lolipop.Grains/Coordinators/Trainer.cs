@@ -1,5 +1,8 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Fitting;
 using Lolipop.Grains.Ids;
@@ -35,7 +38,7 @@ internal sealed partial class Trainer(
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(5);
 
     private readonly CancellationTokenSource _stop = new();
-    private long[] _cursors = new long[EpisodeKey.Shards];
+    private long[] _cursors = new long[shards.Count];
     private string? _spec;
     private (long Version, long Count) _strays;
     private int _faults;
@@ -54,7 +57,8 @@ internal sealed partial class Trainer(
 
         // Only reading the journals tells which episodes are the segment's own. Until then, all but the known strays may be.
         var own = usable - snapshot.Episodes - (_strays.Version == snapshot.Version ? _strays.Count : 0);
-        return view.State.End is null && shards.IsComplete && learner.EpisodesUntilFit(snapshot, usable, own) <= 0;
+        return view.State.End is null && shards.IsComplete
+            && (learner.EpisodesUntilFit(snapshot, usable, own) <= 0 || IsOutdated(view));
     }
 
     /// <summary>Whether a fit is running while a young learner has an eighth more episodes than its model has seen.</summary>
@@ -95,6 +99,17 @@ internal sealed partial class Trainer(
     [LoggerMessage(LogLevel.Warning, "A fit of {Tenant}/{Learner} failed. Decisions go on from the last model.")]
     private static partial void LogFailure(ILogger logger, Exception exception, string tenant, string learner);
 
+    /// <summary>Whether the newest model ignored other periods than the spec does. A paper segment can't end early.</summary>
+    private static bool IsOutdated(LearnerView view) =>
+        view.Latest.Learner.Spec is { Tuning: not TuningKind.Paper } spec
+        && view.State.Latest is { } latest
+        && latest.Ignored != IgnoredBy(spec);
+
+    private static long IgnoredBy(LearnerSpec spec) => spec.Ignore.Count == 0
+        ? 0
+        : (long)XxHash3.HashToUInt64(MemoryMarshal.AsBytes<long>(
+            [.. TimeRange.Union(spec.Ignore).SelectMany(period => (long[])[period.From.UtcTicks, period.To.UtcTicks])]));
+
     private async Task FitWhileDueAsync(LearnerView view)
     {
         // A fit is no part of the request that happened to make it due.
@@ -128,11 +143,11 @@ internal sealed partial class Trainer(
         {
             // A wider window reaches back past the cursors.
             _spec = view.State.Spec;
-            _cursors = new long[EpisodeKey.Shards];
+            _cursors = new long[shards.Count];
         }
 
         using var trace = meter.Trace("fit");
-        var request = new FitRequest(view.Latest, shards.Reports, _cursors, shards.Usable);
+        var request = new FitRequest(view.Latest, shards.Reports, _cursors, shards.Usable, IsOutdated(view));
         var started = Stopwatch.GetTimestamp();
         var result = await cpu.RunFitAsync(
             folder.Learner.Tenant, Math.Min(request.Usable, request.Most), () => request.Run(reader, _stop.Token));
@@ -167,7 +182,8 @@ internal sealed partial class Trainer(
                 snapshot.TrainedOn,
                 snapshot.Segment.Epoch,
                 snapshot.Segment.Layer,
-                snapshot.Description));
+                snapshot.Description),
+            IgnoredBy(view.Latest.Learner.Spec));
         var end = fitted.JobResult is { } result
             ? new JobEnd(JobPhase.Done, await models.WriteAsync(folder, "results", result.ToBytes()), result.EstimatedError)
             : null;

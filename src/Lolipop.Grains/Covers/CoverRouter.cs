@@ -18,7 +18,7 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
     public const int Proof = 64;
 
     private readonly TimeSpan _quick = quick ?? TimeSpan.FromMicroseconds(200);
-    private readonly IContextGrain?[] _grains = new IContextGrain?[IContextGrain.Buckets];
+    private readonly Dictionary<int, IContextGrain> _grains = [];
     private readonly RecentHashes _met = new();
     private string? _spec;
     private int _quickCovers;
@@ -34,7 +34,7 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
 
         var (decision, coverTime) = _quickCovers >= Proof && !_met.Repeats(situation.Hash)
             ? DecideHere(model, situation, episodeId)
-            : await GrainOf(situation).DecideAsync(
+            : await GrainOf(situation, model).DecideAsync(
                 new(name, episodeId, situation.Context, situation.Start, situation.Excluded), cancellation);
         if (coverTime is not null && name.Spec == _spec)
         {
@@ -51,9 +51,9 @@ internal sealed class CoverRouter(IGrainFactory grains, LearnerId learner, Learn
         return model.Choose(cover, time, episodeId, meter);
     }
 
-    private IContextGrain GrainOf(Situation situation)
+    private IContextGrain GrainOf(Situation situation, Model model)
     {
-        var bucket = IContextGrain.BucketOf(situation);
-        return _grains[bucket] ??= grains.Contexts(learner, bucket);
+        var bucket = IContextGrain.BucketOf(situation, model.Learner.Spec.Shards);
+        return _grains.GetValueOrDefault(bucket) ?? (_grains[bucket] = grains.Contexts(learner, bucket));
     }
 }

@@ -44,6 +44,9 @@ internal sealed record Episode(string Id, EpisodeStatus Status, DateTimeOffset S
     /// <summary>Whether this is an episode's first record, which is the only open one with no steps.</summary>
     public bool IsStart => IsOpen && Steps is [];
 
+    /// <summary>Whether it was served and has ended with a return, which the mean return and the gain count.</summary>
+    public bool HasServedReturn => Status is EpisodeStatus.Completed or EpisodeStatus.Expired && Serving is not null;
+
     public double Return => Trajectory.ReturnOf(Steps);
 
     /// <summary>An episode from a log. It is stamped with the time of its import on the way to its shard.</summary>

@@ -68,9 +68,9 @@ internal sealed record EpisodeReply(
     DateTimeOffset? ExpiresAt,
     DateTimeOffset? ClosedAt)
 {
-    public static EpisodeReply Of(Problem problem, Episode episode)
+    public static EpisodeReply Of(Problem problem, Episode episode, bool withPolicy = true)
     {
-        var start = episode.Serving is null ? null : StartReply.Of(problem, episode.Id, episode.Serving, withPolicy: true);
+        var start = episode.Serving is null ? null : StartReply.Of(problem, episode.Id, episode.Serving, withPolicy);
         return new EpisodeReply(
             episode.Id,
             episode.Status,

@@ -7,23 +7,25 @@ using Lolipop.Grains.Models;
 namespace Lolipop.Grains.Fitting;
 
 /// <summary>One fit, described by immutable values alone, so that it can run off the grain's turn.</summary>
-internal sealed record FitRequest(Model Model, ShardReport[] Shards, long[] Cursors, long Usable)
+internal sealed record FitRequest(Model Model, ShardReport[] Shards, long[] Cursors, long Usable, bool IgnoreChanged)
 {
     public int Most => Model.Learner.Spec.MostTrainedOn;
 
     public FitResult Run(TrainingReader reader, CancellationToken cancellation)
     {
         var (learner, snapshot) = Model;
-        var (episodes, cursors) = reader.Read(Shards, Cursors, Most, cancellation);
+        var (episodes, cursors) = reader.Read(Shards, Cursors, Most, cancellation, learner.Spec.Ignores);
         var own = episodes.Indices.Count(index => episodes.ModelVersionOf(index) == snapshot.Version);
 
         // A paper segment longer than a fit can read is complete when all that was read is its own.
-        if (learner.EpisodesUntilFit(snapshot, Usable, own == Most ? int.MaxValue : own) > 0)
+        if (!IgnoreChanged && learner.EpisodesUntilFit(snapshot, Usable, own == Most ? int.MaxValue : own) > 0)
         {
             return new FitResult.TooEarly(own);
         }
 
-        var next = learner.Fit(snapshot, episodes, Usable, cancellation);
+        // What audits found in the episodes that are now left out, or brought back, no longer holds.
+        var from = IgnoreChanged ? snapshot with { Diagnostics = [] } : snapshot;
+        var next = learner.Fit(from, episodes, Usable, cancellation);
 
         // The next paper segment's own episodes are all still to come. A job's result needs every episode.
         var skipAll = learner.Spec is { Tuning: TuningKind.Paper, IsRewardFree: false };

@@ -24,9 +24,11 @@ internal sealed class TrainingReader(IJournalStore journals)
     private readonly Lock _gate = new();
 
     /// <summary>
-    /// The latest <paramref name="most"/> usable episodes, in an order that depends only on what the journals hold.
+    /// The latest <paramref name="most"/> usable episodes, in an order that depends only on what the journals hold. A
+    /// caller that changes which starts it ignores must also begin with new cursors.
     /// </summary>
-    public TrainingData Read(ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation)
+    public TrainingData Read(
+        ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation, Predicate<DateTimeOffset>? ignores = null)
     {
         var folder = shards[0].Folder;
         var inJob = folder.Learner.IsJob;
@@ -48,7 +50,7 @@ internal sealed class TrainingReader(IJournalStore journals)
                     {
                         next[shard.Shard] = Math.Min(next[shard.Shard], entry.Position);
                     }
-                    else if (episode.Teaches(inJob))
+                    else if (episode.Teaches(inJob) && ignores?.Invoke(episode.StartedAt) != true)
                     {
                         latest.Add(episode, shard.Shard, entry.Position);
                     }
@@ -56,9 +58,9 @@ internal sealed class TrainingReader(IJournalStore journals)
             }
         }
 
-        var passedOverNone = Array.TrueForAll(shards, shard => next[shard.Shard] == shard.End);
+        var isReusable = Array.TrueForAll(shards, shard => next[shard.Shard] == shard.End && !shard.IsErasing);
         var data = new TrainingData(latest.ToTable(next), next);
-        if (passedOverNone && latest.Bytes <= LargestKept)
+        if (isReusable && latest.Bytes <= LargestKept)
         {
             lock (_gate)
             {
@@ -86,6 +88,8 @@ internal sealed class TrainingReader(IJournalStore journals)
         /// <summary>Whether reading from the cursors would give these episodes again, and then only new ones.</summary>
         public bool LeadsTo(ShardReport[] shards, long[] cursors, int most) =>
             most == Most && ReferenceEquals(cursors, Cursors) && Shards.Zip(shards).All(pair =>
-                pair.First.Floor == pair.Second.Floor && pair.First.OldEnough <= pair.Second.OldEnough);
+                pair.First.Floor == pair.Second.Floor
+                && pair.First.Erased == pair.Second.Erased
+                && pair.First.OldEnough <= pair.Second.OldEnough);
     }
 }

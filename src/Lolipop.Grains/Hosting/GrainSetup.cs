@@ -2,6 +2,7 @@ using Lolipop.Grains.Coordinators;
 using Lolipop.Grains.Covers;
 using Lolipop.Grains.Fitting;
 using Lolipop.Grains.Ids;
+using Lolipop.Grains.Indexes;
 using Lolipop.Grains.Journals;
 using Lolipop.Grains.Models;
 using Lolipop.Grains.Persistence;
@@ -37,6 +38,7 @@ internal static class GrainSetup
             .AddSingleton<IGrainStorageSerializer, StateSerializer>()
             .AddSingleton<CpuSchedulers>()
             .AddSingleton<EntryCache>()
+            .AddSingleton<FilterCache>()
             .AddSingleton<ModelStore>()
             .AddSingleton<Instruments>()
             .AddSingleton<LearnerGauges>()
@@ -47,6 +49,7 @@ internal static class GrainSetup
             .AddSingleton<FitPacer>()
             .AddSingleton<ShardRouter>()
             .AddSingleton<LearnerReader>()
+            .AddSingleton<EpisodeFinder>()
             .AddActivationParts();
         return silo;
     }
@@ -60,6 +63,7 @@ internal static class GrainSetup
         .AddScoped<TrainerFactory>(scope => (folder, shards) => ActivatorUtilities.CreateInstance<Trainer>(scope, folder, shards))
         .AddScoped<LearnerLoader>()
         .AddScoped<LearnerLifecycle>()
+        .AddScoped<ModelScrubber>()
         .AddScoped<WatchReminder>()
         .AddScoped<ShardSupervisor>()
         .AddScoped<ShardLoader>()

@@ -5,31 +5,23 @@ using Lolipop.Storage;
 namespace Lolipop.Grains.Journals;
 
 /// <summary>
-/// A shard's checkpoints, named by journal position, and the floor below which retention has erased. Checkpoints only repeat what
-/// the journal says, so two activations that both write them can't disagree.
+/// A shard's checkpoints, named by journal position, of which only the newest counts. Beside them are its index, and the floor
+/// below which retention has erased.
 /// </summary>
 internal sealed class CheckpointFolder(IBlobStore blobs, string folder)
 {
     private const byte FloorFormat = 1;
-    private const int ReadAhead = 8;
+
+    public string IndexFolder => $"{folder}index/";
 
     private string FloorPath => $"{folder}floor";
 
     private string Prefix => $"{folder}at/";
 
-    public async IAsyncEnumerable<Checkpoint> ReadAllAsync()
-    {
-        await foreach (var paths in blobs.ListAsync(Prefix).Chunk(ReadAhead))
-        {
-            foreach (var bytes in await Task.WhenAll(paths.Select(path => blobs.ReadAsync(path))))
-            {
-                yield return Checkpoint.FromBytes(
-                    bytes ?? throw new StorageUnavailableException("A checkpoint was erased while being read."));
-            }
-        }
-    }
+    /// <summary>The path of the newest checkpoint, or null when there is none.</summary>
+    public ValueTask<string?> FindNewestAsync() => blobs.ListAsync(Prefix).LastOrDefaultAsync();
 
-    public Task WriteAsync(Checkpoint checkpoint) => blobs.WriteAsync(PathAt(checkpoint.End), checkpoint.ToBytes());
+    public Task WriteAsync(long end, byte[] checkpoint) => blobs.WriteAsync(PathAt(end), checkpoint);
 
     public async Task<long> ReadFloorAsync() => await blobs.ReadAsync(FloorPath) is { } bytes
         ? BinaryFormat.Decode(bytes, "retention floor", reader =>

@@ -5,7 +5,7 @@ namespace Lolipop.Grains.Journals;
 
 /// <summary>
 /// A silo's recent journal entries. Shards keep no episode in memory, so this is what spares a prompt report a read from storage.
-/// A durable entry never changes, so nothing here can be stale.
+/// A durable entry changes only where an erased episode was, and no index leads there any more.
 /// </summary>
 internal sealed class EntryCache(IJournalStore journals)
 {
@@ -24,6 +24,14 @@ internal sealed class EntryCache(IJournalStore journals)
         }
 
         return bytes;
+    }
+
+    public void Forget(string journal, long position)
+    {
+        lock (_gate)
+        {
+            _entries.TryRemove((journal, position), out _);
+        }
     }
 
     /// <summary>The entry at a position, or null when retention has erased it.</summary>

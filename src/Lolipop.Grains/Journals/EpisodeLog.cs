@@ -20,57 +20,50 @@ internal sealed class EpisodeLog
     private readonly IJournalStore _journals;
     private readonly EntryCache _entries;
     private readonly EpisodeReader _reader;
-    private readonly RetentionScan _retention;
     private readonly LearnerMeter _meter;
     private readonly CoalescingWorker _commits;
-    private readonly CoalescingWorker _checkpoints;
+    private readonly Checkpointer _checkpoints;
     private readonly Dictionary<EpisodeKey, StoredEpisode> _staged = [];
     private List<JournalBatch> _batches = [];
 
     /// <summary>Where the journal ends once the commit under way is done.</summary>
     private long _takenEnd;
-    private long _committedEnd;
 
-    public EpisodeLog(ShardState state, IJournalStore journals, EntryCache entries, LearnerMeter meter)
+    public EpisodeLog(
+        ShardState state, CheckpointFolder checkpoints, IJournalStore journals, EntryCache entries, LearnerMeter meter)
     {
         State = state;
         _journals = journals;
         _entries = entries;
         _reader = new EpisodeReader(entries, state);
-        _retention = new RetentionScan(journals, state);
         _meter = meter;
         _takenEnd = state.End;
-        _committedEnd = state.End;
+        CommittedEnd = state.End;
         _commits = new CoalescingWorker(WriteAsync);
-        _checkpoints = new CoalescingWorker(state.CheckpointAsync);
+        _checkpoints = new Checkpointer(state, checkpoints, AppendAnythingAsync);
+        Revisions = new LogRevisions(this, checkpoints, journals, entries);
     }
 
     public ShardState State { get; }
+
+    public LogRevisions Revisions { get; }
+
+    /// <summary>Where the last whole commit ended.</summary>
+    public long CommittedEnd { get; private set; }
 
     public bool IsBroken { get; private set; }
 
     /// <summary>The starts that are staged, which the <see cref="ShardState"/> doesn't count yet.</summary>
     public int StagedStarts { get; private set; }
 
+    private long StagedEnd => _batches is [.., var last] ? last.End : _takenEnd;
+
     /// <summary>
     /// Finds an episode and stages what <paramref name="change"/> makes of it, with nothing in between. Returning the same
     /// episode, or null, stages nothing.
     /// </summary>
-    public async ValueTask<Episode?> UpdateAsync(EpisodeKey key, Func<Episode?, Episode?> change)
+    public ValueTask<Episode?> UpdateAsync(EpisodeKey key, Func<Episode?, Episode?> change) => FindAsync(key, current =>
     {
-        _staged.TryGetValue(key, out var current);
-        while (current is null && State.Index.TryGet(key, out var latest))
-        {
-            var read = await _reader.ReadAsync(new(latest.Position, latest.Offset));
-
-            // Another request may have changed the episode during the read.
-            if (!_staged.TryGetValue(key, out current) && State.Index.TryGet(key, out var now) && now == latest)
-            {
-                current = read;
-                break;
-            }
-        }
-
         var changed = change(current?.Episode);
         if (changed is not null && !ReferenceEquals(changed, current?.Episode))
         {
@@ -78,30 +71,37 @@ internal sealed class EpisodeLog
         }
 
         return changed;
-    }
+    });
 
-    public async ValueTask<bool> HoldsAsync(EpisodeKey key) =>
-        _staged.ContainsKey(key)
-        || (State.Index.TryGet(key, out _) && (State.Floor == 0 || await UpdateAsync(key, held => held) is not null));
+    public ValueTask<bool> HoldsAsync(EpisodeKey key) => FindAsync(key, current => current is not null);
+
+    /// <summary>Stages an episode's erasure, and returns whether there is such an episode.</summary>
+    public ValueTask<bool> StageErasureAsync(EpisodeKey key) => FindAsync(key, current =>
+    {
+        if (current is not null)
+        {
+            Stage(key, current.Erase(key, Append));
+        }
+
+        return current is not null;
+    });
 
     /// <summary>Completes once all that is staged is durable, and no other activation is known to have written.</summary>
     public Task CommitAsync() => _commits.NextAsync();
 
-    /// <summary>
-    /// Erases the episodes that closed by <paramref name="cutoff"/>, as far as the first one that must be kept.
-    /// </summary>
-    public async Task EraseOlderAsync(DateTimeOffset cutoff)
+    public Task CheckpointAsync() => _checkpoints.NextAsync();
+
+    public void CheckpointIfDue() => _checkpoints.RequestIfDue();
+
+    /// <summary>Completes once the segment that holds a position has ended.</summary>
+    public Task EndSegmentAsync(long position)
     {
-        var floor = await _retention.FindFloorAsync(cutoff, _committedEnd);
-        if (floor > State.Floor)
+        if (JournalPosition.Of(StagedEnd).Segment == JournalPosition.Of(position).Segment)
         {
-            // A store keeps a journal's last entry, so an empty one takes that place.
-            BeginBatch();
-            await CommitAsync();
-            await _checkpoints.NextAsync();
+            _batches.Add(JournalBatch.SegmentBreak(StagedEnd));
         }
 
-        await State.EraseBeforeAsync(floor);
+        return CommitAsync();
     }
 
     /// <summary>Stops all writing, and completes when what was under way has ended.</summary>
@@ -110,6 +110,58 @@ internal sealed class EpisodeLog
         await _commits.Idle;
         IsBroken = true;
         await _checkpoints.Idle;
+        await Revisions.Idle;
+        await State.Closed.CloseAsync();
+    }
+
+    /// <summary>Finds an episode and acts on it, with no other request in between.</summary>
+    private async ValueTask<T> FindAsync<T>(EpisodeKey key, Func<StoredEpisode?, T> act)
+    {
+        StoredEpisode? staged;
+        while (!_staged.TryGetValue(key, out staged))
+        {
+            var known = State.Find(key);
+            var runs = State.Closed.Runs;
+            var read = (known ?? await FindStoredAsync(key)) is { } address ? await _reader.ReadAsync(address) : null;
+
+            // Another request may have changed the episode during the reads, and a checkpoint may have moved its entry.
+            if (!_staged.ContainsKey(key) && State.Find(key) == known && (known is not null || State.Closed.Runs == runs))
+            {
+                return act(read);
+            }
+        }
+
+        return act(staged.Erasure is null ? staged : null);
+    }
+
+    private async ValueTask<RecordAddress?> FindStoredAsync(EpisodeKey key)
+    {
+        var runs = State.Closed.Runs;
+        try
+        {
+            return await State.Closed.FindStoredAsync(key);
+        }
+        catch (StorageDamagedException)
+        {
+            // It is no damage if the run was replaced meanwhile, by this activation or by one that has overtaken it.
+            await CommitAsync();
+            if (State.Closed.Runs == runs)
+            {
+                throw;
+            }
+
+            return null;
+        }
+    }
+
+    private Task AppendAnythingAsync()
+    {
+        if (_batches is [])
+        {
+            BeginBatch();
+        }
+
+        return CommitAsync();
     }
 
     private void Stage(EpisodeKey key, StoredEpisode? current, Episode episode)
@@ -119,10 +171,14 @@ internal sealed class EpisodeLog
             throw Refuse.Busy("overloaded", "Too many of this learner's episodes are waiting for storage. Send fewer at once.");
         }
 
-        var stored = current?.Continue(episode, Append) ?? StoredEpisode.Begin(episode, Append);
+        Stage(key, current?.Continue(episode, Append) ?? StoredEpisode.Begin(episode, Append));
+        StagedStarts += episode.IsStart ? 1 : 0;
+    }
+
+    private void Stage(EpisodeKey key, StoredEpisode stored)
+    {
         _batches[^1].Changes.Add((key, stored));
         _staged[key] = stored;
-        StagedStarts += episode.IsStart ? 1 : 0;
     }
 
     private RecordAddress Append(JournalRecord record)
@@ -135,13 +191,13 @@ internal sealed class EpisodeLog
         return _batches[^1].Add(record);
     }
 
-    private void BeginBatch() => _batches.Add(new JournalBatch(_batches is [.., var last] ? last.End : _takenEnd));
+    private void BeginBatch() => _batches.Add(new JournalBatch(StagedEnd));
 
     private async Task WriteAsync()
     {
         var batches = _batches;
+        _takenEnd = StagedEnd;
         _batches = [];
-        _takenEnd = batches is [.., var last] ? last.End : _takenEnd;
         try
         {
             // An append proves that nobody else has written. With nothing to append, a read has to.
@@ -155,7 +211,7 @@ internal sealed class EpisodeLog
                 await AppendAsync(batch);
             }
 
-            _committedEnd = State.End;
+            CommittedEnd = State.End;
         }
         catch
         {
@@ -163,10 +219,7 @@ internal sealed class EpisodeLog
             throw;
         }
 
-        if (State.NeedsCheckpoint && _checkpoints.Idle.IsCompleted)
-        {
-            _checkpoints.Request();
-        }
+        _checkpoints.RequestIfDue();
     }
 
     private async Task AppendAsync(JournalBatch batch)
@@ -182,8 +235,12 @@ internal sealed class EpisodeLog
 
         foreach (var (key, stored) in batch.Changes)
         {
-            _meter.Recorded(stored.Episode);
-            StagedStarts -= stored.Episode.IsStart ? 1 : 0;
+            if (stored.Erasure is null)
+            {
+                _meter.Recorded(stored.Episode);
+                StagedStarts -= stored.Episode.IsStart ? 1 : 0;
+            }
+
             if (ReferenceEquals(_staged[key], stored))
             {
                 _staged.Remove(key);

@@ -1,12 +1,13 @@
 using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Ids;
 
 namespace Lolipop.Grains.Journals;
 
 /// <summary>Puts an episode together from its latest record and those that it refers to.</summary>
 internal sealed class EpisodeReader(EntryCache entries, ShardState state)
 {
-    /// <summary>The episode with its decision, or null when retention has erased any of it.</summary>
+    /// <summary>The episode with its decision, or null when any of it has been erased.</summary>
     public async ValueTask<StoredEpisode?> ReadAsync(RecordAddress address) => await ReadRecordAsync(address) switch
     {
         StepsRecord record => await ReadAsync(record.Earlier) is { } earlier ? Extend(earlier, record, address) : null,
@@ -17,6 +18,18 @@ internal sealed class EpisodeReader(EntryCache entries, ShardState state)
         _ => null,
     };
 
+    public async ValueTask<JournalRecord?> ReadRecordAsync(RecordAddress address)
+    {
+        if (address.Position < state.Floor || await entries.ReadAsync(state.Journal, address.Position) is not { } entry)
+        {
+            return null;
+        }
+
+        var record = JournalBatch.ReadOne(entry, address.Offset);
+        BinaryFormat.Require(record is not StepsRecord steps || steps.Earlier.Precedes(address));
+        return record;
+    }
+
     private static StoredEpisode Whole(Episode episode, RecordAddress address) =>
         new(episode, [new(address, episode.Steps.Length)]);
 
@@ -25,9 +38,6 @@ internal sealed class EpisodeReader(EntryCache entries, ShardState state)
         var episode = earlier.Episode with { Steps = [.. earlier.Episode.Steps, .. record.Steps], Next = record.Next };
         return new(episode, [.. earlier.Chain, new(address, episode.Steps.Length)]);
     }
-
-    private static bool Precedes(RecordAddress first, RecordAddress second) =>
-        first.Position < second.Position || (first.Position == second.Position && first.Offset < second.Offset);
 
     private async ValueTask<byte[]?> ReadDecisionAsync(EpisodeRecord record, RecordAddress address)
     {
@@ -39,7 +49,7 @@ internal sealed class EpisodeReader(EntryCache entries, ShardState state)
         using var decision = new MemoryStream();
         foreach (var source in record.DecisionSources)
         {
-            BinaryFormat.Require(Precedes(source, address));
+            BinaryFormat.Require(source.Precedes(address));
             switch (await ReadRecordAsync(source))
             {
                 case EpisodeRecord start:
@@ -53,17 +63,5 @@ internal sealed class EpisodeReader(EntryCache entries, ShardState state)
         }
 
         return decision.ToArray();
-    }
-
-    private async ValueTask<JournalRecord?> ReadRecordAsync(RecordAddress address)
-    {
-        if (address.Position < state.Floor || await entries.ReadAsync(state.Journal, address.Position) is not { } entry)
-        {
-            return null;
-        }
-
-        var record = JournalBatch.ReadOne(entry, address.Offset);
-        BinaryFormat.Require(record is not StepsRecord steps || Precedes(steps.Earlier, address));
-        return record;
     }
 }

@@ -28,7 +28,7 @@ internal sealed class JournalBatch(long position)
 
     public long Position => position;
 
-    public long End => JournalPosition.After(position, _bytes.WrittenCount);
+    public long End => JournalPosition.After(position, _bytes.WrittenSpan);
 
     /// <summary>What each episode becomes once the entry is durable.</summary>
     public List<(EpisodeKey Key, StoredEpisode Stored)> Changes { get; } = [];
@@ -38,18 +38,28 @@ internal sealed class JournalBatch(long position)
     /// <summary>Whether it has a record that a step or an outcome will soon need.</summary>
     public bool HoldsOpenEpisodes { get; private set; }
 
-    public bool IsFull => _bytes.WrittenCount >= FullBytes;
+    public bool IsFull => _bytes.WrittenCount >= FullBytes || IsBreak(Bytes);
 
+    /// <summary>An entry with no records, which ends its segment.</summary>
+    public static JournalBatch SegmentBreak(long position)
+    {
+        var batch = new JournalBatch(position);
+        batch._bytes.Write(JournalPosition.SegmentBreak);
+        return batch;
+    }
+
+    /// <summary>An entry's records with their offsets, but for the blank ones.</summary>
     public static List<(JournalRecord Record, int Offset)> ReadAll(ReadOnlyMemory<byte> entry, RecordKind? only = null) =>
         BinaryFormat.Decode(entry, What, reader =>
         {
             var records = new List<(JournalRecord, int)>();
-            while (reader.BaseStream.Position < entry.Length)
+            while (reader.BaseStream.Position < entry.Length && !IsBreak(entry))
             {
                 var length = reader.ReadCount();
                 var kind = (RecordKind)reader.ReadByte();
                 var offset = (int)reader.BaseStream.Position;
-                if (only is null || kind == only)
+                BinaryFormat.Require(length > 0 && kind <= RecordKind.Blank);
+                if (only is null ? kind != RecordKind.Blank : kind == only)
                 {
                     records.Add((JournalRecord.Read(reader, kind), offset));
                 }
@@ -69,11 +79,32 @@ internal sealed class JournalBatch(long position)
         where record.DecisionSources is [] || record.DecisionSources[0].Position >= floor
         select record.Episode;
 
-    public static JournalRecord ReadOne(ReadOnlyMemory<byte> entry, int offset)
+    /// <summary>The record at an offset, or null when it is blank.</summary>
+    public static JournalRecord? ReadOne(ReadOnlyMemory<byte> entry, int offset)
     {
         BinaryFormat.Require(offset > 0 && offset < entry.Length);
         var kind = (RecordKind)entry.Span[offset - 1];
-        return BinaryFormat.Decode(entry[offset..], What, reader => JournalRecord.Read(reader, kind));
+        return kind == RecordKind.Blank
+            ? null
+            : BinaryFormat.Decode(entry[offset..], What, reader => JournalRecord.Read(reader, kind));
+    }
+
+    /// <summary>Zeroes the records at some offsets. They keep their lengths, so no other record moves.</summary>
+    public static void Blank(byte[] entry, IEnumerable<int> offsets)
+    {
+        using var reader = new BinaryReader(new MemoryStream(entry));
+        while (reader.BaseStream.Position < entry.Length)
+        {
+            var length = reader.ReadCount();
+            var offset = (int)reader.BaseStream.Position + 1;
+            if (offsets.Contains(offset))
+            {
+                entry[offset - 1] = (byte)RecordKind.Blank;
+                entry.AsSpan(offset, length).Clear();
+            }
+
+            reader.BaseStream.Position = (long)offset + length;
+        }
     }
 
     public RecordAddress Add(JournalRecord record)
@@ -83,10 +114,10 @@ internal sealed class JournalBatch(long position)
         written.SetLength(0);
         record.Write(writer);
         var length = (int)written.Length;
-        if (record is EpisodeRecord { Episode: { IsOpen: true } or { Serving: null } } && length > LargestFirstRecord)
+        if (record is EpisodeRecord { Episode: { IsOpen: true } or { Serving: null } } first && length > LargestFirstRecord)
         {
             throw Refuse.TooLarge(
-                $"Episode {Refuse.Quote(record.Id)} would take {length} bytes to store. Send a smaller context.");
+                $"Episode {Refuse.Quote(first.Episode.Id)} would take {length} bytes to store. Send a smaller context.");
         }
 
         // The header needs the length, so it is written second and copied first.
@@ -98,4 +129,6 @@ internal sealed class JournalBatch(long position)
         HoldsOpenEpisodes |= record.Kind != RecordKind.Closed;
         return address;
     }
+
+    private static bool IsBreak(ReadOnlyMemory<byte> entry) => entry.Span.SequenceEqual(JournalPosition.SegmentBreak);
 }

@@ -9,60 +9,58 @@ namespace Lolipop.Grains.Journals;
 /// </summary>
 internal sealed class RetentionScan(IJournalStore journals, ShardState state)
 {
-    /// <summary>Entries that were read, each with where the last of its episodes closed. Both ascend.</summary>
-    private readonly Queue<(long Position, long LastClose)> _needed = new();
-    private long _lastClose;
+    /// <summary>The episodes that are still open where the scan has got to, each with its first entry.</summary>
+    private readonly Dictionary<EpisodeKey, long> _open = [];
+
+    /// <summary>Where the parts of a decision began, while the last record read is one of them.</summary>
+    private (EpisodeKey Key, long Position)? _parts;
     private long _scanned;
     private DateTimeOffset _cutoff;
 
     /// <summary>The position before which every record is of an episode that closed by <paramref name="cutoff"/>.</summary>
     /// <param name="cutoff">The time.</param>
-    /// <param name="end">The end of a whole commit, so that no part of a decision is met without its start.</param>
+    /// <param name="end">The end of a whole commit.</param>
     public async Task<long> FindFloorAsync(DateTimeOffset cutoff, long end)
     {
         if (cutoff < _cutoff)
         {
-            _needed.Clear();
-            _lastClose = 0;
+            _open.Clear();
+            _parts = null;
             _scanned = 0;
         }
 
         _cutoff = cutoff;
         _scanned = Math.Max(_scanned, state.Floor);
-        await ScanAsync(end);
-        while (_needed.TryPeek(out var entry) && entry.LastClose < _scanned)
+        await foreach (var entry in journals.ReadAsync(state.Journal, _scanned, end))
         {
-            _needed.Dequeue();
+            var records = JournalBatch.ReadAll(entry.Bytes).ConvertAll(found => found.Record);
+            if (records.Exists(record => record is EpisodeRecord { Episode: { IsOpen: false } closed } && closed.EndsAt > cutoff))
+            {
+                break;
+            }
+
+            records.ForEach(record => Note(record, entry.Position));
+            _scanned = entry.Bytes.IsEmpty ? _scanned : entry.End;
         }
 
-        return Math.Max(state.Floor, _needed.TryPeek(out var first) ? first.Position : _scanned);
+        return Math.Max(state.Floor, _open.Values.Append(_parts?.Position ?? _scanned).Min());
     }
 
-    /// <summary>Reads on until an episode that is open, or a close after the cutoff.</summary>
-    private async Task ScanAsync(long end)
+    /// <summary>Stops waiting for the close of an episode whose records have been blanked.</summary>
+    public void Forget(EpisodeKey key) => _open.Remove(key);
+
+    private void Note(JournalRecord record, long position)
     {
-        await foreach (var entry in journals.ReadAsync(state.Journal, _scanned).TakeWhile(entry => entry.End <= end))
+        var key = record.Key;
+        var first = _parts is { } parts && parts.Key == key ? parts.Position : position;
+        _parts = record is DecisionPartRecord ? (key, first) : null;
+        if (record.Kind is RecordKind.Open or RecordKind.Steps)
         {
-            var lastClose = 0L;
-            foreach (var (record, _) in JournalBatch.ReadAll(entry.Bytes))
-            {
-                state.Index.TryGet(EpisodeKey.Of(record.Id), out var latest);
-                var closedLate = record is EpisodeRecord { Episode: { IsOpen: false } closed } && closed.EndsAt > _cutoff;
-                if (closedLate || latest.Kind == TimeKind.Deadline)
-                {
-                    return;
-                }
-
-                lastClose = Math.Max(lastClose, latest.Position);
-            }
-
-            if (lastClose > _lastClose)
-            {
-                _needed.Enqueue((entry.Position, lastClose));
-                _lastClose = lastClose;
-            }
-
-            _scanned = entry.Bytes.IsEmpty ? _scanned : entry.End;
+            _open.TryAdd(key, first);
+        }
+        else if (record.Kind is RecordKind.Closed or RecordKind.Erasure)
+        {
+            _open.Remove(key);
         }
     }
 }

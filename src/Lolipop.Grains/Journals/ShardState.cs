@@ -1,165 +1,184 @@
+using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Ids;
+using Lolipop.Grains.Indexes;
 using Lolipop.Grains.Statistics;
-using Lolipop.Storage;
 
 namespace Lolipop.Grains.Journals;
 
 /// <summary>
-/// What a shard's journal adds up to, as far as it is durable: the index and the totals. Checkpoints save rebuilding them.
+/// What a shard's journal adds up to, as far as it is durable. Its size follows the open episodes and not the closed ones, and a
+/// checkpoint is the whole of it.
 /// </summary>
-internal sealed class ShardState
+internal sealed class ShardState(string journal, bool inJob, ClosedIndex closed)
 {
-    private const int RecordsPerCheckpoint = 4096;
-    private const int BytesPerCheckpoint = 8 << 20;
+    private const byte Format = 2;
+    private const string What = "checkpoint";
 
-    private readonly CheckpointFolder _checkpoints;
-    private readonly IJournalStore _journals;
-    private readonly bool _inJob;
-    private readonly List<EpisodeKey> _changed = [];
-    private long _changedBytes;
-    private long _checkpointed;
-    private long _erased;
+    public string Journal => journal;
 
-    private ShardState(IJournalStore journals, IBlobStore blobs, LearnerFolder folder, int shard)
-    {
-        _journals = journals;
-        _checkpoints = new CheckpointFolder(blobs, folder.Checkpoints(shard));
-        _inJob = folder.Learner.IsJob;
-        Journal = folder.Journal(shard);
-    }
+    public bool InJob => inJob;
 
-    public string Journal { get; }
+    public OpenIndex Open { get; } = new();
 
-    public EpisodeIndex Index { get; } = new();
+    public ClosedIndex Closed => closed;
+
+    public DelayQueue Waiting { get; set; } = DelayQueue.WithoutDelay();
+
+    public JournalOutline Outline { get; } = new();
 
     public ShardTotals Totals { get; private set; } = new();
+
+    /// <summary>The erasures whose episodes' records may not be blank yet.</summary>
+    public List<ErasureRecord> Erasures { get; } = [];
+
+    /// <summary>Hears of each record of an episode as it becomes durable.</summary>
+    public Action<Episode>? Observer { get; set; }
 
     /// <summary>Where the kept entries begin.</summary>
     public long Floor { get; private set; }
 
     public long End { get; private set; }
 
-    public bool NeedsCheckpoint => _changed.Count >= RecordsPerCheckpoint || _changedBytes >= BytesPerCheckpoint;
+    /// <summary>The records taken in since loading, which a checkpoint saves a restart from reading.</summary>
+    public long Records { get; private set; }
 
-    public static async Task<ShardState> LoadAsync(IJournalStore journals, IBlobStore blobs, LearnerFolder folder, int shard)
+    /// <summary>The bytes of journal that it has read or written likewise.</summary>
+    public long Bytes { get; set; }
+
+    /// <summary>No episode expires or comes of age before this time. Null when none ever will.</summary>
+    public DateTimeOffset? NextDue =>
+        Math.Min(Open.NextDeadline, Waiting.NextDue) is < long.MaxValue and var ticks ? new(ticks, TimeSpan.Zero) : null;
+
+    /// <summary>
+    /// Reads a checkpoint, and returns whether that gave everything. One of format 1 gives only the end and the totals.
+    /// </summary>
+    public bool Restore(byte[] checkpoint) => BinaryFormat.Decode(checkpoint, What, reader =>
     {
-        var state = new ShardState(journals, blobs, folder, shard);
-        await foreach (var checkpoint in state._checkpoints.ReadAllAsync())
+        var format = reader.ReadByte();
+        BinaryFormat.CheckVersion(format, Format, What);
+        End = reader.ReadInt64();
+        Totals = ShardTotals.Read(reader, format);
+        if (format > 1)
         {
-            state.End = checkpoint.End;
-            state._checkpointed = checkpoint.End;
-            state.Totals = checkpoint.Totals;
-            foreach (var (key, slot) in checkpoint.Changes)
-            {
-                state.Index.Set(key, slot);
-            }
+            Open.Read(reader);
+            Closed.Read(reader);
+            Waiting = DelayQueue.Read(reader);
+            Outline.Read(reader);
+            Erasures.AddRange(reader.ReadList(() => ErasureRecord.Read(reader)));
         }
 
-        await foreach (var entry in journals.ReadAsync(state.Journal, state.End))
-        {
-            state.Replay(entry);
-        }
+        return format > 1;
+    });
 
-        state.RaiseFloor(state.End == 0 ? 0 : await state._checkpoints.ReadFloorAsync());
-        return state;
-    }
+    public byte[] ToCheckpoint() => BinaryFormat.Encode(writer =>
+    {
+        writer.Write(Format);
+        writer.Write(End);
+        Totals.Write(writer);
+        Open.Write(writer);
+        Closed.Write(writer);
+        Waiting.Write(writer);
+        Outline.Write(writer);
+        writer.WriteList(Erasures, erasure => erasure.Write(writer));
+    });
+
+    /// <summary>Where an episode's last record is, if memory says.</summary>
+    public RecordAddress? Find(EpisodeKey key) =>
+        Open.Entries.TryGetValue(key, out var open) ? open.Address : Closed.FindRecent(key);
 
     /// <summary>Takes in an entry that has become durable.</summary>
     public void Apply(JournalBatch batch)
     {
         foreach (var (key, stored) in batch.Changes)
         {
-            Add(key, stored.Episode, stored.Latest);
+            if (stored.Erasure is { } erasure)
+            {
+                Erase(erasure, stored.Latest, stored.Episode);
+            }
+            else
+            {
+                Add(key, stored.Episode, stored.Latest);
+            }
         }
 
         Advance(batch.End, batch.Bytes.Length);
     }
 
-    /// <summary>
-    /// Writes a checkpoint while commits go on. Calls must not overlap. After a failure, the next one covers the gap.
-    /// </summary>
-    public async Task CheckpointAsync()
+    /// <summary>Takes in a record. The totals already count one that lies before the end.</summary>
+    public void Add(EpisodeKey key, Episode episode, RecordAddress address)
     {
-        var count = _changed.Count;
-        var bytes = _changedBytes;
-        var changes = new List<(EpisodeKey, IndexEntry)>();
-        foreach (var key in _changed.Distinct())
+        if (episode.IsOpen)
         {
-            if (Index.TryGet(key, out var slot))
-            {
-                changes.Add((key, slot));
-            }
+            Open.Set(key, new(address, episode.StartedAt.UtcTicks, episode.EndsAt.UtcTicks));
+        }
+        else
+        {
+            Open.Remove(key);
+            Closed.Set(key, address);
+            Waiting.Add(episode, inJob);
         }
 
-        if (End > _checkpointed)
+        if (address.Position >= End)
         {
-            var checkpoint = new Checkpoint(End, Totals, [.. changes]);
-            await _checkpoints.WriteAsync(checkpoint);
-            _checkpointed = checkpoint.End;
-            _changed.RemoveRange(0, count);
-            _changedBytes -= bytes;
+            Totals.Add(episode);
         }
+
+        Outline.Add(episode);
+        Observer?.Invoke(episode);
+        Records++;
+    }
+
+    /// <summary>Takes in a record of steps, which change neither the deadline nor the totals.</summary>
+    public void AddSteps(EpisodeKey key, RecordAddress address)
+    {
+        if (Open.Entries.TryGetValue(key, out var open))
+        {
+            Open.Set(key, open with { Address = address });
+            Records++;
+        }
+    }
+
+    /// <summary>Takes in an erasure. The episode is null when a backup copied its records after they were blanked.</summary>
+    public void Erase(ErasureRecord erasure, RecordAddress address, Episode? episode)
+    {
+        if (Open.Remove(erasure.Key))
+        {
+            Totals.RemoveOpen();
+        }
+        else if (episode is { IsOpen: false })
+        {
+            Totals.RemoveClosed(episode, inJob);
+        }
+
+        // This hides whatever an older run says of the key.
+        Closed.Set(erasure.Key, address);
+        Erasures.Add(erasure);
+    }
+
+    /// <summary>Ends an entry whose records have been taken in.</summary>
+    public void Advance(long end, int bytes)
+    {
+        End = Math.Max(End, end);
+        Bytes += bytes;
+        Outline.Advance(end, bytes);
     }
 
     /// <summary>
-    /// Erases the journal before a position that a checkpoint has passed, or finishes an erasure that was cut short.
+    /// Lets episodes come of age, but only once everything due to expire has: otherwise a fit would see the successes of a period
+    /// without the failures that expiry supplies.
     /// </summary>
-    public async Task EraseBeforeAsync(long floor)
+    public void Age(DateTimeOffset now)
     {
-        if (floor > Floor)
+        if (!Open.IsBehind(now))
         {
-            await _checkpoints.WriteFloorAsync(floor);
-            RaiseFloor(floor);
-        }
-
-        if (floor > _erased)
-        {
-            await _journals.TrimAsync(Journal, floor);
-            await _checkpoints.DeleteBeforeAsync(floor);
-            _erased = floor;
+            Waiting.Age(now);
         }
     }
 
-    private void Replay(JournalEntry entry)
+    public void RaiseFloor(long floor)
     {
-        foreach (var (record, offset) in JournalBatch.ReadAll(entry.Bytes))
-        {
-            var key = EpisodeKey.Of(record.Id);
-            if (record is EpisodeRecord { Episode: var episode })
-            {
-                Add(key, episode, new(entry.Position, offset));
-            }
-            else if (record is StepsRecord && Index.TryGet(key, out var open))
-            {
-                // Steps change neither the deadline nor the totals.
-                Index.Set(key, open with { Position = entry.Position, Offset = offset });
-                _changed.Add(key);
-            }
-        }
-
-        Advance(entry.End, entry.Bytes.Length);
-    }
-
-    private void Add(EpisodeKey key, Episode episode, RecordAddress address)
-    {
-        Index.Set(key, IndexEntry.Of(episode, _inJob, address.Position, address.Offset));
-        Totals.Add(episode);
-        _changed.Add(key);
-    }
-
-    private void Advance(long end, int bytes)
-    {
-        End = end;
-        _changedBytes += bytes;
-    }
-
-    private void RaiseFloor(long floor)
-    {
-        if (floor > Floor)
-        {
-            Floor = floor;
-            Index.ForgetBefore(floor);
-        }
+        Floor = Math.Max(Floor, floor);
+        Outline.ForgetBefore(Floor);
     }
 }

@@ -43,12 +43,34 @@ internal sealed class DurableState<T>(IStorage<Stored<T>> storage)
         return next;
     }
 
+    public async Task ReplaceIfDamagedAsync(T replacement)
+    {
+        using var held = await _updates.LockAsync();
+        try
+        {
+            if (!_known)
+            {
+                await ReloadAsync();
+            }
+        }
+        catch (StorageDamagedException)
+        {
+            await CallAsync(() => WriteAsync(replacement));
+        }
+    }
+
     private async Task ReloadAsync()
     {
         // Orleans has read the state once already, as part of activation.
         if (_failed)
         {
             await CallAsync(storage.ReadStateAsync);
+        }
+
+        if (storage.RecordExists && storage.State.IsDamaged)
+        {
+            _failed = true;
+            throw new StorageDamagedException("Its state is damaged: it fails its checksum.");
         }
 
         _value = storage.RecordExists ? storage.State.State : null;

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.Json.Serialization;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
@@ -10,11 +11,19 @@ namespace Lolipop.Grains.Persistence;
 /// What the grain of a learner or a job stores. It is small, since the spec, the snapshots and a job's result are blobs that it
 /// names. <c>Models</c> is newest first, and the epoch state is in the newest snapshot.
 /// </summary>
-internal sealed record LearnerState(string Incarnation, DateTimeOffset CreatedAt, string Spec, ImmutableList<StoredModel> Models)
+internal sealed record LearnerState(
+    string Incarnation,
+    DateTimeOffset CreatedAt,
+    string Spec,
+    ImmutableList<StoredModel> Models,
+    int Shards = LearnerSpec.DefaultShards)
 {
     private const int KeptModels = 100;
 
     public long? Pinned { get; init; }
+
+    /// <summary>False while a snapshot of format 1, which holds the text of category values, may still be stored.</summary>
+    public bool ModelsAreHashed { get; init; }
 
     /// <summary>How a job ended, or null while it runs.</summary>
     public JobEnd? End { get; init; }
@@ -42,7 +51,13 @@ internal sealed record LearnerState(string Incarnation, DateTimeOffset CreatedAt
     };
 }
 
-internal sealed record StoredModel(string Snapshot, ModelInfo Info);
+/// <summary>A kept version. <c>Ignored</c> is a hash of the periods that its fit left out, or 0 for none.</summary>
+internal sealed record StoredModel(string Snapshot, ModelInfo Info, long Ignored = 0);
 
 /// <summary>A job that is done names its result, and one that failed says why.</summary>
-internal sealed record JobEnd(JobPhase Phase, string? Result = null, double? EstimatedError = null, string? Failure = null);
+internal sealed record JobEnd(
+    JobPhase Phase,
+    string? Result = null,
+    double? EstimatedError = null,
+    string? Failure = null,
+    bool CategoriesAreDropped = false);

@@ -44,6 +44,10 @@ internal static class Refuse
     /// <summary>The refusal that any expected exception stands for, or null for a bug.</summary>
     public static Refusal? For(Exception exception) => ForInput(exception) ?? (IsTransient(exception) ? Unavailable : null);
 
+    /// <summary>The exception that says that stored bytes are wrong, if this is one or was caused by one.</summary>
+    public static Exception? DamageIn(Exception? exception) =>
+        exception is null or StorageDamagedException or InvalidDataException ? exception : DamageIn(exception.InnerException);
+
     /// <summary>Whether storage or the cluster failed in a way that passes.</summary>
     public static bool IsTransient(Exception exception) =>
         exception is StorageUnavailableException or StaleWriterException or OrleansException or TimeoutException

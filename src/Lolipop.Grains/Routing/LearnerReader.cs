@@ -33,19 +33,28 @@ internal sealed class LearnerReader(IGrainFactory grains, ModelStore models, IJo
     /// <summary>Streams the episodes that had closed when it was called, shard by shard. Skipped ones are among them.</summary>
     /// <param name="learner">Whose episodes.</param>
     /// <param name="usableOnly">
-    /// Leaves out those that a fit would: the skipped, and those too young for <c>outcomeDelay</c>.
+    /// Leaves out those that a fit would: the skipped, the ignored, and those too young for <c>outcomeDelay</c>.
     /// </param>
     /// <param name="cancellation">Stops reading.</param>
+    /// <param name="starts">When they must have started.</param>
     public async IAsyncEnumerable<Episode> ReadClosedAsync(
-        LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation)
+        LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation, TimeRange? starts = null)
     {
+        var range = starts ?? TimeRange.Always;
+        var spec = await GetSpecAsync(learner);
         foreach (var shard in await grains.Coordinator(learner).PollShardsAsync())
         {
-            await foreach (var entry in journals.ReadAsync(shard, from: 0, cancellation))
+            var spans = Array.FindAll(await grains.Shard(learner, shard.Shard).GetOutlineAsync(), span => span.Overlaps(range));
+            if (spans is not [var first, ..])
+            {
+                continue;
+            }
+
+            await foreach (var entry in journals.ReadAsync(shard, first with { End = spans[^1].End }, cancellation))
             {
                 foreach (var episode in JournalBatch.ReadClosed(entry.Bytes, shard.Floor))
                 {
-                    if (!usableOnly || (episode.Teaches(learner.IsJob) && episode.IsOldEnough(shard.OldEnough)))
+                    if (range.Contains(episode.StartedAt) && (!usableOnly || IsUsable(episode, shard, spec)))
                     {
                         yield return episode;
                     }
@@ -53,4 +62,7 @@ internal sealed class LearnerReader(IGrainFactory grains, ModelStore models, IJo
             }
         }
     }
+
+    private static bool IsUsable(Episode episode, ShardReport shard, LearnerSpec spec) =>
+        episode.Teaches(spec.IsRewardFree) && episode.IsOldEnough(shard.OldEnough) && !spec.Ignores(episode.StartedAt);
 }

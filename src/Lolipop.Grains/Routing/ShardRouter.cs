@@ -1,7 +1,10 @@
+using System.Collections.Concurrent;
 using BitFaster.Caching.Lru;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Ids;
+using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Grains.Statistics;
 
@@ -13,27 +16,41 @@ internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSet
     /// <summary>With this many items, a batch on every core at once would hold up other requests.</summary>
     private const int LargeBatch = 200;
 
-    /// <summary>Making a grain reference takes several lookups and allocations, which a start shouldn't pay for.</summary>
+    /// <summary>
+    /// Making a grain reference takes several lookups and allocations, which a start shouldn't pay for. How many shards there are
+    /// is a guess, which a shard corrects.
+    /// </summary>
     private readonly ConcurrentLru<LearnerId, IShardGrain[]> _references = new(capacity: 4096);
 
     public async Task<StartReply> StartAsync(
         LearnerId learner, StartRequest request, bool withPolicy, CancellationToken cancellation = default)
     {
         request = WithId(request);
-        return (await ShardOf(learner, request.Id).StartAsync([request], withPolicy, alone: true, cancellation))[0].Unwrap();
+        var replies = await CallAsync(
+            learner, request.Id, shard => shard.StartAsync([request], withPolicy, alone: true, cancellation));
+        return replies[0].Unwrap();
     }
 
     public async Task<StepReply> StepAsync(LearnerId learner, string id, StepRequest request) =>
-        (await ShardOf(learner, id).StepAsync(id, request)).Unwrap();
+        (await CallAsync(learner, id, shard => shard.StepAsync(id, request))).Unwrap();
 
     public async Task<OutcomeReply> FinishAsync(LearnerId learner, OutcomeRequest request)
     {
-        var (outcomes, report) = await ShardOf(learner, request.Id).FinishAsync([request], inBatch: false);
+        var (outcomes, report) = await CallAsync(learner, request.Id, shard => shard.FinishAsync([request], inBatch: false));
         await pacer.KeepPaceAsync(learner, report is null ? [] : [report], FitPacer.LongestWaitOfOne);
         return outcomes[0].Unwrap();
     }
 
-    public async Task<EpisodeReply> GetAsync(LearnerId learner, string id) => (await ShardOf(learner, id).GetAsync(id)).Unwrap();
+    public async Task<EpisodeReply> GetAsync(LearnerId learner, string id) =>
+        (await CallAsync(learner, id, shard => shard.GetAsync(id))).Unwrap();
+
+    public async Task EraseAsync(LearnerId learner, string id)
+    {
+        if (!await CallAsync(learner, id, shard => shard.EraseAsync(id)))
+        {
+            throw new RefusedException(EpisodeRules.Unknown(id));
+        }
+    }
 
     /// <summary>
     /// Outcomes go first, since they free the permits that starts may need. Those of episodes that this same batch starts go
@@ -58,7 +75,7 @@ internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSet
         var started = Screen<StartRequest, StartReply>(starts, start => start.Id);
         var finished = Screen<OutcomeRequest, OutcomeReply>(outcomes, outcome => outcome.Id);
         var startedHere = outcomes is [] ? [] : started.Select(start => start.Id).ToHashSet();
-        var atOnce = leaveRoom && starts.Length + outcomes.Length >= LargeBatch ? CpuSchedulers.HalfTheCores : EpisodeKey.Shards;
+        var atOnce = leaveRoom && starts.Length + outcomes.Length >= LargeBatch ? CpuSchedulers.HalfTheCores : int.MaxValue;
         await FinishAsync(id => !startedHere.Contains(id));
         await ScatterAsync(learner, Unanswered(started, _ => true), started, atOnce, (shard, picks) =>
             shard.StartAsync([.. picks.Select(i => starts[i].Unwrap())], withPolicy, alone: false, cancellation));
@@ -67,18 +84,18 @@ internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSet
 
         async Task FinishAsync(Func<string, bool> now)
         {
-            var reports = new ShardReport?[EpisodeKey.Shards];
+            var reports = new ConcurrentQueue<ShardReport>();
             await ScatterAsync(learner, Unanswered(finished, now), finished, atOnce, async (shard, picks) =>
             {
                 var (replies, report) = await shard.FinishAsync([.. picks.Select(i => outcomes[i].Unwrap())], inBatch: true);
                 if (report is not null)
                 {
-                    reports[report.Shard] = report;
+                    reports.Enqueue(report);
                 }
 
                 return replies;
             });
-            await pacer.KeepPaceAsync(learner, [.. reports.OfType<ShardReport>()], FitPacer.LongestWaitOfBatch);
+            await pacer.KeepPaceAsync(learner, [.. reports], FitPacer.LongestWaitOfBatch);
         }
     }
 
@@ -94,17 +111,17 @@ internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSet
             learner,
             Enumerable.Range(0, episodes.Count).Select(i => (i, NameRules.CheckId(episodes[i].Id))),
             results,
-            EpisodeKey.Shards,
+            atOnce: int.MaxValue,
             (shard, picks) => shard.ImportAsync(
                 [.. picks.Select(i => episodes[i] with { StartedAt = now.AddTicks(i), EndsAt = now })], checkOnly));
         return results;
     }
 
-    public async Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync(LearnerId learner)
+    public async Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync(LearnerId learner, int shards)
     {
         var history = new ReturnHistory();
         var mix = new ActionMix();
-        foreach (var part in await Task.WhenAll(ShardsOf(learner).Select(shard => shard.GetHistoryAsync())))
+        foreach (var part in await Task.WhenAll(grains.Shards(learner, shards).Select(shard => shard.GetHistoryAsync())))
         {
             history.Add(part.History);
             mix.Add(part.Mix);
@@ -138,22 +155,48 @@ internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSet
         int atOnce,
         Func<IShardGrain, int[], Task<T[]>> call)
     {
-        foreach (var groups in items.GroupBy(item => EpisodeKey.Of(item.Id).Shard, item => item.Index).Chunk(atOnce))
+        var shards = ShardsOf(learner);
+        foreach (var groups in items.GroupBy(item => EpisodeKey.Of(item.Id).ShardOf(shards.Length)).Chunk(atOnce))
         {
             await Task.WhenAll(groups.Select(async group =>
             {
-                int[] picks = [.. group];
-                foreach (var (index, result) in picks.Zip(await call(ShardsOf(learner)[group.Key], picks)))
+                int[] picks = [.. group.Select(item => item.Index)];
+                try
                 {
-                    results[index] = result;
+                    foreach (var (index, result) in picks.Zip(await call(shards[group.Key], picks)))
+                    {
+                        results[index] = result;
+                    }
+                }
+                catch (WrongShardException wrong)
+                {
+                    Correct(learner, wrong);
+                    await ScatterAsync(learner, group, results, atOnce, call);
                 }
             }));
         }
     }
 
-    private IShardGrain ShardOf(LearnerId learner, string? id) =>
-        ShardsOf(learner)[EpisodeKey.Of(NameRules.CheckId(id)).Shard];
+    private async Task<T> CallAsync<T>(LearnerId learner, string? id, Func<IShardGrain, Task<T>> call)
+    {
+        var key = EpisodeKey.Of(NameRules.CheckId(id));
+        while (true)
+        {
+            try
+            {
+                var shards = ShardsOf(learner);
+                return await call(shards[key.ShardOf(shards.Length)]);
+            }
+            catch (WrongShardException wrong)
+            {
+                Correct(learner, wrong);
+            }
+        }
+    }
 
-    private IShardGrain[] ShardsOf(LearnerId learner) =>
-        _references.GetOrAdd(learner, static (learner, grains) => [.. grains.Shards(learner)], grains);
+    private void Correct(LearnerId learner, WrongShardException wrong) =>
+        _references.AddOrUpdate(learner, [.. grains.Shards(learner, wrong.Shards)]);
+
+    private IShardGrain[] ShardsOf(LearnerId learner) => _references.GetOrAdd(
+        learner, static (learner, grains) => [.. grains.Shards(learner, LearnerSpec.DefaultShards)], grains);
 }

@@ -29,9 +29,18 @@ internal sealed class ShardLoader(ShardId shard, EpisodeLogLoader logs, ModelSto
             log = await logs.LoadAsync(grant.Model.Folder, shard.Index);
         }
 
-        _view = new ShardView(log, await models.GetAsync(grant.Model), grant);
-        var delayChanged = log.State.Index.UseDelay(_view.Spec.OutcomeDelay, settings.Clock.GetUtcNow());
-        return !delayChanged && log == reported?.Log;
+        var view = new ShardView(log, await models.GetAsync(grant.Model), grant);
+        var isNew = log != reported?.Log;
+        var recounted = false;
+        if (isNew || grant.Model.Spec != reported!.Grant.Model.Spec)
+        {
+            var now = settings.Clock.GetUtcNow();
+            recounted = await log.Revisions.AdoptAsync(view.Spec, now);
+            log.State.Age(now);
+        }
+
+        _view = view;
+        return !isNew && !recounted;
     }
 
     /// <summary>Gives up the log, and completes when its writes have ended.</summary>

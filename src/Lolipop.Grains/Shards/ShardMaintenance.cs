@@ -5,8 +5,8 @@ using Lolipop.Grains.Scheduling;
 namespace Lolipop.Grains.Shards;
 
 /// <summary>
-/// A shard's work that time brings, not a request: expiry, <c>outcomeDelay</c> and retention. It sets one alarm, for the next
-/// thing due, so an idle shard costs nothing.
+/// A shard's work that time brings, not a request: expiry, <c>outcomeDelay</c>, retention, and an erasure that was cut
+/// short. It sets one alarm, for the next thing due, so an idle shard costs nothing.
 /// </summary>
 internal sealed class ShardMaintenance(ShardId shard, IGrainFactory grains, GrainSettings settings)
 {
@@ -28,9 +28,9 @@ internal sealed class ShardMaintenance(ShardId shard, IGrainFactory grains, Grai
     public async Task<bool> RunDueAsync(ShardView view)
     {
         var now = _clock.GetUtcNow();
-        var index = view.Log.State.Index;
-        var overdue = index.Overdue(now, MostExpiredAtOnce);
-        var oldEnough = index.OldEnough;
+        var state = view.Log.State;
+        var overdue = state.Open.Overdue(now, MostExpiredAtOnce);
+        var oldEnough = state.Waiting.OldEnough;
         foreach (var key in overdue)
         {
             await view.Log.UpdateAsync(key, episode => view.Rules.ExpireIfDue(episode, now));
@@ -41,15 +41,16 @@ internal sealed class ShardMaintenance(ShardId shard, IGrainFactory grains, Grai
             await view.Log.CommitAsync();
         }
 
-        index.Age(now);
+        state.Age(now);
+        view.Log.CheckpointIfDue();
         EraseInBackground(view, now);
         _alarmAt = DateTimeOffset.MaxValue;
-        return overdue.Length > 0 || index.OldEnough != oldEnough;
+        return overdue.Length > 0 || state.Waiting.OldEnough != oldEnough;
     }
 
     public void SetAlarm(ShardView view)
     {
-        if (view.Log.State.Index.NextDue is { } due && due < _alarmAt && !_stopped)
+        if (view.Log.State.NextDue is { } due && due < _alarmAt && !_stopped)
         {
             _alarmAt = due;
             var wait = TimeSpan.FromTicks(Math.Clamp((due - _clock.GetUtcNow()).Ticks, ShortestAlarm.Ticks, LongestAlarm.Ticks));
@@ -73,11 +74,16 @@ internal sealed class ShardMaintenance(ShardId shard, IGrainFactory grains, Grai
 
     private void EraseInBackground(ShardView view, DateTimeOffset now)
     {
-        if (view.Grant.Retention is { } retention && _erasing.IsCompleted
+        if (view.Log.State.Erasures.Count > 0 && _erasing.IsCompleted)
+        {
+            _erasing = view.Log.Revisions.ResumeAsync();
+            _erasing.Ignore();
+        }
+        else if (view.Grant.Retention is { } retention && _erasing.IsCompleted
             && now - _erasedAt >= TimeSpan.FromTicks(Math.Min(retention.Ticks / 10, LongestErasurePeriod.Ticks)))
         {
             _erasedAt = now;
-            _erasing = view.Log.EraseOlderAsync(now - retention);
+            _erasing = view.Log.Revisions.EraseOlderAsync(now - retention);
             _erasing.Ignore();
         }
     }

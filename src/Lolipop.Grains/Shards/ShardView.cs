@@ -16,7 +16,6 @@ internal sealed record ShardView(EpisodeLog Log, Model Model, Grant Grant)
     public ShardReport Report(int shard)
     {
         var state = Log.State;
-        var index = Log.State.Index;
         var totals = Log.State.Totals;
         return new ShardReport(
             Grant.Model.Folder,
@@ -24,9 +23,13 @@ internal sealed record ShardView(EpisodeLog Log, Model Model, Grant Grant)
             state.Floor,
             state.End,
             totals.Counts,
-            totals.Returns,
-            index.OldEnough,
-            index.Waiting,
-            index.NextDue);
+            totals.ReportedReturns,
+            state.Waiting.OldEnough,
+            state.Waiting.Count,
+            state.NextDue)
+        {
+            Erased = totals.Erased,
+            IsErasing = state.Erasures.Count > 0,
+        };
     }
 }

@@ -50,6 +50,16 @@ internal sealed class ReturnHistory
     public void Add(DateTimeOffset time, double total, bool baseline) =>
         Add(time, baseline ? new(0, 0, 1, total) : new(1, total, 0, 0));
 
+    public void Remove(DateTimeOffset time, double total, bool baseline)
+    {
+        var index = time.UtcTicks >> _scale;
+        Accumulate(_periods, index, baseline ? new(0, 0, -1, -total) : new(-1, -total, 0, 0));
+        if (_periods[index] is { Episodes: <= 0, BaselineEpisodes: <= 0 })
+        {
+            _periods.Remove(index);
+        }
+    }
+
     public void Add(ReturnHistory other)
     {
         while (_scale < other._scale)

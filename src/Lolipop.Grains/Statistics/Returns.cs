@@ -14,6 +14,15 @@ internal sealed record Returns(Moments All, HoldoutComparison[] Comparisons)
     public static Returns operator +(Returns a, Returns b) =>
         new(a.All + b.All, HoldoutComparison.Merge(a.Comparisons, b.Comparisons));
 
+    public static Returns operator -(Returns all, Returns part) => new(
+        all.All.Count > part.All.Count
+            ? new(all.All.Count - part.All.Count, all.All.Sum - part.All.Sum, all.All.SumOfSquares - part.All.SumOfSquares)
+            : default,
+        HoldoutComparison.Without(all.Comparisons, part.Comparisons));
+
+    /// <summary>What one record adds.</summary>
+    public static Returns Of(Episode record) => record.HasServedReturn ? None.With(record.Return, record.Serving!) : None;
+
     public static Returns Read(BinaryReader reader, int format)
     {
         var all = ReadMoments(reader);

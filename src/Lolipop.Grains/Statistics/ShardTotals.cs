@@ -1,3 +1,4 @@
+using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
 
 namespace Lolipop.Grains.Statistics;
@@ -27,6 +28,14 @@ internal readonly record struct EpisodeCounts(long Started, long Completed, long
         _ => this with { Imported = Imported + 1 },
     };
 
+    /// <summary>The counts without an episode of this status.</summary>
+    public EpisodeCounts Without(EpisodeStatus status) => new(
+        Started - (status == EpisodeStatus.Imported ? 0 : 1),
+        Completed - (status == EpisodeStatus.Completed ? 1 : 0),
+        Expired - (status == EpisodeStatus.Expired ? 1 : 0),
+        Skipped - (status == EpisodeStatus.Skipped ? 1 : 0),
+        Imported - (status == EpisodeStatus.Imported ? 1 : 0));
+
     /// <summary>How many of them <see cref="Episode.Teaches"/>.</summary>
     public long Teaching(bool inJob) => Completed + Imported + (inJob ? 0 : Expired);
 }
@@ -42,12 +51,24 @@ internal sealed class ShardTotals
 
     public ActionMix Mix { get; private init; } = new();
 
+    /// <summary>How many episodes that fits could use have been erased. The other totals no longer count them.</summary>
+    public long Erased { get; private set; }
+
+    /// <summary>The ignored periods, which ascend and don't overlap.</summary>
+    public IgnoredPeriod[] Ignored { get; set; } = [];
+
+    /// <summary>The returns, with the ignored periods left out of the comparisons.</summary>
+    public Returns ReportedReturns =>
+        Ignored.Aggregate(Returns, (rest, period) => rest - new Returns(default, period.Comparisons));
+
     public static ShardTotals Read(BinaryReader reader, int format) => new()
     {
         Counts = new(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
         Returns = Returns.Read(reader, format),
         History = ReturnHistory.Read(reader),
         Mix = ActionMix.Read(reader),
+        Erased = format > 1 ? reader.ReadInt64() : 0,
+        Ignored = format > 1 ? reader.ReadList(() => IgnoredPeriod.Read(reader)) : [],
     };
 
     public void Write(BinaryWriter writer)
@@ -60,17 +81,38 @@ internal sealed class ShardTotals
         Returns.Write(writer);
         History.Write(writer);
         Mix.Write(writer);
+        writer.Write(Erased);
+        writer.WriteList(Ignored, period => period.Write(writer));
     }
 
     public void Add(Episode record)
     {
         Counts = Counts.With(record);
-        if (record is { Status: EpisodeStatus.Completed or EpisodeStatus.Expired, Serving: { } serving })
+        if (record is { HasServedReturn: true, Serving: { } serving })
         {
             var total = record.Return;
             Returns = Returns.With(total, serving);
             History.Add(record.EndsAt, total, serving.IsBaseline);
             Mix.Add(record.Steps);
+            foreach (var period in Ignored)
+            {
+                period.Add(record);
+            }
+        }
+    }
+
+    public void RemoveOpen() => Counts = Counts.Without(EpisodeStatus.Open);
+
+    /// <summary>Takes a closed episode out of everything but the action mix, from which it fades.</summary>
+    public void RemoveClosed(Episode episode, bool inJob)
+    {
+        Counts = Counts.Without(episode.Status);
+        Erased += episode.Teaches(inJob) ? 1 : 0;
+        if (episode is { HasServedReturn: true, Serving: { } serving })
+        {
+            Returns -= Returns.Of(episode);
+            History.Remove(episode.EndsAt, episode.Return, serving.IsBaseline);
+            Array.ForEach(Ignored, period => period.Remove(episode));
         }
     }
 }

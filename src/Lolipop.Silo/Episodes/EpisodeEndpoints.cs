@@ -74,5 +74,7 @@ internal static class EpisodeRoutes
         {
             ActivatorUtilities.CreateInstance<EpisodeEndpoints>(app.ServiceProvider, kind).Map(app.Of(kind));
         }
+
+        app.MapEpisodeList();
     }
 }

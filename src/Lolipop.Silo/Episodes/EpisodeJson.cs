@@ -12,6 +12,7 @@ namespace Lolipop.Silo.Episodes;
 [JsonSerializable(typeof(StepReply))]
 [JsonSerializable(typeof(OutcomeReply))]
 [JsonSerializable(typeof(EpisodeReply))]
+[JsonSerializable(typeof(EpisodeList))]
 [JsonSerializable(typeof(BatchRequest))]
 [JsonSerializable(typeof(LooseBatch))]
 [JsonSerializable(typeof(BatchReply))]

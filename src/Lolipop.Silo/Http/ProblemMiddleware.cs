@@ -69,6 +69,13 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
         };
     }
 
+    private static string OwnerOf(HttpContext http) => http.Request.Path.Value?.Split('/') switch
+    {
+        [_, _, "learners", var name, ..] when http.Features.Get<Caller>() is not null => $"learner {Refuse.Quote(name)}",
+        [_, _, "explorations", var name, ..] when http.Features.Get<Caller>() is not null => $"job {Refuse.Quote(name)}",
+        _ => "the tenant",
+    };
+
     private Refusal ForException(HttpContext http, Exception exception)
     {
         if (exception is BadHttpRequestException bad)
@@ -77,6 +84,17 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
                 bad.StatusCode,
                 bad.StatusCode == StatusCodes.Status413PayloadTooLarge ? "too_large" : "invalid_request",
                 bad.Message);
+        }
+
+        if (Refuse.DamageIn(exception) is { } damage)
+        {
+            var owner = OwnerOf(http);
+            LogDamage(owner, http.Features.Get<Caller>()?.Tenant, damage.Message);
+            return new(
+                500,
+                "damaged",
+                $"The stored data of {owner} is damaged. The operator can run 'lolipop verify' and restore a backup. "
+                + damage.Message);
         }
 
         var refusal = Refuse.For(exception);
@@ -95,6 +113,9 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
 
     [LoggerMessage(LogLevel.Error, "A request to {Route} failed unexpectedly.")]
     private partial void LogBug(Exception exception, string? route);
+
+    [LoggerMessage(LogLevel.Error, "The stored data of {Owner} in tenant {Tenant} is damaged: {Cause}")]
+    private partial void LogDamage(string owner, string? tenant, string cause);
 
     [LoggerMessage(LogLevel.Warning, "A request to {Route} got 503 after {Failure}: {Cause}")]
     private partial void LogUnavailable(string? route, string failure, string cause);

@@ -1,3 +1,4 @@
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Ids;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -19,6 +20,10 @@ internal static class Routes
     /// <summary>Says that an endpoint reads a JSON body of this shape.</summary>
     public static RouteHandlerBuilder Reads<T>(this RouteHandlerBuilder endpoint) =>
         endpoint.WithMetadata(new BodyShape(typeof(T)));
+
+    /// <summary>Reads a query's <c>from</c> and <c>to</c>, either of which may be missing or empty.</summary>
+    public static TimeRange ReadRange(string? from, string? to) =>
+        TimeRange.Parse(from is "" ? null : from, to is "" ? null : to);
 
     /// <summary>The reply to a PUT: 201 when it made the thing, and otherwise 200.</summary>
     public static IResult Put<T>(bool created, T value) =>

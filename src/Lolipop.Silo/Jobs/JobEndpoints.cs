@@ -23,8 +23,12 @@ internal static class JobEndpoints
         jobs.MapDelete("/{name}", DeleteAsync).For(Allow.Owner).WithSummary("Erase a job");
     }
 
-    private static async Task<JobList> ListAsync(Caller caller, IGrainFactory grains) =>
-        new(await LifecycleHandlers.ListAsync(grains, caller, LearnerKind.Job, job => grains.Job(job).GetStatusAsync()));
+    private static async Task<JobList> ListAsync(Caller caller, IGrainFactory grains)
+    {
+        var (statuses, damaged) =
+            await LifecycleHandlers.ListAsync(grains, caller, LearnerKind.Job, job => grains.Job(job).GetStatusAsync());
+        return new JobList(statuses, damaged);
+    }
 
     private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
         LifecycleHandlers.DeleteAsync(grains, caller.Job(name));
@@ -42,4 +46,4 @@ internal static class JobEndpoints
     }
 }
 
-internal sealed record JobList(JobStatus[] Explorations);
+internal sealed record JobList(JobStatus[] Explorations, string[] Damaged);

@@ -29,10 +29,12 @@ internal static class LearnerEndpoints
     public static async Task<LearnerStatus> GetAsync(Caller caller, string name, IGrainFactory grains) =>
         await grains.Learner(caller.Learner(name)).GetStatusAsync() ?? throw caller.Learner(name).NotFound();
 
-    private static async Task<LearnerList> ListAsync(Caller caller, IGrainFactory grains) =>
-        new(
-            await LifecycleHandlers.ListAsync(
-                grains, caller, LearnerKind.Learner, learner => grains.Learner(learner).GetStatusAsync()));
+    private static async Task<LearnerList> ListAsync(Caller caller, IGrainFactory grains)
+    {
+        var (statuses, damaged) = await LifecycleHandlers.ListAsync(
+            grains, caller, LearnerKind.Learner, learner => grains.Learner(learner).GetStatusAsync());
+        return new LearnerList(statuses, damaged);
+    }
 
     private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
         LifecycleHandlers.DeleteAsync(grains, caller.Learner(name));
@@ -42,11 +44,12 @@ internal static class LearnerEndpoints
 
     private static async Task<HistoryReply> GetHistoryAsync(Caller caller, string name, ShardRouter shards, LearnerReader data)
     {
-        var (history, mix) = await shards.GetHistoryAsync(caller.Learner(name));
+        var count = (await data.GetSpecAsync(caller.Learner(name))).Shards;
+        var (history, mix) = await shards.GetHistoryAsync(caller.Learner(name), count);
         return new HistoryReply(history.ToPoints(), mix.ToShares((await data.GetSpecAsync(caller.Learner(name))).Problem));
     }
 }
 
-internal sealed record LearnerList(LearnerStatus[] Learners);
+internal sealed record LearnerList(LearnerStatus[] Learners, string[] Damaged);
 
 internal sealed record HistoryReply(ReturnPoint[] Returns, Dictionary<string, double>[] ActionMix);

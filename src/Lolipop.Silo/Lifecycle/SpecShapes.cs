@@ -56,6 +56,9 @@ internal abstract class SpecBody
 
     [Description("How long an episode stays open. The default is P1D.")]
     public string? EpisodeTimeout { get; init; }
+
+    [Description("How many parts the episodes are stored in, from 1 to 256. The default is 8, and it can't change.")]
+    public int? Shards { get; init; }
 }
 
 internal sealed class LearnerSpecBody : SpecBody
@@ -82,7 +85,12 @@ internal sealed class LearnerSpecBody : SpecBody
 
     [Description("live (the default), or shadow to give every episode the baseline.")]
     public string? Mode { get; init; }
+
+    [Description("Episodes that started in these periods are left out of fits, evaluation and the gain.")]
+    public IgnoredPeriodBody[]? Ignore { get; init; }
 }
+
+internal sealed record IgnoredPeriodBody(DateTimeOffset From, DateTimeOffset To);
 
 internal sealed class JobSpecBody : SpecBody
 {

@@ -21,9 +21,17 @@ internal static class ExportEndpoint
         .WithSummary("Export finished episodes, oldest first");
 
     private static async Task ExportAsync(
-        Caller caller, string name, string? format, HttpResponse response, LearnerReader data, BulkLimiter gate)
+        Caller caller,
+        string name,
+        string? format,
+        string? from,
+        string? to,
+        HttpResponse response,
+        LearnerReader data,
+        BulkLimiter gate)
     {
         var learner = caller.Learner(name);
+        var starts = Routes.ReadRange(from, to);
         var aborted = response.HttpContext.RequestAborted;
         if (format is not (null or "csv" or "jsonl"))
         {
@@ -33,7 +41,7 @@ internal static class ExportEndpoint
         // Everything is read before the body begins, so a failure of storage can still be answered as one.
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
         using var log = new SortedLog();
-        await log.AddAsync(data.ReadClosedAsync(learner, usableOnly: false, aborted));
+        await log.AddAsync(data.ReadClosedAsync(learner, usableOnly: false, aborted, starts));
 
         // A spec read after the episodes has every name that they use.
         var problem = (await data.GetSpecAsync(learner)).Problem;

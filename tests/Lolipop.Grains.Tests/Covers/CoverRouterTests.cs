@@ -36,7 +36,8 @@ public sealed class CoverRouterTests(GrainCluster cluster)
 
         async Task<byte[]> DecideAsync(string plan) => (await router.DecideAsync(name, model, In(plan), "id")).Bytes;
 
-        Task<DecisionReply> AskItsGrainAsync(string plan) => cluster.Grains.Contexts(learner, IContextGrain.BucketOf(In(plan)))
+        Task<DecisionReply> AskItsGrainAsync(string plan) => cluster.Grains
+            .Contexts(learner, IContextGrain.BucketOf(In(plan), shards: 8))
             .DecideAsync(new DecisionRequest(name, "id", In(plan).Context, 0, []));
     }
 

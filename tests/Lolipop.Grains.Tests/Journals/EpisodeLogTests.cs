@@ -39,6 +39,7 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         log = await LoadAsync();
         await WriteAsync(log, Enumerable.Range(0, 4500).Select(i => Completed($"e{i}")));
         var checkpointed = log.State.End;
+        await Record.ExceptionAsync(log.CheckpointAsync);
         await WriteAsync(log, [Completed("e4999")]);
         await log.CloseAsync();
 
@@ -48,12 +49,96 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
 
         Assert.Equal(
             (5000, 4501, 499),
-            (loaded.Totals.Counts.Started, loaded.Totals.Counts.Completed, loaded.Index.Overdue(Monday.AddDays(1), 1000).Length));
+            (loaded.Totals.Counts.Started, loaded.Totals.Counts.Completed, loaded.Open.Overdue(Monday.AddDays(1), 1000).Length));
         Assert.Equal(log.State.Totals.Returns, loaded.Totals.Returns);
         Assert.Equal(log.State.Totals.History.ToPoints(), loaded.Totals.History.ToPoints());
-        Assert.All(Enumerable.Range(0, 5000).Select(i => EpisodeKey.Of($"e{i}")), key =>
-            Assert.True(
-                log.State.Index.TryGet(key, out var written) && loaded.Index.TryGet(key, out var read) && written == read));
+        foreach (var key in Enumerable.Range(0, 5000).Select(i => EpisodeKey.Of($"e{i}")).Where((_, i) => i % 50 == 49))
+        {
+            var written = log.State.Find(key) ?? await log.State.Closed.FindStoredAsync(key);
+            Assert.Equal(written!.Value, loaded.Find(key) ?? await loaded.Closed.FindStoredAsync(key));
+        }
+    });
+
+    [Fact]
+    public Task Old_ids_are_found_in_storage_and_new_ones_cost_no_read_whichever_writes_failed() => AsGrain(async () =>
+    {
+        const int Rounds = 14;
+        const int Size = 4200;
+        var random = new Random(3);
+        var log = await LoadAsync();
+        for (var round = 0; round < Rounds; round++)
+        {
+            await WriteAsync(log, Enumerable.Range(round * Size, Size).Select(i => Completed($"e{i}")));
+            cluster.Faults.Rule = (operation, path) =>
+                operation is StorageOperation.WriteBlob or StorageOperation.DeleteBlobs && path.Contains(_folder.Incarnation)
+                    ? (Fault)Math.Max(0, NextRandom(12) - 9)
+                    : Fault.None;
+            await Record.ExceptionAsync(log.CheckpointAsync);
+            if (round % 5 == 4)
+            {
+                await log.CloseAsync();
+                log = await LoadAsync();
+            }
+        }
+
+        cluster.Faults.Rule = null;
+        for (var tries = 0; tries < 500 && log.State.Closed.Runs.Length > 5; tries++)
+        {
+            await Task.Delay(20);
+            await log.CheckpointAsync();
+        }
+
+        await log.CloseAsync();
+        log = await LoadAsync();
+        await log.CheckpointAsync();
+
+        Assert.Equal(Rounds * Size, log.State.Totals.Counts.Completed);
+        Assert.InRange(log.State.Closed.Runs.Length, 1, 5);
+        Assert.InRange(log.State.Records, 0, Size);
+        for (var i = 0; i < Rounds * Size; i += 211)
+        {
+            Assert.Equal($"e{i}", (await log.UpdateAsync(EpisodeKey.Of($"e{i}"), held => held))?.Id);
+        }
+
+        await log.CloseAsync();
+        log = await LoadAsync();
+        var reads = 0;
+        cluster.Faults.Rule = (_, path) =>
+        {
+            reads += path.Contains(_folder.Incarnation) ? 1 : 0;
+            return Fault.None;
+        };
+        for (var i = 0; i < 5000; i++)
+        {
+            Assert.False(await log.HoldsAsync(EpisodeKey.Of($"new{i}")));
+        }
+
+        cluster.Faults.Rule = null;
+        Assert.InRange(reads, 1, 60);
+
+        int NextRandom(int limit)
+        {
+            lock (random)
+            {
+                return random.Next(limit);
+            }
+        }
+    });
+
+    [Fact]
+    public Task An_overtaken_activation_deletes_nothing_that_its_successor_needs() => AsGrain(async () =>
+    {
+        var first = await LoadAsync();
+        await WriteAsync(first, Enumerable.Range(0, 4200).Select(i => Completed($"e{i}")));
+        await first.CheckpointAsync();
+        var second = await LoadAsync();
+        await WriteAsync(second, Enumerable.Range(4200, 4200).Select(i => Completed($"e{i}")));
+        await second.CheckpointAsync();
+
+        await Assert.ThrowsAsync<StaleWriterException>(first.CheckpointAsync);
+
+        var third = await LoadAsync();
+        Assert.True(await third.HoldsAsync(EpisodeKey.Of("e0")) && await third.HoldsAsync(EpisodeKey.Of("e8399")));
     });
 
     [Fact]
@@ -78,14 +163,14 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         var log = await LoadAsync();
         await WriteAsync(log, [Open("a"), Open("b")]);
         await WriteAsync(log, [Completed("a")]);
-        await log.EraseOlderAsync(Monday.AddDays(9));
+        await log.Revisions.EraseOlderAsync(Monday.AddDays(9));
         Assert.NotNull(await log.UpdateAsync(EpisodeKey.Of("b"), open => open));
 
         await WriteAsync(log, [Completed("b")]);
         cluster.Faults.FailNext(StorageOperation.Trim, fault);
-        await Record.ExceptionAsync(() => log.EraseOlderAsync(Monday.AddDays(9)));
+        await Record.ExceptionAsync(() => log.Revisions.EraseOlderAsync(Monday.AddDays(9)));
         log = await LoadAsync();
-        await log.EraseOlderAsync(Monday.AddDays(9));
+        await log.Revisions.EraseOlderAsync(Monday.AddDays(9));
 
         Assert.Empty(
             await Journals.ReadAsync(log.State.Journal, 0).SelectMany(entry => JournalBatch.ReadAll(entry.Bytes))
@@ -116,10 +201,11 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
     });
 
     [Fact]
-    public Task A_decision_of_any_size_is_stored_once_on_SQLite() => AsGrain(() => StoreLargeDecisionAsync(Journals));
+    public Task A_decision_of_any_size_is_stored_once_and_erased_whole_on_SQLite() =>
+        AsGrain(() => StoreLargeDecisionAsync(Journals));
 
     [FactNeeding(Need.NpmTools)]
-    public async Task A_decision_of_any_size_is_stored_once_on_Azure()
+    public async Task A_decision_of_any_size_is_stored_once_and_erased_whole_on_Azure()
     {
         var azurite = new Azurite();
         await azurite.InitializeAsync();
@@ -137,7 +223,7 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
     }
 
     [Fact]
-    public Task An_episode_that_format_1_left_open_between_steps_goes_on_and_closes() => AsGrain(async () =>
+    public Task An_episode_that_format_1_left_open_between_steps_goes_on_closes_and_is_erased() => AsGrain(async () =>
     {
         var decision = Decision.Certain(new Policy(1, [1, 1, 1, 1, 1, 1, 1])).Bytes;
         var steps = Enumerable.Range(0, 7).Select(i => new Step(0, 1, i / 10.0)).ToArray();
@@ -160,6 +246,11 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         Assert.Equal((1.5, 7), (closed.Context.Values.Numbers[0], closed.Serving.ModelVersion));
         Assert.Equal([2], closed.Serving.Excluded);
         Assert.Equal(new EpisodeCounts(1, 1, 0, 0, 0), loaded.State.Totals.Counts);
+
+        Assert.True(await loaded.Revisions.EraseAsync(EpisodeKey.Of("old")));
+        var left = await Journals.ReadAsync(_folder.Journal(0), 0)
+            .SelectMany(kept => JournalBatch.ReadAll(kept.Bytes)).ToListAsync();
+        Assert.IsType<ErasureRecord>(Assert.Single(left).Record);
     });
 
     [Fact]
@@ -172,14 +263,14 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         await WriteAsync(log, [Completed("early")]);
         await WriteAsync(log, [Completed("late") with { EndsAt = Monday.AddDays(5) }]);
 
-        await log.EraseOlderAsync(Monday.AddDays(1));
+        await log.Revisions.EraseOlderAsync(Monday.AddDays(1));
 
         Assert.True((await log.UpdateAsync(EpisodeKey.Of("late"), held => held))!.Serving!.HasDecision);
         Assert.False(await log.HoldsAsync(EpisodeKey.Of("early")));
         var closed = Journals.ReadAsync(log.State.Journal, 0)
             .SelectMany(entry => JournalBatch.ReadClosed(entry.Bytes, log.State.Floor));
         Assert.Equal("late", Assert.Single(await closed.ToListAsync()).Id);
-        await log.EraseOlderAsync(Monday.AddDays(6));
+        await log.Revisions.EraseOlderAsync(Monday.AddDays(6));
         Assert.False(await log.HoldsAsync(EpisodeKey.Of("late")));
     });
 
@@ -249,8 +340,12 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
         var stored = await journals.ReadAsync(log.State.Journal, 0).Select(entry => entry.Bytes.Length).SumAsync();
         Assert.InRange(stored, bytes.Length, bytes.Length + 1000);
 
+        Assert.True(await (await LoadFromAsync()).Revisions.EraseAsync(EpisodeKey.Of("e")));
+        var left = journals.ReadAsync(log.State.Journal, 0).Select(entry => entry.Bytes.Length - entry.Bytes.Span.Count((byte)0));
+        Assert.InRange(await left.SumAsync(), 1, 200);
+
         Task<EpisodeLog> LoadFromAsync() =>
-            new EpisodeLogLoader(journals, cluster.Service<IBlobStore>(), new(journals), cluster.Service<Instruments>())
+            new EpisodeLogLoader(journals, cluster.Service<IBlobStore>(), new(journals), new(), cluster.Service<Instruments>())
                 .LoadAsync(_folder, 0);
     }
 

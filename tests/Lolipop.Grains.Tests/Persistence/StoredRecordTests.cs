@@ -3,9 +3,10 @@ using Lolipop.Core.Problems;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Ids;
+using Lolipop.Grains.Indexes;
 using Lolipop.Grains.Journals;
 using Lolipop.Grains.Persistence;
-using Lolipop.Grains.Statistics;
+using Lolipop.Storage;
 using static Lolipop.Grains.Tests.Support.Samples;
 
 namespace Lolipop.Grains.Tests.Persistence;
@@ -46,9 +47,7 @@ public sealed class StoredRecordTests
     {
         ["entry"] = (Entry().Bytes.ToArray(), bytes => JournalBatch.ReadAll(bytes).ForEach(
             found => _ = (found.Record as EpisodeRecord)?.Episode.Serving?.Decision)),
-        ["checkpoint"] = (SampleCheckpoint().ToBytes(), bytes => Checkpoint.FromBytes(bytes)),
-        ["learner"] = (Store(Learner), bytes => Serializer.Deserialize<Stored<LearnerState>>(new(bytes))),
-        ["tenant"] = (Store(Tenant), bytes => Serializer.Deserialize<Stored<TenantState>>(new(bytes))),
+        ["checkpoint"] = (SampleCheckpoint(), bytes => EmptyState().Restore(bytes)),
     };
 
     public static TheoryData<string> FormatNames => [.. Formats.Keys];
@@ -63,8 +62,8 @@ public sealed class StoredRecordTests
             JournalBatch.ReadAll(entry.Bytes).Select(found => Parts(((EpisodeRecord)found.Record).Episode)),
             strict: true);
         Assert.Equal(
-            Episodes.Select(episode => episode.Id),
-            entry.Changes.Select(change => JournalBatch.ReadOne(entry.Bytes, change.Stored.Latest.Offset).Id));
+            Episodes.Select(episode => EpisodeKey.Of(episode.Id)),
+            entry.Changes.Select(change => JournalBatch.ReadOne(entry.Bytes, change.Stored.Latest.Offset)!.Key));
         Assert.Equal(["done", "logged"], JournalBatch.ReadClosed(entry.Bytes, floor: 0).Select(episode => episode.Id));
 
         static object Parts(Episode e) => new
@@ -84,7 +83,7 @@ public sealed class StoredRecordTests
     {
         var text = Encoding.UTF8.GetString(Store(Tenant));
 
-        Assert.StartsWith("""{"format":1,""", text, StringComparison.Ordinal);
+        Assert.StartsWith("""{"format":2,""", text, StringComparison.Ordinal);
         Assert.DoesNotContain("Lolipop", text, StringComparison.Ordinal);
         Assert.Equivalent(Tenant, Serializer.Deserialize<Stored<TenantState>>(new(text)).State, strict: true);
         Assert.Equivalent(Learner, Serializer.Deserialize<Stored<LearnerState>>(new(Store(Learner))).State, strict: true);
@@ -94,9 +93,22 @@ public sealed class StoredRecordTests
     public void State_from_a_later_release_is_refused_by_its_format()
     {
         var error = Assert.Throws<InvalidDataException>(
-            () => Serializer.Deserialize<Stored<TenantState>>(new("""{"format": 2, "state": 7}""")));
+            () => Serializer.Deserialize<Stored<TenantState>>(new(SealedJson.Seal("""{"format": 3, "state": 7}"""u8))));
 
-        Assert.Contains("format 2", error.Message, StringComparison.Ordinal);
+        Assert.Contains("format 3", error.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Grain_state_with_any_one_bit_changed_is_damaged()
+    {
+        var bytes = Store(Learner);
+        for (var bit = 0; bit < 8 * bytes.Length; bit++)
+        {
+            var changed = bytes.ToArray();
+            changed[bit / 8] ^= (byte)(1 << (bit % 8));
+
+            Assert.True(Serializer.Deserialize<Stored<LearnerState>>(new(changed)).IsDamaged, $"Bit {bit} went unnoticed.");
+        }
     }
 
     [Theory]
@@ -131,11 +143,12 @@ public sealed class StoredRecordTests
         return batch;
     }
 
-    private static Checkpoint SampleCheckpoint()
+    private static ShardState EmptyState() => new("journal", inJob: false, new ClosedIndex(store: null!));
+
+    private static byte[] SampleCheckpoint()
     {
-        var totals = new ShardTotals();
-        Array.ForEach(Episodes, totals.Add);
-        var changes = Episodes.Select(episode => (EpisodeKey.Of(episode.Id), IndexEntry.Of(episode, inJob: false, 12, 3)));
-        return new Checkpoint(99, totals, [.. changes]);
+        var state = EmptyState();
+        Array.ForEach(Episodes, episode => state.Add(EpisodeKey.Of(episode.Id), episode, new(12, 3)));
+        return state.ToCheckpoint();
     }
 }

@@ -76,16 +76,17 @@ public sealed class ShardTests(GrainCluster cluster)
             results);
         foreach (var silo in (int[])[0, 1])
         {
-            Assert.Equal(0.5, Assert.Single((await cluster.Router(silo).GetHistoryAsync(learner)).History.ToPoints()).MeanReturn);
+            var (history, _) = await cluster.Router(silo).GetHistoryAsync(learner, shards: 8);
+            Assert.Equal(0.5, Assert.Single(history.ToPoints()).MeanReturn);
         }
     }
 
     private async Task WriteBehindItsBackAsync(LearnerId learner, Episode episode)
     {
         var key = EpisodeKey.Of(episode.Id);
-        var shard = (await cluster.Grains.Learner(learner).PollShardsAsync())[key.Shard];
+        var shard = (await cluster.Grains.Learner(learner).PollShardsAsync())[key.ShardOf(8)];
         var batch = new JournalBatch(shard.End);
         StoredEpisode.Begin(episode, batch.Add);
-        await cluster.Service<IJournalStore>().AppendAsync(shard.Folder.Journal(key.Shard), shard.End, batch.Bytes);
+        await cluster.Service<IJournalStore>().AppendAsync(shard.Folder.Journal(shard.Shard), shard.End, batch.Bytes);
     }
 }

@@ -36,6 +36,8 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
 
     public TimeSpan DecisionTime { get; set; } = new GrainSettings().DecisionTime;
 
+    public string Folder => _folder.Path;
+
     public Api Admin => WithKey(AdminKey);
 
     public IServiceProvider Services => _server!.Services;

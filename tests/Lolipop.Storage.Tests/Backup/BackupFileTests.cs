@@ -28,7 +28,7 @@ public sealed class BackupFileTests(Azurite azurite) : Backends(azurite)
         written.AddRange(await (await OpenAsync(StoreKind.Azure)).Journals.FillAsync("acme/j", written[^1].End, 40));
 
         var back = new BackupFile(Scratch.PathTo("back"));
-        await back.SaveClusterAsync(Deployment, TimeProvider.System, default);
+        await back.SaveClusterAsync(Deployment, default);
         await back.RestoreFolderAsync(Scratch.PathTo("restored"), default);
 
         using var database = SqliteDatabase.OpenFolder(Scratch.PathTo("restored"));
@@ -60,7 +60,7 @@ public sealed class BackupFileTests(Azurite azurite) : Backends(azurite)
 
     [FactNeeding(Need.NpmTools)]
     public Task A_mistyped_cluster_id_gives_no_empty_backup() =>
-        RefusedAsync("has no cluster", () => Backup.SaveClusterAsync(Deployment, TimeProvider.System, default));
+        RefusedAsync("has no cluster", () => Backup.SaveClusterAsync(Deployment, default));
 
     [Fact]
     public async Task Nothing_is_ever_overwritten()

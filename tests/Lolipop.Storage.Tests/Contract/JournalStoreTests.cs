@@ -123,6 +123,26 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
     }
 
     [Theory, OnSqlite, OnAzurite]
+    public async Task Redacting_changes_only_its_entries_and_keeps_positions_fence_and_trimming(StoreKind kind)
+    {
+        var journals = (await OpenAsync(kind)).Journals;
+        var written = await journals.FillAsync(Journal, 0, 5, 6, 7);
+        var next = await journals.AppendAsync(Journal, written[^1].End, JournalPosition.SegmentBreak.ToArray());
+
+        await journals.RedactAsync(Journal, [written[0].Position], (_, bytes) => Array.Fill(bytes, (byte)1));
+        await journals.RedactAsync(Journal, [written[2].Position], (_, bytes) => Array.Fill(bytes, (byte)2));
+
+        await Assert.ThrowsAsync<StaleWriterException>(() => journals.FillAsync(Journal, 0, 1));
+        var last = await journals.FillAsync(Journal, next, 8);
+        var read = await journals.ReadAsync(Journal, 0).ToListAsync();
+        Assert.Equal([1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2], (byte[])[.. read[0].Bytes.Span, .. read[2].Bytes.Span]);
+        Assert.Equal((written[1], last[0]), (EntryDigest.Of(read[1]), EntryDigest.Of(read[4])));
+        Assert.Equal(written[1], EntryDigest.Of((await journals.ReadOneAsync(Journal, written[1].Position))!.Value));
+        await journals.TrimAsync(Journal, next);
+        Assert.Equal(last, await journals.DigestAsync(Journal, 0));
+    }
+
+    [Theory, OnSqlite, OnAzurite]
     public async Task An_entry_past_the_limit_is_refused(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;

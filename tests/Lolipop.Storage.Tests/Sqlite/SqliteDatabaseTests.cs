@@ -24,7 +24,7 @@ public sealed class SqliteDatabaseTests : IDisposable
     }
 
     [Theory]
-    [InlineData("PRAGMA user_version = 2", "has format 2")]
+    [InlineData("PRAGMA user_version = 3", "has format 3")]
     [InlineData("PRAGMA application_id = 5", "not a Lolipop database")]
     public async Task A_database_of_a_later_version_or_another_program_is_refused(string change, string message)
     {
@@ -83,11 +83,32 @@ public sealed class SqliteDatabaseTests : IDisposable
     }
 
     [Fact]
+    public async Task Deleting_gives_the_space_back_and_never_needs_a_large_log()
+    {
+        var file = new FileInfo(_folder.PathTo("lolipop.db"));
+        using (var filled = SqliteDatabase.OpenFolder(_folder.Path))
+        {
+            await Stores.Of(filled).Journals.FillAsync("acme/j", 0, [.. Enumerable.Repeat(300_000, 100)]);
+        }
+
+        using var database = SqliteDatabase.OpenFolder(_folder.Path);
+        var longestLog = 0L;
+        for (var deleting = Stores.Of(database).Journals.DeleteAsync("acme/"); !deleting.IsCompleted;)
+        {
+            longestLog = Math.Max(longestLog, await database.KeepBooksAsync(_ => new FileInfo($"{file}-wal").Length));
+        }
+
+        Assert.InRange(longestLog, 1, 8 << 20);
+        await Eventually.TrueAsync(() => Task.FromResult(new FileInfo(file.FullName).Length < 200_000));
+    }
+
+    [Fact]
     public async Task Deleted_data_leaves_the_files_while_the_server_runs()
     {
         using var database = SqliteDatabase.OpenFolder(_folder.Path);
         var stores = Stores.Of(database);
-        var secret = Encoding.UTF8.GetBytes("a customer's secret");
+        const string Secret = "a customer's secret";
+        var secret = Encoding.UTF8.GetBytes(Secret);
         await Task.WhenAll(stores.Journals.AppendAsync("acme/j", 0, secret), stores.Blobs.WriteAsync("acme/b", secret));
         Assert.True(FilesHoldSecret());
 
@@ -95,10 +116,6 @@ public sealed class SqliteDatabaseTests : IDisposable
 
         await Eventually.TrueAsync(() => Task.FromResult(!FilesHoldSecret()));
 
-        bool FilesHoldSecret() => new[] { "lolipop.db", "lolipop.db-wal" }.Any(name =>
-        {
-            using var file = File.Open(_folder.PathTo(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            return BinaryData.FromStream(file).ToMemory().Span.IndexOf(secret) >= 0;
-        });
+        bool FilesHoldSecret() => RawFiles.Hold(_folder.Path, Secret);
     }
 }

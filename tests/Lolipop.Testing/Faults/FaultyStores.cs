@@ -36,6 +36,9 @@ internal sealed class FaultyJournalStore(IJournalStore store, StorageFaults faul
     public Task TrimAsync(string journal, long position, CancellationToken cancellation = default) =>
         faults.RunAsync(StorageOperation.Trim, journal, () => store.TrimAsync(journal, position, cancellation));
 
+    public Task RedactAsync(string journal, IReadOnlyList<long> positions, Action<long, byte[]> redact) =>
+        faults.RunAsync(StorageOperation.Redact, journal, () => store.RedactAsync(journal, positions, redact));
+
     public IAsyncEnumerable<string> ListAsync(string prefix, CancellationToken cancellation = default) =>
         faults.ReadAsync(prefix, store.ListAsync(prefix, cancellation));
 

@@ -15,6 +15,7 @@ public enum StorageOperation
     DeleteBlobs,
     WriteState,
     ClearState,
+    Redact,
 }
 
 public enum Fault

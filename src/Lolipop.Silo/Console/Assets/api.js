@@ -20,7 +20,9 @@
  * @typedef {{ policy: Policy, probability: number, estimatedRegret: number }} CoverEntry
  * @typedef {{ modelVersion: number, best: { policy: Policy, value: number }, cover: CoverEntry[] }} Explanation
  * @typedef {{ tenant: string, role: string }} Identity
- * @typedef {{ learners: Learner[], jobs: Job[] }} Tenant
+ * @typedef {{ id: string, status: string, startedAt: string, context: object, steps: { action: string }[],
+ *   return: number }} Episode
+ * @typedef {{ learners: Learner[], jobs: Job[], damaged: string[] }} Tenant
  */
 
 const KEY = "lolipop.key";
@@ -69,12 +71,19 @@ export const getIdentity = () => call("me");
 
 /** @returns {Promise<Tenant>} */
 export async function getTenant() {
-  const [{ learners }, { explorations }] = await Promise.all([call("learners"), call("explorations")]);
-  return { learners, jobs: explorations };
+  const [learners, jobs] = await Promise.all([call("learners"), call("explorations")]);
+  return { learners: learners.learners, jobs: jobs.explorations, damaged: [...learners.damaged, ...jobs.damaged] };
 }
 
 /** @param {string} learner @returns {Promise<History>} */
 export const getHistory = (learner) => call(`learners/${encodeURIComponent(learner)}/history`);
+
+/**
+ * @param {string} learner @param {Record<string, string>} query
+ * @returns {Promise<{ episodes: Episode[], next: string | null }>}
+ */
+export const getEpisodes = (learner, query) =>
+  call(`learners/${encodeURIComponent(learner)}/episodes?${new URLSearchParams(query)}`);
 
 /**
  * @param {string} learner

@@ -4,6 +4,7 @@
 import { actionMix } from "./action-mix.js";
 import { getHistory } from "./api.js";
 import { html, show } from "./dom.js";
+import { episodesCard } from "./episodes.js";
 import { explainCard } from "./explain.js";
 import { number, percent, signed } from "./format.js";
 import { gainFigure } from "./gain.js";
@@ -40,7 +41,7 @@ export function learnerPage(name) {
       }
 
       if (!element.contains(head)) {
-        element.replaceChildren(head, stats, diagnostics, figures, explain);
+        element.replaceChildren(head, stats, diagnostics, figures, explain, episodesCard(name));
       }
 
       show(head, ...heading(learner, modeBadge(learner), learner.pinned && badge("pinned", "busy")));

@@ -4,7 +4,7 @@
 
 import { html, show } from "./dom.js";
 import { count, number, signed } from "./format.js";
-import { card, empty, jobBadge, jobProgress, modeBadge, table } from "./widgets.js";
+import { alarm, card, empty, jobBadge, jobProgress, modeBadge, table } from "./widgets.js";
 
 /**
  * Names hold only letters, digits and "-_.", so they stand in an address as they are.
@@ -34,9 +34,10 @@ export function overviewPage() {
   return {
     title: "Overview",
     element,
-    update: ({ learners, jobs }) => show(
+    update: ({ learners, jobs, damaged }) => show(
       element,
       html("h1", {}, "Overview"),
+      damaged.length > 0 && alarm(`The stored data of ${damaged.join(", ")} is damaged. Tell the operator.`),
       card("Learners", "Each learns the best sequence of actions for one problem.", learnerTable(learners)),
       card("Exploration jobs", "Each maps a system once, to plan for any reward afterwards.", jobTable(jobs)),
     ),

@@ -1,0 +1,43 @@
+using System.Text;
+using Lolipop.Silo.Tests.Support;
+using Lolipop.Storage.Sqlite;
+using Lolipop.Testing;
+using static Lolipop.Silo.Tests.Support.Specs;
+
+namespace Lolipop.Silo.Tests.Durability;
+
+[Collection(DisturbedServer.Name)]
+public sealed class DamageTests(TestServer server)
+{
+    [Theory]
+    [InlineData("reward")]
+    [InlineData("spec")]
+    [InlineData("state")]
+    public async Task A_damaged_learner_says_so_and_can_be_deleted_while_the_others_serve(string part)
+    {
+        var tenant = await server.NewTenantAsync();
+        var hurt = await tenant.CreateAsync("/v1/learners/hurt", Bandit(new { seed = 987_654_321, shards = 3 }));
+        var sound = await tenant.CreateAsync("/v1/learners/sound", Bandit());
+        await hurt.StartAsync("e").Ok();
+        await hurt.FinishAsync("e", Step("s", "a", 0.7512345)).Ok();
+        var incarnation = (await server.StoredAsync($"{tenant.Tenant}/learners/hurt/"))[0].Split('/')[3];
+        var pattern = part switch
+        {
+            "reward" => BitConverter.GetBytes(0.7512345),
+            "spec" => "987654321"u8.ToArray(),
+            _ => Encoding.UTF8.GetBytes($"\"{incarnation}"),
+        };
+
+        await server.RestartAsync(folder => RawFiles.FlipBitIn(DataFolder.DatabaseIn(folder), pattern));
+
+        await hurt.GetAsync("/episodes/e").Refused(500, "damaged", "damaged", "'hurt'");
+        await hurt.GetAsync().Refused(500, "damaged", "'hurt'");
+        var list = await tenant.GetAsync("/v1/learners").Ok();
+        Assert.Equal("sound", Assert.Single(list.Items("learners")).Text("name"));
+        Assert.Equal("hurt", (string?)Assert.Single(list.Items("damaged")));
+        await sound.StartAsync("e").Ok();
+        await server.Admin.PutAsync($"/v1/tenants/{tenant.Tenant}", new { }).Ok();
+        await hurt.DeleteAsync().Ok();
+        Assert.Empty(await server.StoredAsync($"{tenant.Tenant}/learners/hurt/"));
+    }
+}
