@@ -7,6 +7,7 @@ Dictionary<string, Func<Scale, Task>> benchmarks = new()
     ["starts"] = Throughput.StartsAsync,
     ["batch"] = Throughput.BatchAsync,
     ["million"] = MillionEpisodes.RunAsync,
+    ["history"] = History.RunAsync,
     ["flood"] = Flood.RunAsync,
     ["growth"] = Growth.RunAsync,
     ["storage"] = StorageOperations.RunAsync,

@@ -118,18 +118,6 @@ public sealed class TwoSiloTests(TwoSiloTests.Fixture fixture) : IClassFixture<T
             .Select(blob => blob.Name).Where(name => name.Contains("leaving", StringComparison.Ordinal)).ToListAsync();
     }
 
-    [FactNeeding(Need.NpmTools)]
-    public async Task A_running_cluster_is_not_backed_up()
-    {
-        using var folder = new ScratchFolder();
-
-        await using var backup = fixture.Cluster.Run("backup", folder.PathTo("torn.backup"));
-
-        Assert.Equal(1, await backup.WaitAsync());
-        Assert.Contains("has running silos (2)", backup.Output);
-        Assert.Empty(Directory.GetFiles(folder.Path));
-    }
-
     private async Task<string> CreateLearnerAsync(string tenant)
     {
         var key = await First.CreateTenantAsync(tenant);

@@ -24,7 +24,8 @@ internal sealed class BenchServer(ScratchFolder folder, ServerProcess server) : 
     public async Task<long> StoredBytesAsync()
     {
         using var database = SqliteDatabase.OpenToRead(DataFolder.DatabaseIn(folder.Path));
-        return await database.ReadAsync(db => (long)db.Scalar("PRAGMA page_count")! * (long)db.Scalar("PRAGMA page_size")!);
+        return await database.ReadAsync(
+            folder.Path, db => (long)db.Scalar("PRAGMA page_count")! * (long)db.Scalar("PRAGMA page_size")!);
     }
 
     public static async Task<BenchServer> StartAsync()

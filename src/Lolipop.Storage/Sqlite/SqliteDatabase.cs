@@ -129,7 +129,9 @@ internal sealed class SqliteDatabase : IDisposable
     public async Task<T> ReadAsync<T>(string path, Func<SqliteSession, T> query, CancellationToken cancellation = default)
     {
         cancellation.ThrowIfCancellationRequested();
-        return Thread.CurrentThread.IsThreadPoolThread ? await Task.Run(() => Read(path, query), cancellation) : Read(path, query);
+        return Thread.CurrentThread.IsThreadPoolThread
+            ? await Task.Run(() => Read(path, query), cancellation)
+            : Read(path, query);
     }
 
     /// <summary>Lists, in order, the paths in a table that start with a prefix.</summary>

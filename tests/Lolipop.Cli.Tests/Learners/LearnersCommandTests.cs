@@ -24,6 +24,30 @@ public sealed class LearnersCommandTests(SharedServer server) : ToolTest(server)
         (await RunAsync("learners status dunning")).Failed(ExitCode.Failed, "dunning", "learners list");
     }
 
+    [Fact]
+    public async Task Episodes_are_listed_ignored_exported_by_period_and_erased()
+    {
+        await OutputOfAsync("learners create dunning", DunningSpec);
+        await OutputOfAsync("learners rehearse dunning --world dunning --episodes 30");
+        var page = (await RunAsync("learners episodes dunning --status completed --limit 25 --json")).Json;
+        var id = page.GetProperty("episodes")[0].GetProperty("id").GetString()!;
+
+        var rest = (await RunAsync($"learners episodes dunning --json --cursor={page.GetProperty("next")}")).Json;
+        Assert.Equal(5, rest.GetProperty("episodes").GetArrayLength());
+        await OutputOfAsync("learners ignore dunning --from 2020-01-01 --to 2020-01-02T06:00+02:00");
+        Assert.Contains("00:00Z to 2020-01-02T04:00:00Z", await OutputOfAsync("learners create dunning", DunningSpec));
+        Assert.DoesNotContain("Ignored", await OutputOfAsync("learners ignore dunning --clear"));
+        (await RunAsync("learners ignore dunning --from 2020-01-01")).Failed(ExitCode.Usage, "--to");
+        (await RunAsync("learners episodes dunning --from soon")).Failed(ExitCode.Failed, "--from", "ISO 8601");
+        Assert.DoesNotContain(id, await OutputOfAsync("learners export dunning --to 2020-01-01"));
+        Assert.Contains(id, await OutputOfAsync("learners export dunning --from 2020-01-01"));
+
+        await OutputOfAsync($"learners erase-episode dunning {id} --yes");
+
+        Assert.DoesNotContain(id, await OutputOfAsync("learners export dunning"));
+        Assert.Contains("completed", await OutputOfAsync("learners episodes dunning"));
+    }
+
     [Theory]
     [InlineData("utf-8", "")]
     [InlineData("utf-16", "")]

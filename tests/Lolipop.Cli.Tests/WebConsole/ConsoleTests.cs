@@ -44,6 +44,7 @@ public sealed class ConsoleTests(SharedServer server, Chromium chromium) : ToolT
         await tab.SeeAsync("dunning", "main table");
         await tab.Page.ClickAsync("nav li a");
         await tab.SeeAsync("400", ".stat");
+        await tab.SeeAsync("completed", "[aria-label=Episodes]");
         var learner = new LolipopClient(Url, Key).GetLearner("dunning");
         await Eventually.TrueAsync(async () => await learner.ListModelsAsync() is not []);
         var status = await learner.PinAsync((await learner.ListModelsAsync())[0].Version);
@@ -61,6 +62,8 @@ public sealed class ConsoleTests(SharedServer server, Chromium chromium) : ToolT
         await tab.Page.SelectAsync(".context select[multiple]", "wait");
         await tab.Page.ClickAsync(".context button");
         await tab.SeeAsync("policies, 1 in all", ".cover");
+        await tab.Page.SelectAsync(".pager select", "expired");
+        await tab.SeeAsync("No episode matches");
         await tab.CheckAccessibilityAsync();
     }
 

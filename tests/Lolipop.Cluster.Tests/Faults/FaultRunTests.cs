@@ -23,6 +23,7 @@ public sealed class FaultRunTests(ITestOutputHelper output)
         var injector = new FaultInjector(cluster, caller);
         await caller.SendAsync(HttpMethod.Put, FaultInjector.Probe, Traffic.Spec);
         await using var traffic = await Traffic.StartAsync(caller, seed);
+        await using var bulk = new BulkTraffic(caller, pause: TimeSpan.FromSeconds(1));
 
         foreach (var fault in FaultInjector.Series(random).Take(faults))
         {
@@ -35,9 +36,11 @@ public sealed class FaultRunTests(ITestOutputHelper output)
 
         await traffic.PlayAsync(20);
         Report(injector.Recoveries);
+        await bulk.VerifyAsync(cluster);
         await traffic.VerifyAsync(caller);
         output.WriteLine(
-            $"Seed {seed}: {faults} faults, {traffic.Episodes} episodes, {caller.Retries} retries, none lost or doubled.");
+            $"Seed {seed}: {faults} faults, {traffic.Episodes} episodes, {bulk.Imports} imports and erasures, "
+            + $"{caller.Retries} retries, none lost or doubled.");
     }
 
     private static int Setting(string name, int fallback) =>

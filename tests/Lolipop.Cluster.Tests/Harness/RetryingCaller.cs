@@ -55,7 +55,7 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
                 else if (reply.StatusCode is not (HttpStatusCode.ServiceUnavailable or HttpStatusCode.TooManyRequests))
                 {
                     var json = reply.IsSuccessStatusCode
-                        ? JsonNode.Parse(text)!
+                        ? JsonNode.Parse(text is "" ? "{}" : text)!
                         : throw new RefusedException($"{method} {path}: {text}");
                     if (!HasItemToRepeat(json))
                     {
@@ -80,7 +80,8 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
         // The log is written in the background.
         var process = server.Process;
         await Task.Delay(TimeSpan.FromSeconds(1));
-        return string.Join('\n', process.Output.Split('\n').Where(line => line.Contains("failed unexpectedly")).TakeLast(1));
+        return process.Output.Split('\n')
+            .LastOrDefault(line => line.Contains("failed unexpectedly") || line.Contains("is damaged"), "");
     }
 
     private static bool HasItemToRepeat(JsonNode reply) =>

@@ -72,14 +72,7 @@ internal sealed class Traffic : IAsyncDisposable
     public async Task VerifyAsync(RetryingCaller reader)
     {
         await StopAsync();
-        await Parallel.ForEachAsync(_played, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (episode, _) =>
-        {
-            var stored = await reader.GetAsync($"{Learner}/episodes/{episode.Id}");
-            Assert.Equal(episode.IsOpen ? "open" : "completed", (string?)stored["status"]);
-            Assert.Equal(episode.Steps, stored["steps"]!.Deserialize<Step[]>(JsonSerializerOptions.Web));
-            Assert.Equal(
-                episode.Decision.ToJsonString(), (await reader.PostAsync($"{Learner}/episodes", episode.Start)).ToJsonString());
-        });
+        await VerifyFirstAsync(reader, Episodes);
 
         var closed = _played.Where(episode => !episode.IsOpen).ToList();
         var expected = (Started: _played.Count, Completed: closed.Count, Open: _played.Count - closed.Count);
@@ -91,6 +84,20 @@ internal sealed class Traffic : IAsyncDisposable
             () => $"Expected {expected} and a model, but found {status}");
         Assert.Equal(closed.Average(episode => episode.Steps.Sum(step => step.Reward)), (double)status["meanReturn"]!, 1e-9);
         Assert.True(_caller.Bugs.IsEmpty, $"The data is sound, but {string.Join('\n', _caller.Bugs)}");
+    }
+
+    /// <summary>Checks that the service holds the episodes that were acknowledged first, and repeats their decisions.</summary>
+    public async Task VerifyFirstAsync(RetryingCaller reader, int episodes)
+    {
+        var options = new ParallelOptions { MaxDegreeOfParallelism = 16 };
+        await Parallel.ForEachAsync(_played.Take(episodes), options, async (episode, _) =>
+        {
+            var stored = await reader.GetAsync($"{Learner}/episodes/{episode.Id}");
+            Assert.Equal(episode.IsOpen ? "open" : "completed", (string?)stored["status"]);
+            Assert.Equal(episode.Steps, stored["steps"]!.Deserialize<Step[]>(JsonSerializerOptions.Web));
+            Assert.Equal(
+                episode.Decision.ToJsonString(), (await reader.PostAsync($"{Learner}/episodes", episode.Start)).ToJsonString());
+        });
     }
 
     public async ValueTask DisposeAsync() => await StopAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

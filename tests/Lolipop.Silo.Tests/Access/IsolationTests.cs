@@ -85,7 +85,8 @@ public sealed class IsolationTests(TestServer server)
                     "me",
                     "learners",
                     "explorations")
-                || (route.Method == "GET" && EndsIn(route, "{name}"))));
+                || (route.Method == "GET" && EndsIn(route, "{name}")))
+                .Where(route => route.Method != "DELETE" && !(route.Method == "GET" && EndsIn(route, "episodes"))));
         await AssertOpensAsync(server.Admin, Route.All(server).Except(routes));
         await AssertOpensAsync(server.WithKey("metrics-key-for-tests"), []);
     }

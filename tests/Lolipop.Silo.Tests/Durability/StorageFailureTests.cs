@@ -12,7 +12,8 @@ public sealed class StorageFailureTests(TestServer server) : IDisposable
 {
     /// <summary>Each kind of write, failing before and after it takes effect.</summary>
     public static IEnumerable<object[]> Writes =>
-        from operation in Enum.GetValues<StorageOperation>().Except([StorageOperation.Read, StorageOperation.Trim])
+        from operation in Enum.GetValues<StorageOperation>()
+        where operation is not (StorageOperation.Read or StorageOperation.Trim or StorageOperation.Redact)
         from fault in (Fault[])[Fault.Before, Fault.After]
         select new object[] { operation, fault };
 

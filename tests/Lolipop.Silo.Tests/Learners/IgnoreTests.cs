@@ -13,6 +13,7 @@ public sealed class IgnoreTests(TestServer server)
         var learner = await server.NewLearnerAsync(Spec(null));
         await learner.PullAsync(batches: 4, size: 50, action => action == "b" ? 0.75 : 0.25);
         var before = (await learner.GetAsync().Ok())["gain"]!;
+        var evaluation = await EvaluateAsync(learner);
         var from = server.Clock.GetUtcNow();
         await learner.PullAsync(batches: 6, size: 100, action => action == "a" ? 1 : 0);
         var late = await learner.StartManyAsync(40);
@@ -30,7 +31,7 @@ public sealed class IgnoreTests(TestServer server)
         {
             var gain = (await learner.GetAsync().Ok())["gain"]!;
             Assert.All(["value", "low", "learnerEpisodes"], name => Assert.Equal(before.Number(name), gain.Number(name), 1e-9));
-            Assert.Equal(200, (await learner.PostAsync("/evaluate", new { policy = "a" }).Ok()).Whole("episodes"));
+            Assert.Equal(evaluation, await EvaluateAsync(learner));
             await server.RestartAsync();
         }
 
@@ -64,6 +65,9 @@ public sealed class IgnoreTests(TestServer server)
             .Refused(400, "invalid_request", field);
 
     private static JsonObject Spec(object[]? ignore) => Bandit(new { baseline = "a", holdoutShare = 0.3, ignore });
+
+    private static async Task<string> EvaluateAsync(Api learner) =>
+        (await learner.PostAsync("/evaluate", new { policy = "b" })).Succeeded().Body;
 
     private static async Task<long> TrainedOnAsync(Api learner) =>
         (await learner.GetAsync("/models").Ok()).Items("models")[0].Whole("episodes");

@@ -24,9 +24,9 @@ public sealed class AzureDeploymentTests(Azurite azurite) : Backends(azurite)
     public async Task A_later_format_is_refused()
     {
         await Deployment.CreateAsync(default);
-        await Deployment.Data.SetMetadataAsync(new Dictionary<string, string> { ["format"] = "2" });
+        await Deployment.Data.SetMetadataAsync(new Dictionary<string, string> { ["format"] = "3" });
 
-        Assert.Contains("format '2'", (await Assert.ThrowsAsync<SetupException>(() => Deployment.CheckAsync(default))).Message);
+        Assert.Contains("format '3'", (await Assert.ThrowsAsync<SetupException>(() => Deployment.CheckAsync(default))).Message);
     }
 
     [FactNeeding(Need.NpmTools)]

@@ -59,8 +59,11 @@ public sealed class ChildProcess : IAsyncDisposable
 
     /// <summary>Starts the <c>lolipop</c> tool. The calling project must refer to Lolipop.Cli.</summary>
     public static ChildProcess StartLolipop(
-        IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null) =>
-        Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "lolipop.dll"), .. arguments], environment);
+        IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string[]? launcher = null)
+    {
+        string[] command = [.. launcher ?? [], "dotnet", Path.Combine(AppContext.BaseDirectory, "lolipop.dll"), .. arguments];
+        return Start(command[0], command[1..], environment);
+    }
 
     /// <summary>Waits for the program to end, and returns its exit code.</summary>
     public async Task<int> WaitAsync(TimeSpan? limit = null)

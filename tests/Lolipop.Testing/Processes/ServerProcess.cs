@@ -27,6 +27,9 @@ public sealed class ServerProcess : IAsyncDisposable
 
     public Uri Url { get; } = new($"http://127.0.0.1:{Loopback.FreePort()}");
 
+    /// <summary>A command that runs the one that follows it, through which the server is started.</summary>
+    public string[] Launcher { get; init; } = [];
+
     public ChildProcess Process => _process ?? throw new InvalidOperationException("The server hasn't been started.");
 
     /// <summary>Starts a server on SQLite and waits until it is ready.</summary>
@@ -47,7 +50,7 @@ public sealed class ServerProcess : IAsyncDisposable
     public async Task StartAsync()
     {
         await DisposeAsync();
-        _process = ChildProcess.StartLolipop(_arguments, _environment);
+        _process = ChildProcess.StartLolipop(_arguments, _environment, Launcher);
         try
         {
             await _process.UntilAsync(IsReadyAsync);
