@@ -1,3 +1,4 @@
+using Lolipop.Core.Auditing;
 using Lolipop.Core.Learning;
 using Lolipop.Core.RewardFree;
 using Lolipop.Core.Specs;
@@ -24,7 +25,7 @@ internal sealed record FitRequest(Model Model, ShardReport[] Shards, long[] Curs
         }
 
         // What audits found in the episodes that are now left out, or brought back, no longer holds.
-        var from = IgnoreChanged ? snapshot with { Diagnostics = [] } : snapshot;
+        var from = IgnoreChanged ? snapshot with { Findings = Findings.None, Diagnostics = [] } : snapshot;
         var next = learner.Fit(from, episodes, Usable, cancellation);
 
         // The next paper segment's own episodes are all still to come. A job's result needs every episode.

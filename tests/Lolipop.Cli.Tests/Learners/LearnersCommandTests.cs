@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using Lolipop.Cli.Shell;
+using Lolipop.Client;
 using Lolipop.Testing;
 using Lolipop.Testing.Processes;
 
@@ -28,8 +29,11 @@ public sealed class LearnersCommandTests(SharedServer server) : ToolTest(server)
     public async Task Episodes_are_listed_ignored_exported_by_period_and_erased()
     {
         await OutputOfAsync("learners create dunning", DunningSpec);
-        await OutputOfAsync("learners rehearse dunning --world dunning --episodes 30");
-        var page = (await RunAsync("learners episodes dunning --status completed --limit 25 --json")).Json;
+        var learner = new LolipopClient(Url, Key).GetLearner("dunning");
+        var rows = Enumerable.Range(100, 30).Select(i => $"invoice{i},0,declined,wait,1\n");
+        using var log = new MemoryStream(Encoding.UTF8.GetBytes($"episode,step,state,action,reward\n{string.Concat(rows)}"));
+        await learner.ImportAsync(log);
+        var page = (await RunAsync("learners episodes dunning --status imported --limit 25 --json")).Json;
         var id = page.GetProperty("episodes")[0].GetProperty("id").GetString()!;
 
         var rest = (await RunAsync($"learners episodes dunning --json --cursor={page.GetProperty("next")}")).Json;
@@ -45,7 +49,7 @@ public sealed class LearnersCommandTests(SharedServer server) : ToolTest(server)
         await OutputOfAsync($"learners erase-episode dunning {id} --yes");
 
         Assert.DoesNotContain(id, await OutputOfAsync("learners export dunning"));
-        Assert.Contains("completed", await OutputOfAsync("learners episodes dunning"));
+        Assert.Contains("imported", await OutputOfAsync("learners episodes dunning"));
     }
 
     [Theory]

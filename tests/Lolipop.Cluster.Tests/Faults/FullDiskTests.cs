@@ -61,9 +61,9 @@ public sealed class FullDiskTests
     {
         public SmallDiskFactAttribute() => Skip = CanMount() ? null : "This test needs 'unshare -rm' to mount a tmpfs.";
 
-        /// <summary>Runs the command that follows with 48 MB of disk in a folder, which goes when the command ends.</summary>
+        /// <summary>Runs the command that follows with 32 MB of disk in a folder, which goes when the command ends.</summary>
         public static string[] Launcher(string folder) =>
-            ["unshare", "-rm", "sh", "-c", "mount -t tmpfs -o size=48m tmpfs \"$0\" && exec \"$@\"", folder];
+            ["unshare", "-rm", "sh", "-c", "mount -t tmpfs -o size=32m tmpfs \"$0\" && exec \"$@\"", folder];
 
         private static bool CanMount()
         {

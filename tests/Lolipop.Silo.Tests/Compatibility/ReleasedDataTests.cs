@@ -2,8 +2,11 @@ using System.IO.Compression;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Lolipop.Silo.Tests.Support;
+using Lolipop.Storage;
 using Lolipop.Storage.Sqlite;
 using Lolipop.Testing;
+using Lolipop.Testing.Faults;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Lolipop.Silo.Tests.Compatibility;
 
@@ -38,6 +41,46 @@ public sealed class ReleasedDataTests(TestServer server) : IClassFixture<TestSer
             }
 
             await SampleData.CarryOnAsync(tenant);
+        }
+    }
+
+    [Fact]
+    public async Task The_first_releases_models_and_a_job_past_its_retention_lose_their_text_even_after_failed_writes()
+    {
+        using var own = new TestServer();
+        await own.InitializeAsync();
+        var failures = 0;
+        await own.RestartAsync(whileDown: data => Unpack(Path.Combine(Folder, "0.1.0"), data));
+        own.Faults.Rule = (operation, _) =>
+            operation is StorageOperation.WriteBlob or StorageOperation.WriteState && Interlocked.Increment(ref failures) < 9
+                ? Fault.After
+                : Fault.None;
+        Assert.NotEmpty(await HoldingTextAsync("/models/"));
+
+        await Eventually.TrueAsync(async () => await HoldingTextAsync("/models/") is []);
+        Assert.NotEmpty(await HoldingTextAsync("/results/"));
+        var recording = JsonSerializer.Deserialize<Recording>(
+            await File.ReadAllTextAsync(Path.Combine(Folder, "0.1.0", "answers.json")))!;
+        await own.RestartAsync(_ => own.Faults.Rule = null);
+        var tenant = own.WithKey(recording.Key);
+        foreach (var (path, answer) in recording.Answers.Where(answer => answer.Key.Contains("/explain")))
+        {
+            AssertHolds(answer, await SampleData.AskAsync(tenant, path), path);
+        }
+
+        own.Clock.Advance(TimeSpan.FromDays(70));
+        await Eventually.TrueAsync(async () => await HoldingTextAsync("/results/") is []);
+        Assert.NotEmpty((await tenant.GetAsync("/v1/explorations/done/model").Ok()).Items("contexts"));
+        await own.DisposeAsync();
+
+        // The sample's one category value, after its length.
+        async Task<List<string>> HoldingTextAsync(string kind)
+        {
+            var blobs = own.Services.GetRequiredService<IBlobStore>();
+            return await blobs.ListAsync("")
+                .Where(path => path.Contains(kind))
+                .Where(async (path, _) => (await blobs.ReadAsync(path, default)).AsSpan().IndexOf("\u0003pro"u8) >= 0)
+                .ToListAsync();
         }
     }
 

@@ -14,7 +14,7 @@ public sealed class EraseTests(TestServer server)
     [InlineData(7, true)]
     public async Task An_erased_episode_leaves_every_route_and_the_disk_and_its_neighbours_stay(int steps, bool ends)
     {
-        var learner = await server.NewLearnerAsync(Retries(new { horizon = 8, shards = 1, outcomeDelay = "P1D" }));
+        var learner = await server.NewLearnerAsync(Retries(new { horizon = 8, shards = 1 }));
         var id = $"secret-id-{steps}";
         var plan = $"secret-plan-{steps}";
         await Task.WhenAll(learner.StartAsync(id, new { plan }).Ok(), learner.StartAsync("kept").Ok());
