@@ -105,9 +105,10 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
             Doubt(estimate, step, pair) + estimate[step].Transitions.Expect(pair, next);
     }
 
-    /// <summary>The squared error expected of where a pair leads in this context. The last step leads nowhere.</summary>
+    /// <summary>The squared error expected of where a pair leads in this context, allowing for an outcome not yet seen.</summary>
     private static double Doubt(Mdp estimate, int step, int pair)
     {
+        const double unseen = 0.5;
         var (evidence, ended, agreement) = (estimate[step].Evidence(pair).Transitions + 1, 1.0, 0.0);
         foreach (var edge in estimate[step].Transitions[pair])
         {
@@ -115,7 +116,7 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
             agreement += edge.Probability * edge.Probability;
         }
 
-        var impurity = Math.Max(0, 1 - agreement - (ended * ended)) + (1 / evidence);
+        var impurity = Math.Max(0, 1 - agreement - (ended * ended)) + unseen;
         return step == estimate.Horizon - 1 ? 0 : impurity / evidence;
     }
 }

@@ -95,8 +95,10 @@ internal sealed class OptimisticPrior
         // A few equal outcomes show no variance. In a noisy problem that is luck, and in a deterministic one it isn't.
         var typical = variances / weights;
 
-        // An outcome not yet seen may be as good as any at this step, and better by what the declared range leaves open.
-        var hoped = Math.Min(_hoped, luckiest + Math.Max(0, _hoped - _experience.High));
+        // In a noisy problem, an outcome not yet seen may be as good as any at this step, and better by what the declared range
+        // leaves open. In a quiet one, hope is so faint that it only orders the search while nothing good is known, and needs no
+        // such limit.
+        var hoped = _hope < _calibration.Hope ? _hoped : Math.Min(_hoped, luckiest + Math.Max(0, _hoped - _experience.High));
         for (var i = 0; i < pairs.Length; i++)
         {
             var (mean, (variance, evidence)) = (values[pairs[i]], _doubts[i]);
