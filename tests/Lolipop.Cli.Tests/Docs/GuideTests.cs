@@ -28,6 +28,16 @@ public sealed class GuideTests(SharedServer server) : ToolTest(server)
         Assert.StartsWith("{", await File.ReadAllTextAsync(Scratch.PathTo("model.json")));
     }
 
+    [FactNeeding(Need.Signals)]
+    public async Task The_modelling_guides_example_is_learned_through_its_features()
+    {
+        var output = await FollowAsync("docs/modelling.md");
+
+        Assert.Contains("shared", output);
+        Assert.Contains("55-1", output);
+        Assert.DoesNotContain("70-2", output);
+    }
+
     private async Task<string> FollowAsync(string page)
     {
         Directory.CreateSymbolicLink(Scratch.PathTo("docs"), Repository.PathTo("docs"));

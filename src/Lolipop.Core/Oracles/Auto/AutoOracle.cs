@@ -20,6 +20,7 @@ internal sealed class AutoOracle : IWarmStartingOracle
     private const int FewestForContest = 60;
     private const int MostForContest = 40_000;
     private const int MostTabularRows = 500;
+    private const int MostSharedCells = 25_000;
 
     /// <summary>Fewer pairs than this are soon learned apart, so sharing has to prove itself.</summary>
     private const int ManyPairs = 12;
@@ -58,7 +59,7 @@ internal sealed class AutoOracle : IWarmStartingOracle
         var (episodes, last) = (data.Episodes.Count, previous as Choice);
         if (last is { Contested: > 0, Fits: < FitsBetweenContests }
             && episodes < (episodes < Young ? 1.5 : 2) * last.Contested
-            && last.CouldShare == CanShare(data.Problem))
+            && last.CouldShare == CanShare(data))
         {
             return last with { Model = Oracles[(int)last.Winner].Fit(data, last.Model, cancellation), Fits = last.Fits + 1 };
         }
@@ -69,7 +70,7 @@ internal sealed class AutoOracle : IWarmStartingOracle
         var start = last?.Winner == winner ? last.Model : models.GetValueOrDefault(winner);
         return new Choice(winner, Oracles[(int)winner].Fit(data, start, cancellation), contested ? episodes : 0, Fits: 1)
         {
-            CouldShare = CanShare(data.Problem),
+            CouldShare = CanShare(data),
             ForUntried = winner == Candidate.Shared ? null : models.GetValueOrDefault(Candidate.Shared),
         };
     }
@@ -88,9 +89,14 @@ internal sealed class AutoOracle : IWarmStartingOracle
         };
     }
 
-    private static bool CanShare(Problem problem) =>
-        (problem.States.Count > 2 && !problem.StateFeatures.IsEmpty)
+    /// <summary>The shared model predicts every cell for every new context, which a very large problem can't afford.</summary>
+    private static bool CanShare(TrainingSet data)
+    {
+        var problem = data.Problem;
+        var isDescribed = (problem.States.Count > 2 && !problem.StateFeatures.IsEmpty)
             || (problem.Actions.Count > 2 && !problem.ActionFeatures.IsEmpty);
+        return isDescribed && (long)problem.Allowed.Count * (data.LayersAreSteps ? data.Layers : 1) <= MostSharedCells;
+    }
 
     /// <summary>
     /// The candidates that suit the features, the favourite first. Regressions are one change from the last winner.
@@ -117,7 +123,7 @@ internal sealed class AutoOracle : IWarmStartingOracle
             [{ Kind: FeatureKind.Category }] => [Candidate.Tabular, Candidate.Logistic],
             _ => rows <= Math.Min(MostTabularRows, data.Episodes.Count / 3) ? [.. regressions, Candidate.Tabular] : regressions,
         };
-        return !CanShare(data.Problem) ? apart
+        return !CanShare(data) ? apart
             : last == Candidate.Shared || data.Problem.Allowed.Count >= ManyPairs ? [Candidate.Shared, .. apart]
             : data.Episodes.Count < Young ? [.. apart, Candidate.Shared]
             : apart;
