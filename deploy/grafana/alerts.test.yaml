@@ -158,6 +158,51 @@ tests:
           - exp_labels: {severity: critical, job: growth/lolipop, instance: dead}
             exp_annotations: {summary: "dead can't be scraped: it is down, or the metrics key is wrong."}
 
+  - name: A silo isn't ready, or its disk is full
+    interval: 1m
+    input_series:
+      - {series: 'lolipop_ready{instance="cut-off"}', values: 1x5 0x10}
+      - {series: 'lolipop_ready{instance="draining"}', values: 1x9 0 1x5}
+      - {series: 'lolipop_disk_full{instance="full"}', values: 0x5 1x10}
+      - {series: 'lolipop_disk_full{instance="roomy"}', values: 0x15}
+    alert_rule_test:
+      - {alertname: LolipopNotReady, eval_time: 5m}
+      - alertname: LolipopNotReady
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: cut-off}
+            exp_annotations: {summary: "cut-off isn't ready. Its /readyz says why."}
+      - alertname: LolipopDiskFull
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: full}
+            exp_annotations: {summary: "The disk of full is full or nearly so, and writes may fail."}
+
+  - name: One deployment loses all its targets
+    interval: 1m
+    input_series:
+      - {series: 'up{job="gone/lolipop", instance="a"}', values: 1x10 stale}
+      - {series: 'up{job="moved/lolipop", instance="old"}', values: 1x10 stale}
+      - {series: 'up{job="moved/lolipop", instance="new"}', values: _x12 1x20}
+    alert_rule_test:
+      - {alertname: LolipopTargetsAbsent, eval_time: 10m}
+      - alertname: LolipopTargetsAbsent
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: gone/lolipop}
+            exp_annotations: {summary: Prometheus finds no silo of gone/lolipop to scrape.}
+
+  - name: No silo was ever found
+    interval: 1m
+    input_series:
+      - {series: 'up{job="something-else"}', values: 1x10}
+    alert_rule_test:
+      - alertname: LolipopTargetsAbsent
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: lolipop}
+            exp_annotations: {summary: Prometheus finds no silo of lolipop to scrape.}
+
   - name: Metrics overflow
     interval: 1m
     input_series:

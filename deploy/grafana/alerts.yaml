@@ -112,6 +112,33 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} can't be scraped: it is down, or the metrics key is wrong."
 
+      # Silos that aren't ready get no requests, so no error is counted.
+      - alert: LolipopNotReady
+        expr: lolipop_ready == 0
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} isn't ready. Its /readyz says why."
+
+      - alert: LolipopDiskFull
+        expr: lolipop_disk_full == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "The disk of {{ $labels.instance }} is full or nearly so, and writes may fail."
+
+      # A target that discovery has dropped has no up series. The second half goes on firing when there is none at all.
+      - alert: LolipopTargetsAbsent
+        expr: |
+          (max by (job) (max_over_time(up{job=~".*lolipop.*"}[1d])) unless max by (job) (up))
+          or on () label_replace(absent(up{job=~".*lolipop.*"}), "job", "lolipop", "", "")
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "Prometheus finds no silo of {{ $labels.job }} to scrape."
+
       - alert: LolipopMetricsOverflow
         expr: count by (job, instance) ({__name__=~"lolipop_.+", otel_metric_overflow="true"})
         labels:

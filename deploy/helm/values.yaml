@@ -58,8 +58,8 @@ resources:
   limits:
     memory: 2Gi
 
-# Imports are spooled to /tmp, the only writable folder.
-tmpSizeLimit: 2Gi
+# Imports, exports and evaluations spill to /tmp, the only writable folder. This limits both the volume and the server's use of it.
+tmpSizeLimit: 8Gi
 
 disruptionBudget:
   enabled: true
@@ -77,7 +77,13 @@ ingress:
   host: ""
   # A Secret of type kubernetes.io/tls. Without one, keys cross the network in clear text.
   tlsSecret: ""
-  annotations: {}
+  # ingress-nginx allows 1 MB and 60 s by default. Another controller ignores these, and needs its own.
+  annotations:
+    nginx.ingress.kubernetes.io/proxy-body-size: 2048m
+    nginx.ingress.kubernetes.io/proxy-read-timeout: "3600"
+    nginx.ingress.kubernetes.io/proxy-send-timeout: "3600"
+    # A wrong key is then refused before a large body has been stored at the ingress.
+    nginx.ingress.kubernetes.io/proxy-request-buffering: "off"
 
 # Only this release's silos may reach the silo port, whose protocol has no authentication.
 networkPolicy:

@@ -24,6 +24,7 @@ internal static class Tool
             SimulateCommand.Create(terminal),
             TenantsCommand.Create(terminal),
             KeysCommand.Create(terminal),
+            AuditCommand.Create(terminal),
             LearnersCommand.Create(terminal),
             InitCommand.Create(terminal),
             ImportCommand.Create(terminal),

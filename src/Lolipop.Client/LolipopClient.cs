@@ -1,3 +1,4 @@
+using System.Globalization;
 using Lolipop.Client.Transport;
 
 namespace Lolipop.Client;
@@ -49,6 +50,17 @@ public class LolipopClient
     /// <summary>The tenant's exploration jobs, by name.</summary>
     public virtual Task<IReadOnlyList<ExplorationStatus>> ListExplorationsAsync(CancellationToken cancellationToken = default) =>
         Channel.ListAsync<ExplorationStatus>(Call.Get(Route.Root / "explorations"), "explorations", cancellationToken);
+
+    /// <summary>Reads the tenant's audit trail, newest first. It needs an owner key.</summary>
+    /// <param name="limit">The most events, from 1 to 1,000.</param>
+    /// <param name="cursor">The <see cref="AuditPage.Next"/> of the page before.</param>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    public virtual Task<AuditPage> GetAuditAsync(
+        int limit = 100, string? cursor = null, CancellationToken cancellationToken = default)
+    {
+        var route = (Route.Root / "audit").With("limit", limit.ToString(CultureInfo.InvariantCulture)).With("cursor", cursor);
+        return Channel.SendAsync<AuditPage>(Call.Get(route), cancellationToken);
+    }
 
     /// <summary>The names of the tenants. It needs the admin key.</summary>
     public virtual Task<IReadOnlyList<string>> ListTenantsAsync(CancellationToken cancellationToken = default) =>

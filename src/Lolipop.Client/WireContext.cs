@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Lolipop.Client.Transport;
 
@@ -36,5 +37,7 @@ namespace Lolipop.Client;
 [JsonSerializable(typeof(TenantInfo))]
 [JsonSerializable(typeof(KeyInfo))]
 [JsonSerializable(typeof(NewKey))]
+[JsonSerializable(typeof(AuditPage))]
+[JsonSerializable(typeof(JsonObject))]
 [JsonSerializable(typeof(string))]
 internal sealed partial class WireContext : JsonSerializerContext;

@@ -14,6 +14,7 @@ namespace Lolipop.Grains;
 internal sealed class TenantGrain(
     [PersistentState("tenant")] IPersistentState<Stored<TenantState>> storage,
     TenantDirectory directory,
+    AuditArchive archive,
     StorageEraser eraser,
     GrainSettings settings)
     : Grain, ITenantGrain
@@ -26,6 +27,10 @@ internal sealed class TenantGrain(
 
     private string Name => this.GetPrimaryKeyString();
 
+    private AuditTrail Audit => field ??= new(Name, _state, archive, settings.Clock);
+
+    private KeyUsage Usage => field ??= new(_state);
+
     public async Task<bool> PutAsync(Quotas quotas)
     {
         using var held = await _lifecycle.LockAsync();
@@ -36,12 +41,14 @@ internal sealed class TenantGrain(
 
         var created = await _state.ReadAsync() is null;
         await directory.AddAsync(Name);
-        var stored = await _state.UpdateAsync(state =>
-            state is null
-                ? new TenantState(settings.Clock.GetUtcNow(), quotas, [], [], [], Erasing: false)
-                : state with { Quotas = quotas });
-        await Task.WhenAll(Coordinators(stored!).Select(RefreshAsync));
+        await ChangeQuotasAsync(state => state is null ? Create(quotas) : WithQuotas(state, quotas));
         return created;
+    }
+
+    public async Task PatchAsync(Quotas quotas, QuotaFields fields)
+    {
+        using var held = await _lifecycle.LockAsync();
+        await ChangeQuotasAsync(state => WithQuotas(Require(state), Require(state).Quotas.With(quotas, fields)));
     }
 
     public async Task<TenantInfo> GetAsync()
@@ -61,21 +68,33 @@ internal sealed class TenantGrain(
         }
     }
 
-    public async Task<KeyInfo> AddKeyAsync(string hash, Role role)
+    public async Task<KeyInfo> AddKeyAsync(string hash, Role role, string? name, DateTimeOffset? expiresAt)
     {
-        var info = new KeyInfo(RandomNumberGenerator.GetHexString(16, lowercase: true), role, settings.Clock.GetUtcNow());
+        var id = RandomNumberGenerator.GetHexString(16, lowercase: true);
+        var key = new StoredKey(hash, new KeyInfo(id, role, settings.Clock.GetUtcNow(), name, expiresAt));
+        var changes = FieldChanges.Between(null, key.Info);
         await ChangeAsync(state => state.Keys.Count < MaxKeys
-            ? state with { Keys = state.Keys.Add(new StoredKey(hash, info)) }
-            : throw Refuse.OverQuota("limit on keys", MaxKeys, "Revoke one first."));
-        return info;
+            ? Audit.With(state with { Keys = state.Keys.Add(key) }, "key.create", $"keys/{id}", changes)
+            : throw Refuse.OverQuota("limit on keys", MaxKeys, "Revoke one first. Expired keys count."));
+        await Audit.ArchiveAsync();
+        return key.Info;
     }
 
-    public async Task<KeyInfo[]> ListKeysAsync() => [.. Require(await _state.ReadAsync()).Keys.Select(key => key.Info)];
+    public async Task<KeyInfo[]> ListKeysAsync() =>
+        [.. Require(await _state.ReadAsync()).Keys.Select(key => Usage.WithLastUse(key.Info))];
 
-    public Task RevokeKeyAsync(string id) => ChangeAsync(state => state.Keys.Find(key => key.Info.Id == id) is { } key
-        ? state with { Keys = state.Keys.Remove(key) }
-        : throw Refuse.NotFound(
-            "key_not_found", $"The tenant has no key with the id {Refuse.Quote(id)}. List its keys to see their ids."));
+    public async Task RevokeKeyAsync(string id)
+    {
+        await ChangeAsync(state =>
+        {
+            var key = state.Keys.Find(key => key.Info.Id == id) ?? throw Refuse.NotFound(
+                "key_not_found", $"The tenant has no key with the id {Refuse.Quote(id)}. List its keys to see their ids.");
+            var changes = FieldChanges.Between(key.Info, null);
+            return Audit.With(state with { Keys = state.Keys.Remove(key) }, "key.revoke", $"keys/{id}", changes);
+        });
+        Usage.Forget(id);
+        await Audit.ArchiveAsync();
+    }
 
     public async Task<Credential?> AuthenticateAsync(string hash)
     {
@@ -86,10 +105,20 @@ internal sealed class TenantGrain(
             return null;
         }
 
-        return state.Keys.Find(key => key.Hash == hash) is { Info: var info }
-            ? new Credential(Name, info.Role, info.Id, state.Quotas.RequestsPerSecond)
-            : null;
+        if (state.Keys.Find(key => key.Hash == hash) is not { Info: var info })
+        {
+            return null;
+        }
+
+        Usage.Note(info, settings.Clock.GetUtcNow());
+        return new Credential(Name, info.Role, info.Id, state.Quotas.RequestsPerSecond, info.ExpiresAt);
     }
+
+    public Task BeginAuditAsync(Guid id, AuditEvent intent) => Audit.UpdateAsync(audit => audit.Begin(id, intent));
+
+    public Task EndAuditAsync(Guid id, AuditEvent? outcome) => Audit.UpdateAsync(audit => audit.End(id, outcome));
+
+    public Task<AuditPage> ReadAuditAsync(long? before, int limit) => Audit.ReadAsync(before, limit);
 
     public async Task<string[]> ListAsync(LearnerKind kind) =>
         [.. Names(Require(await _state.ReadAsync()), kind).Order(StringComparer.Ordinal)];
@@ -136,6 +165,22 @@ internal sealed class TenantGrain(
     private static TenantState WithNames(TenantState state, LearnerKind kind, ImmutableList<string> names) =>
         kind == LearnerKind.Job ? state with { Jobs = names } : state with { Learners = names };
 
+    private TenantState Create(Quotas quotas) => Audit.With(
+        new TenantState(settings.Clock.GetUtcNow(), quotas, [], [], [], Erasing: false),
+        "tenant.create",
+        $"tenants/{Name}",
+        FieldChanges.Between(null, quotas));
+
+    private TenantState WithQuotas(TenantState state, Quotas quotas) => quotas == state.Quotas ? state : Audit.With(
+        state with { Quotas = quotas }, "quotas.update", $"tenants/{Name}", FieldChanges.Between(state.Quotas, quotas));
+
+    private async Task ChangeQuotasAsync(Func<TenantState?, TenantState> change)
+    {
+        var stored = await _state.UpdateAsync(change);
+        await Task.WhenAll(Coordinators(stored!).Select(RefreshAsync));
+        await Audit.ArchiveAsync();
+    }
+
     private IEnumerable<ICoordinatorGrain> Coordinators(TenantState state) => Enum.GetValues<LearnerKind>()
         .SelectMany(kind => Names(state, kind).Select(name => GrainFactory.Coordinator(new LearnerId(Name, kind, name))));
 
@@ -146,6 +191,7 @@ internal sealed class TenantGrain(
     {
         if (state is not null)
         {
+            await Audit.DrainAsync();
             await Task.WhenAll(Coordinators(state).Select(learner => learner.DeleteAsync()));
             await eraser.EraseAsync($"{Name}/");
         }

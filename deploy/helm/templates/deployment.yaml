@@ -52,6 +52,7 @@ spec:
             - --silo-port={{ .Values.ports.silo }}
             - --urls=http://*:{{ .Values.ports.http }}
             - --drain-seconds={{ .Values.drainSeconds }}
+            - {{ printf "--scratch-limit=%s" .Values.tmpSizeLimit | quote }}
             {{- with .Values.extraArgs }}
             {{- toYaml . | nindent 12 }}
             {{- end }}

@@ -64,7 +64,7 @@ internal sealed class LogOptionsBinder
 
         await using (stream)
         {
-            return await ScratchFile.CopyOfAsync(stream, cancellation);
+            return await ScratchFile.CopyOfAsync(stream, ScratchSpace.Unlimited, cancellation);
         }
     }
 

@@ -38,6 +38,9 @@ internal sealed class ServeCommand
         HelpName = "N",
     };
 
+    private readonly Option<long?> _scratchLimit =
+        ByteSize.Option("--scratch-limit", "The most temporary space for imports, exports and evaluations, such as 8Gi.");
+
     private readonly Option<string> _certificate = new("--certificate")
     {
         Description = "For https URLs: a PEM file with the certificate, its chain and, unless given apart, its key.",
@@ -63,6 +66,7 @@ internal sealed class ServeCommand
         _command.Add(_storage.ClusterOnly(_siloPort));
         _command.Add(_storage.ClusterOnly(_siloAddress));
         _command.Add(_drainSeconds);
+        _command.Add(_scratchLimit);
         _command.Add(_certificate);
         _command.Add(_certificateKey);
         _command.Add(_logLevel);
@@ -100,6 +104,7 @@ internal sealed class ServeCommand
             CertificateFile = parsed.GetValue(_certificate),
             CertificateKeyFile = parsed.GetValue(_certificateKey),
             DrainDelay = TimeSpan.FromSeconds(parsed.GetValue(_drainSeconds)),
+            ScratchLimit = parsed.GetValue(_scratchLimit),
             LogLevel = parsed.GetValue(_logLevel),
             JsonLogs = parsed.GetValue(_jsonLogs),
         };

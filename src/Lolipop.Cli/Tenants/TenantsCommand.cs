@@ -17,6 +17,7 @@ internal sealed class TenantsCommand
         _terminal = terminal;
         _connection = new Connection(_group, terminal);
         _group.Add(CreateOrUpdate());
+        _group.Add(Update());
         _group.Add(new Command("status", "Show a tenant's quotas and what it holds.") { _name }
             .Shows(terminal, (parsed, token) => Tenant(parsed).GetAsync(token), Show));
         _group.Add(new Command("list", "List the tenants.")
@@ -27,25 +28,49 @@ internal sealed class TenantsCommand
 
     public static Command Create(Terminal terminal) => new TenantsCommand(terminal)._group;
 
+    private static async Task<TenantInfo?> FindAsync(TenantClient tenant, CancellationToken token)
+    {
+        try
+        {
+            return await tenant.GetAsync(token);
+        }
+        catch (LolipopNotFoundException)
+        {
+            return null;
+        }
+    }
+
     private Command CreateOrUpdate()
     {
-        var learners = CommonOptions.Whole<int>("--max-learners", "The most learners.");
-        var jobs = CommonOptions.Whole<int>("--max-jobs", "The most exploration jobs.");
-        var open = CommonOptions.Whole<long>("--max-open-episodes", "The most open episodes.");
-        var rate = CommonOptions.Whole<int>("--requests-per-second", "The rate limit on each silo.");
-        var days = CommonOptions.Whole<ushort>("--retention-days", "Erase episodes older than this.");
-        return new Command("create", "Create a tenant, or replace its quotas.") { _name, learners, jobs, open, rate, days }.Shows(
+        var command = new Command("create", "Create a tenant, or replace all its quotas.") { _name };
+        var quotas = new QuotaOptions(command);
+        return command.Shows(_terminal, PutAsync, Show);
+
+        async Task<TenantInfo> PutAsync(ParseResult parsed, CancellationToken token)
+        {
+            var tenant = Tenant(parsed);
+            var given = quotas.Read(parsed);
+            var before = await FindAsync(tenant, token);
+            var after = await tenant.CreateOrUpdateAsync(given, token);
+            if (before is not null && string.Join(", ", quotas.Resets(given, before.Quotas, after.Quotas)) is [_, ..] resets)
+            {
+                _terminal.Note($"warning: The tenant existed, so this reset {resets}. 'tenants update' changes one quota alone.");
+            }
+
+            return after;
+        }
+    }
+
+    private Command Update()
+    {
+        var command = new Command("update", "Change some of a tenant's quotas, and leave the rest.") { _name };
+        var quotas = new QuotaOptions(command);
+        var reset = new Option<string[]>("--reset") { Description = "Return a quota to its default. It can be repeated." };
+        command.Add(reset.AcceptOnlyFromAmong([.. quotas.ByName.Keys]));
+        return command.Shows(
             _terminal,
-            (parsed, token) => Tenant(parsed).CreateOrUpdateAsync(
-                new TenantQuotas
-                {
-                    MaxLearners = parsed.GetValue(learners),
-                    MaxJobs = parsed.GetValue(jobs),
-                    MaxOpenEpisodes = parsed.GetValue(open),
-                    RequestsPerSecond = parsed.GetValue(rate),
-                    EpisodeRetention = parsed.GetValue(days) is { } count ? TimeSpan.FromDays(count) : null,
-                },
-                token),
+            (parsed, token) => Tenant(parsed).UpdateQuotasAsync(
+                quotas.Read(parsed), parsed.GetValue(reset)?.Select(name => quotas.ByName[name]), token),
             Show);
     }
 

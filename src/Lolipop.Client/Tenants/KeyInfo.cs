@@ -28,6 +28,15 @@ public class KeyInfo : Reply
 
     /// <summary>When it was made.</summary>
     public DateTimeOffset CreatedAt { get; init; }
+
+    /// <summary>What it is for, if it was given a name.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>When it stops working, or null for never.</summary>
+    public DateTimeOffset? ExpiresAt { get; init; }
+
+    /// <summary>When it was last used, to within about five minutes, or null when no use is known.</summary>
+    public DateTimeOffset? LastUsedAt { get; init; }
 }
 
 /// <summary>A key that was just made.</summary>

@@ -1,6 +1,6 @@
 namespace Lolipop.Client;
 
-/// <summary>A tenant's limits. One left null takes the server's default.</summary>
+/// <summary>A tenant's limits. One left null takes the server's default, or in an update stays as it is.</summary>
 public sealed record TenantQuotas
 {
     /// <summary>The most learners.</summary>
@@ -17,6 +17,25 @@ public sealed record TenantQuotas
 
     /// <summary>Closed episodes older than this are erased.</summary>
     public TimeSpan? EpisodeRetention { get; init; }
+}
+
+/// <summary>Names one of <see cref="TenantQuotas"/>.</summary>
+public enum TenantQuota
+{
+    /// <summary><see cref="TenantQuotas.MaxLearners"/>.</summary>
+    MaxLearners,
+
+    /// <summary><see cref="TenantQuotas.MaxJobs"/>.</summary>
+    MaxJobs,
+
+    /// <summary><see cref="TenantQuotas.MaxOpenEpisodes"/>.</summary>
+    MaxOpenEpisodes,
+
+    /// <summary><see cref="TenantQuotas.RequestsPerSecond"/>.</summary>
+    RequestsPerSecond,
+
+    /// <summary><see cref="TenantQuotas.EpisodeRetention"/>.</summary>
+    EpisodeRetention,
 }
 
 /// <summary>A tenant.</summary>

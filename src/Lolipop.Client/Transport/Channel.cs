@@ -3,6 +3,7 @@ using System.Net.Http.Headers;
 using System.Runtime.CompilerServices;
 using System.Security.Authentication;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using Polly;
@@ -68,6 +69,8 @@ internal sealed class Channel
 
     public Call Put<T>(Route route, T body, [CallerMemberName] string operation = "") =>
         new(HttpMethod.Put, route, operation) { Body = JsonBody(body) };
+
+    public JsonObject ToJson<T>(T body) => JsonSerializer.SerializeToNode(body, Contract<T>())!.AsObject();
 
     public T Read<T>(JsonElement json) => Wire.Read(json, Contract<T>());
 

@@ -3,11 +3,14 @@ namespace Lolipop.Client;
 /// <summary>Settings of a <see cref="LolipopClient"/>, read once when it is made.</summary>
 public sealed class LolipopClientOptions
 {
-    /// <summary>How often a call that is safe to repeat is tried again, from 0 to 100. The default is 6.</summary>
-    public int MaxRetries { get; set; } = 6;
+    /// <summary>
+    /// How often a call that is safe to repeat is tried again, from 0 to 100. The default is 8, which takes about a minute and so
+    /// outlasts a failover.
+    /// </summary>
+    public int MaxRetries { get; set; } = 8;
 
     /// <summary>
-    /// The pause before the first retry. It doubles each time, with jitter, and a <c>Retry-After</c> header overrides it.
+    /// The pause before the first retry. It doubles each time, with jitter, and a <c>Retry-After</c> header can lengthen it.
     /// The default is 250 ms.
     /// </summary>
     public TimeSpan RetryDelay { get; set; } = TimeSpan.FromMilliseconds(250);

@@ -33,9 +33,9 @@ internal static class Problems
         };
     }
 
-    /// <summary>A quota clears only when someone acts, and a busy job may be waiting for this caller's own reports.</summary>
+    /// <summary>Quotas and damage clear only when someone acts, and a busy job may wait for this caller's own reports.</summary>
     public static bool IsTransient(Exception? exception) =>
-        exception is LolipopUnavailableException { Code: not ("quota_exceeded" or JobBusy) };
+        exception is LolipopUnavailableException { Code: not ("quota_exceeded" or "damaged" or JobBusy) };
 
     private static Problem? TryParse(byte[] body)
     {

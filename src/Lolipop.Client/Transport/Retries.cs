@@ -20,14 +20,22 @@ internal static class Retries
         var strategy = new RetryStrategyOptions
         {
             MaxRetryAttempts = options.MaxRetries,
-            BackoffType = DelayBackoffType.Exponential,
-            UseJitter = true,
-            Delay = options.RetryDelay,
-            MaxDelay = options.MaxRetryDelay,
-            DelayGenerator = retry => ValueTask.FromResult(RetryAfter(retry.Outcome.Exception)),
+            DelayGenerator = retry =>
+                ValueTask.FromResult<TimeSpan?>(Pause(options, retry.AttemptNumber, RetryAfter(retry.Outcome.Exception))),
             ShouldHandle = retry => ValueTask.FromResult(IsWorthRepeating(retry.Outcome, options.MaxRetryDelay)),
         };
         return new ResiliencePipelineBuilder { TimeProvider = options.TimeProvider }.AddRetry(strategy).Build();
+    }
+
+    /// <summary>
+    /// The server's <c>Retry-After</c> can lengthen a pause but not shorten it, or retries would end before a failover does.
+    /// Polly's own backoff gives way to a generated delay, and its jitter has no floor.
+    /// </summary>
+    private static TimeSpan Pause(LolipopClientOptions options, int retries, TimeSpan? asked)
+    {
+        var jitter = 0.75 + (Random.Shared.NextDouble() / 2);
+        var backoff = Math.Min(options.RetryDelay.Ticks * Math.Pow(2, retries) * jitter, options.MaxRetryDelay.Ticks);
+        return TimeSpan.FromTicks(Math.Max((long)backoff, asked?.Ticks ?? 0));
     }
 
     private static bool IsWorthRepeating(Outcome<object> outcome, TimeSpan longestPause) =>

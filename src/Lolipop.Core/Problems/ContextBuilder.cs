@@ -21,11 +21,12 @@ internal readonly struct ContextBuilder
     /// <summary>A category or a tag as it is kept. Systems spell "é" as one character or as two, and mean one.</summary>
     public static string Normalize(string text, string parent, string name)
     {
-        if (text.Length > LongestCategory)
+        if (Characters.Exceed(text, LongestCategory))
         {
             throw new InvalidInputException(
                 InvalidInputException.OverLimit,
-                $"{parent}.{name} has {text.Length} characters, and the limit is {LongestCategory}. Shorten or hash it.");
+                $"{parent}.{name} has {Characters.Count(text)} characters, and the limit is {LongestCategory}. "
+                + "Shorten or hash it.");
         }
 
         return text.Contains('\uFFFE', StringComparison.Ordinal)
@@ -67,7 +68,7 @@ internal readonly struct ContextBuilder
             throw new InvalidInputException($"context.{feature.Name} has a tag with the control character U+001F. Remove it.");
         }
 
-        var characters = tags.Sum(tag => tag.Length);
+        var characters = tags.Sum(tag => Characters.Count(tag));
         if (tags.Count > Tags.MostTags || characters > Tags.MostCharacters)
         {
             throw new InvalidInputException(

@@ -1,4 +1,5 @@
 using System.Buffers;
+using Lolipop.Core.Input;
 
 namespace Lolipop.Core.Problems;
 
@@ -11,7 +12,7 @@ internal static class EpisodeId
         SearchValues.Create([.. Enumerable.Range(0, 256).Select(code => (char)code).Where(char.IsControl), '/', '\\']);
 
     public static bool IsValid(ReadOnlySpan<char> id) =>
-        id is { Length: > 0 and <= MaxLength } and not ("." or "..") && !id.ContainsAny(Unfit);
+        id is not ("" or "." or "..") && !Characters.Exceed(id, MaxLength) && !id.ContainsAny(Unfit);
 
     /// <summary>Percent-encodes what an id can't hold.</summary>
     public static string Escape(string text) => IsValid(text)

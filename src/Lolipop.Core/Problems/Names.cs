@@ -23,7 +23,7 @@ internal sealed class Names(string noun, IReadOnlyList<string> names) : IReadOnl
                 + "and has no control characters");
 
     public static bool IsValid(string name) =>
-        name.Length <= SpecLimits.NameLength && !string.IsNullOrWhiteSpace(name) && !name.Any(char.IsControl);
+        !Characters.Exceed(name, SpecLimits.NameLength) && !string.IsNullOrWhiteSpace(name) && !name.Any(char.IsControl);
 
     public bool TryFind(string name, out int index) => _indices.TryGetValue(name, out index);
 

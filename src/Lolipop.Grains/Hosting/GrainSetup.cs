@@ -46,6 +46,7 @@ internal static class GrainSetup
             .AddSingleton<TrainingReader>()
             .AddSingleton<StorageEraser>()
             .AddSingleton<TenantDirectory>()
+            .AddSingleton<AuditArchive>()
             .AddSingleton<FitPacer>()
             .AddSingleton<ShardRouter>()
             .AddSingleton<LearnerReader>()

@@ -70,4 +70,5 @@ internal sealed class Stored<T> : Stored
 [JsonSerializable(typeof(Stored<object>))]
 [JsonSerializable(typeof(Stored<TenantState>))]
 [JsonSerializable(typeof(Stored<LearnerState>))]
+[JsonSerializable(typeof(Stored<Contracts.AuditEvent[]>))]
 internal sealed partial class StateJson : JsonSerializerContext;

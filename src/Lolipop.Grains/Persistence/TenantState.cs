@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Diagnostics.CodeAnalysis;
 using Lolipop.Grains.Contracts;
 
 namespace Lolipop.Grains.Persistence;
@@ -12,6 +13,11 @@ internal sealed record TenantState(
     ImmutableList<StoredKey> Keys,
     ImmutableList<string> Learners,
     ImmutableList<string> Jobs,
-    bool Erasing);
+    bool Erasing)
+{
+    /// <summary>Format 1 has no trail.</summary>
+    [AllowNull]
+    public AuditState Audit { get => field ?? AuditState.Empty; init; }
+}
 
 internal sealed record StoredKey(string Hash, KeyInfo Info);

@@ -33,7 +33,7 @@ internal sealed class CandidateSurvey
 
         foreach (var (name, value) in features.SelectMany(feature => Scalars(feature.Key, feature.Value)))
         {
-            if (value.Length is > 0 and <= ContextBuilder.LongestCategory && Names.IsValid(name))
+            if (value.Length > 0 && !Characters.Exceed(value, ContextBuilder.LongestCategory) && Names.IsValid(name))
             {
                 Add(summaries, name, value);
             }

@@ -22,7 +22,7 @@ internal sealed class CheckedLog : IDisposable
     private CheckedLog(Problem problem, LogOptions options, CancellationToken cancellation)
     {
         _problem = problem;
-        _episodes = new SpillingSorter(options.SortMemoryBytes);
+        _episodes = new SpillingSorter(options.Scratch, options.SortMemoryBytes);
         _cancellation = cancellation;
     }
 
@@ -79,7 +79,7 @@ internal sealed class CheckedLog : IDisposable
 
         var times = new TimeReader(DateOrder.Of(stream, options));
         using var table = options.Open(stream);
-        using var rows = new SpillingSorter(options.SortMemoryBytes);
+        using var rows = new SpillingSorter(options.Scratch, options.SortMemoryBytes);
         var parser = new RowParser(_problem, table, options, times);
         var keys = new RowKeys(table);
         try

@@ -1,5 +1,6 @@
 using Lolipop.Core.Input;
 using Lolipop.Logs.Tables;
+using Lolipop.Logs.Text;
 
 namespace Lolipop.Logs.Importing;
 
@@ -45,6 +46,9 @@ internal sealed record LogOptions
 
     /// <summary>How much memory each of the two sorts may use before it turns to temporary files.</summary>
     public int SortMemoryBytes { get; init; } = SpillingSorter.DefaultMemoryBytes;
+
+    /// <summary>The budget for what doesn't fit in that memory.</summary>
+    public ScratchSpace Scratch { get; init; } = ScratchSpace.Unlimited;
 
     /// <summary>Reads options of the form <c>NAME=COLUMN</c>.</summary>
     public static Dictionary<string, string> ParseFeatures(IEnumerable<string> options)

@@ -40,11 +40,11 @@ internal sealed class RowParser(Problem problem, TableReader table, LogOptions o
         }
 
         var id = EpisodeId.Escape(options.IdPrefix + cell);
-        return id.Length <= EpisodeId.MaxLength
+        return !Characters.Exceed(id, EpisodeId.MaxLength)
             ? id
             : throw Fault(
                 Role.Episode,
-                $"makes an id of {id.Length} characters, and the limit is {EpisodeId.MaxLength}. Shorten or hash it.");
+                $"makes an id of {Characters.Count(id)} characters, and the limit is {EpisodeId.MaxLength}. Shorten or hash it.");
     }
 
     /// <summary>The id of an episode that has none of its own, from its file's content and its rank there.</summary>

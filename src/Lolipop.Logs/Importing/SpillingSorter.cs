@@ -5,11 +5,12 @@ namespace Lolipop.Logs.Importing;
 /// <summary>
 /// Groups more records by key than fit in memory: sorted runs go to temporary files, which are merged on reading.
 /// </summary>
-internal sealed class SpillingSorter(int memoryBytes = SpillingSorter.DefaultMemoryBytes) : IDisposable
+internal sealed class SpillingSorter(ScratchSpace scratch, int memoryBytes = SpillingSorter.DefaultMemoryBytes) : IDisposable
 {
     public const int DefaultMemoryBytes = 24 << 20;
 
     private const int RecordOverhead = 80;
+    private const int WriteBytes = 1 << 16;
 
     private readonly List<(string Key, byte[] Value)> _held = [];
     private readonly List<(FileStream File, int Count)> _runs = [];
@@ -71,17 +72,29 @@ internal sealed class SpillingSorter(int memoryBytes = SpillingSorter.DefaultMem
     private void Spill()
     {
         SortHeld();
-        var file = ScratchFile.Create();
+        var file = ScratchFile.Create(scratch);
         _runs.Add((file, _held.Count));
-        var writer = new BinaryWriter(file);
+        using var buffer = new MemoryStream();
+        using var writer = new BinaryWriter(buffer);
         foreach (var (key, value) in _held)
         {
             writer.Write(key);
             writer.Write7BitEncodedInt(value.Length);
             writer.Write(value);
+            if (buffer.Length >= WriteBytes)
+            {
+                Flush();
+            }
         }
 
+        Flush();
         _held.Clear();
         _heldBytes = 0;
+
+        void Flush()
+        {
+            file.Append(buffer.GetBuffer().AsSpan(0, (int)buffer.Length));
+            buffer.SetLength(0);
+        }
     }
 }

@@ -19,10 +19,17 @@ internal sealed record CsvLayout(char Separator, TableRow Header, NumberReader N
         bool NamesKnownColumn(TableRow row) =>
             row.Cells.Length > 1 && row.Cells.Any(cell => cell is not null && CellText.Key(cell) == known);
 
-        var (separator, rows) = Candidates(options.Separator)
-            .Select(mark => (Mark: mark, Rows: Sample(preview, mark)))
+        var samples = Candidates(options.Separator).Select(mark => (Mark: mark, Rows: Sample(preview, mark))).ToList();
+        var (separator, rows) = samples
+            .Select(sample => (sample.Mark, Rows: sample.Rows.FindAll(row => row.Fault is null)))
             .MaxBy(sample => (sample.Rows.Any(NamesKnownColumn), CommonestWidth(sample.Rows).Rows));
         var width = CommonestWidth(rows).Width;
+        var firstWithColumns = width == 0 ? long.MaxValue : rows.First(row => row.Cells.Length > 1).Line;
+        if (samples.SelectMany(sample => sample.Rows).Any(row => row.Fault == CsvRecords.TooWide && row.Line < firstWithColumns))
+        {
+            throw TableReader.Invalid($"The file has over {TableReader.MaxColumns} columns. Remove those that aren't needed.");
+        }
+
         if (width == 0)
         {
             throw TableReader.Invalid(
@@ -49,7 +56,7 @@ internal sealed record CsvLayout(char Separator, TableRow Header, NumberReader N
     private static List<TableRow> Sample(string preview, char separator)
     {
         using var text = new DecodedText(new MemoryStream(Encoding.UTF8.GetBytes(preview)), Encoding.UTF8);
-        return [.. new CsvRecords(text, separator).Read().Take(SampleRows).Where(row => row.Fault is null)];
+        return [.. new CsvRecords(text, separator).Read().Take(SampleRows)];
     }
 
     private static (int Rows, int Width) CommonestWidth(List<TableRow> rows) =>

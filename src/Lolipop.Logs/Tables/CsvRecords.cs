@@ -9,6 +9,8 @@ namespace Lolipop.Logs.Tables;
 /// </summary>
 internal sealed class CsvRecords(DecodedText text, char separator)
 {
+    public static readonly string TooWide = $"it has over {TableReader.MaxColumns} cells. Remove the columns that aren't needed.";
+
     private readonly List<string?> _cells = [];
     private readonly StringBuilder _quoted = new();
     private string _line = "";
@@ -57,8 +59,7 @@ internal sealed class CsvRecords(DecodedText text, char separator)
             _position += cell.Length + 1;
             if (_cells.Count > TableReader.MaxColumns)
             {
-                return TableRow.Faulty(
-                    start, $"it has over {TableReader.MaxColumns} cells. Remove the columns that aren't needed.");
+                return TableRow.Faulty(start, TooWide);
             }
         }
 

@@ -1,4 +1,5 @@
 using System.IO.MemoryMappedFiles;
+using System.Runtime.InteropServices;
 using Lolipop.Core.Input;
 using Lolipop.Logs.Text;
 using ParquetSharp;
@@ -45,6 +46,13 @@ internal sealed class ParquetTable(Stream stream) : RecordReader(new TableOption
         catch (Exception error) when (error is ParquetException or InvalidDataException or ArgumentException or OverflowException)
         {
             throw TextFile.Unreadable("The Parquet file is damaged, cut short or encrypted. Export it again.");
+        }
+        catch (Exception error) when (error.GetBaseException() is DllNotFoundException or BadImageFormatException)
+        {
+            throw TextFile.Unreadable(
+                $"Parquet is read by ParquetSharp, whose native library won't load on {RuntimeInformation.RuntimeIdentifier}. It "
+                + "needs an x64 or Arm64 processor. On Linux it needs glibc, which Alpine lacks, and libstdc++6. On Windows it "
+                + "needs the Visual C++ Redistributable. Install what is missing, or export the file as CSV.");
         }
     }
 

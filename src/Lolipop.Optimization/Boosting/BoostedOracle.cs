@@ -2,6 +2,7 @@ using Lolipop.Core.Oracles;
 using Lolipop.Core.Oracles.Counting;
 using Lolipop.Core.Oracles.Logistic;
 using Lolipop.Core.Problems;
+using Lolipop.Optimization.Native;
 
 namespace Lolipop.Optimization.Boosting;
 
@@ -17,7 +18,7 @@ internal sealed class BoostedOracle : IWarmStartingOracle
 
     public IModel Fit(TrainingSet data, IModel? previous, CancellationToken cancellation)
     {
-        LightGbmBooster.RequireLibrary();
+        NativeDependency.LightGbm.Require();
         var logistic = (LogisticModel)_logistic.Fit(data, (previous as BoostedModel)?.Logistic, cancellation);
         var cells = logistic.Cells.ToDictionary(cell => cell.Cell);
         var forests = Tally.Of(data)

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using Lolipop.Core.Input;
 
 namespace Lolipop.Optimization.Boosting;
 
@@ -34,18 +33,6 @@ internal sealed partial class LightGbmBooster : IDisposable
         {
             Dispose();
             throw;
-        }
-    }
-
-    /// <summary>Explains, before any call can fail obscurely, why a native library can't be used here.</summary>
-    public static void RequireLibrary(string library = Library)
-    {
-        if (!NativeLibrary.TryLoad(library, typeof(LightGbmBooster).Assembly, null, out _))
-        {
-            throw new InvalidInputException(
-                $"oracle is 'boosted', but LightGBM's native library won't load on {RuntimeInformation.RuntimeIdentifier}. "
-                + "It needs an x64 processor and OpenMP (libgomp1 on Debian and Ubuntu, libomp on macOS). "
-                + "Install that, or use the oracle 'auto'.");
         }
     }
 

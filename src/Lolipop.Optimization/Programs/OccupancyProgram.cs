@@ -2,6 +2,7 @@ using Google.OrTools.LinearSolver;
 using Lolipop.Core.Input;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
+using Lolipop.Optimization.Native;
 
 namespace Lolipop.Optimization.Programs;
 
@@ -18,7 +19,7 @@ internal sealed class OccupancyProgram : IDisposable
     /// </summary>
     private const double MassBound = 2;
 
-    private readonly Solver _solver = Solver.CreateSolver("GLOP");
+    private readonly Solver _solver = CreateSolver();
     private readonly List<(int Step, int Pair, Variable Mass)> _variables = [];
     private readonly ActionSets _allowed;
     private readonly int _steps;
@@ -90,6 +91,12 @@ internal sealed class OccupancyProgram : IDisposable
     /// Coefficients are on a scale of 1. Far smaller ones change no answer, but ruin the solver's conditioning.
     /// </summary>
     private static double Significant(double coefficient) => Math.Abs(coefficient) < 1e-12 ? 0 : coefficient;
+
+    private static Solver CreateSolver()
+    {
+        NativeDependency.OrTools.Require();
+        return Solver.CreateSolver("GLOP");
+    }
 
     private Solver.ResultStatus Solve(double tolerance)
     {

@@ -55,6 +55,12 @@ internal sealed class AccessMiddleware(
     {
         if (await credentials.CheckAsync(key) is { } credential)
         {
+            if (credential.ExpiresAt is { } expiry && expiry <= settings.Clock.GetUtcNow())
+            {
+                await Deny(http, new(401, "unauthorized", $"The key expired at {expiry:u}. Ask the operator for a new one."));
+                return;
+            }
+
             await ServeTenantAsync(http, allow, credential);
         }
         else if (CheckOperatorKey(allow, key) is { } refusal)

@@ -2,13 +2,14 @@ using Lolipop.Core.Evaluation;
 using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
 using Lolipop.Logs.Importing;
+using Lolipop.Logs.Text;
 
 namespace Lolipop.Silo.Bulk;
 
 /// <summary>A learner's episodes, which come shard by shard, put back in order of their starts in bounded memory.</summary>
-internal sealed class SortedLog : IDisposable
+internal sealed class SortedLog(ScratchSpace scratch) : IDisposable
 {
-    private readonly SpillingSorter _sorter = new();
+    private readonly SpillingSorter _sorter = new(scratch);
 
     public int Count { get; private set; }
 

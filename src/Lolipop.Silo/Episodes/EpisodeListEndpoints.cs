@@ -7,6 +7,7 @@ using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Routing;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Audit;
 using Lolipop.Silo.Http;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -44,9 +45,10 @@ internal static class EpisodeListEndpoints
         return new EpisodeList(episodes, next is { } position ? ToCursor(position) : null);
     }
 
-    private static async Task<NoContent> EraseAsync(Caller caller, string name, string id, ShardRouter shards)
+    private static async Task<NoContent> EraseAsync(Caller caller, string name, string id, ShardRouter shards, Auditor auditor)
     {
-        await shards.EraseAsync(caller.Learner(name), id);
+        var learner = caller.Learner(name);
+        await auditor.RunAsync(caller, "episode.erase", Auditor.Target(learner, id), () => shards.EraseAsync(learner, id));
         return TypedResults.NoContent();
     }
 

@@ -32,7 +32,7 @@ internal static class EvaluateEndpoint
         var method = PolicyEvaluator.CheckMethod(asked.Method);
 
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
-        using var log = new SortedLog();
+        using var log = gate.CreateLog();
         await log.AddAsync(data.ReadClosedAsync(id, usableOnly: true, aborted));
 
         // A spec read after the episodes has every name that they use.

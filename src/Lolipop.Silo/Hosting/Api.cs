@@ -1,12 +1,14 @@
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Audit;
 using Lolipop.Silo.Console;
 using Lolipop.Silo.Episodes;
 using Lolipop.Silo.Evaluation;
 using Lolipop.Silo.Http;
 using Lolipop.Silo.Jobs;
 using Lolipop.Silo.Learners;
+using Lolipop.Silo.Lifecycle;
 using Lolipop.Silo.Logs;
 using Lolipop.Silo.OpenApi;
 using Lolipop.Silo.Plans;
@@ -26,6 +28,7 @@ internal static class Api
         EvaluationJson.Default,
         PlanJson.Default,
         TenantJson.Default,
+        AuditJson.Default,
         LearnerJson.Default,
         JobJson.Default,
         EpisodeJson.Default);
@@ -34,6 +37,8 @@ internal static class Api
         .AddSingleton(keys)
         .AddSingleton<Credentials>()
         .AddSingleton<FairAdmission>()
+        .AddSingleton<Auditor>()
+        .AddSingleton<LifecycleChanges>()
         .AddApiDescription()
         .AddLogRoutes()
         .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
@@ -51,6 +56,7 @@ internal static class Api
 
         app.MapApiDescription();
         app.MapTenants();
+        app.MapAudit();
         app.MapLearners();
         app.MapModels();
         app.MapExplain();

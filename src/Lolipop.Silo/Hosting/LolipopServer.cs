@@ -1,8 +1,10 @@
 using System.Net.Sockets;
 using Lolipop.Core.Learning;
 using Lolipop.Grains.Hosting;
+using Lolipop.Logs.Text;
 using Lolipop.Optimization;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Http;
 using Lolipop.Silo.Telemetry;
 using Lolipop.Storage;
 using Microsoft.AspNetCore.Builder;
@@ -36,6 +38,7 @@ public sealed class LolipopServer : IAsyncDisposable
     public static async Task<LolipopServer> StartAsync(LolipopServerOptions options, CancellationToken cancellation = default)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(options.AdminKey);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.ScratchLimit ?? 1, nameof(options.ScratchLimit));
         _ = WarmUp.Start();
         var storage = await SiloStorage.OpenAsync(options, cancellation);
         WebApplication? app = null;
@@ -82,6 +85,8 @@ public sealed class LolipopServer : IAsyncDisposable
             .AddMetricsExport()
             .AddApi(new OperatorKeys(options.AdminKey, options.MetricsKey))
             .AddSingleton<Readiness>()
+            .AddSingleton(options.Cluster is null ? DataDisk.Under(options.DataFolder) : DataDisk.None)
+            .AddSingleton(new ScratchSpace(options.ScratchLimit ?? long.MaxValue))
             .AddSingleton(new Toolkit([.. NativeToolkit.Oracles, .. options.Oracles], NativeToolkit.Solvers));
         options.ConfigureServices?.Invoke(builder.Services);
 

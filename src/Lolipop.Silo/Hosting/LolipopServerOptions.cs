@@ -36,6 +36,9 @@ public sealed class LolipopServerOptions
     /// <summary>How long a stopping server goes on serving while <c>/readyz</c> fails. The default is no time.</summary>
     public TimeSpan DrainDelay { get; init; }
 
+    /// <summary>The most bytes of temporary files that imports, exports and evaluations may hold. By default, any.</summary>
+    public long? ScratchLimit { get; init; }
+
     /// <summary>Oracles of your own, which a spec then names in its <c>oracle</c>.</summary>
     public IReadOnlyList<IOfflineOracle> Oracles { get; init; } = [];
 

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using Lolipop.Grains.Telemetry;
 using Lolipop.Silo.Http;
 using Lolipop.Storage;
 using Microsoft.AspNetCore.Builder;
@@ -9,9 +11,10 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Lolipop.Silo.Hosting;
 
 /// <summary>
-/// Whether this silo should be sent requests: it is a member of its cluster, storage answers, and it isn't stopping.
+/// Whether this silo should be sent requests: it is a member of its cluster, storage answers, and it isn't stopping. A
+/// full disk leaves it ready, because the deletion that makes room must reach it.
 /// </summary>
-internal sealed class Readiness(IBlobStore blobs, ISiloStatusOracle membership)
+internal sealed class Readiness(IBlobStore blobs, ISiloStatusOracle membership, DataDisk disk)
 {
     private static readonly TimeSpan ProbeTimeout = TimeSpan.FromSeconds(3);
 
@@ -21,25 +24,43 @@ internal sealed class Readiness(IBlobStore blobs, ISiloStatusOracle membership)
     private readonly Lock _gate = new();
     private Task<bool>? _probe;
     private long _probedAt;
+    private volatile bool _storageAnswered = true;
 
     public bool IsDraining { get; set; }
 
     public static void Map(IEndpointRouteBuilder app)
     {
         var readiness = app.ServiceProvider.GetRequiredService<Readiness>();
+        readiness.Observe(app.ServiceProvider.GetRequiredService<Instruments>().Meter);
         app.MapGet("/healthz", () => "ok").AllowAnonymous().WithSummary("Whether the process is alive.");
         app.MapGet("/readyz", readiness.AnswerAsync).AllowAnonymous().WithSummary("Whether this silo should be sent requests.");
     }
 
+    private void Observe(Meter meter)
+    {
+        meter.CreateObservableGauge("lolipop.ready", ObserveReady, description: "1 while /readyz would answer 200.");
+        meter.CreateObservableGauge(
+            "lolipop.disk.full", () => disk.IsFull ? 1 : 0, description: "1 while the data folder's disk is full or nearly so.");
+    }
+
+    /// <summary>A scrape can't wait for storage, so it reports the last probe and starts the next.</summary>
+    private int ObserveReady()
+    {
+        StorageAnswersAsync().Ignore();
+        return Obstacle(_storageAnswered) is null ? 1 : 0;
+    }
+
+    private string? Obstacle(bool storageAnswers) => IsDraining ? "This silo is stopping."
+        : membership.CurrentStatus != SiloStatus.Active ? "This silo isn't a member of its cluster."
+        : !storageAnswers ? "Storage doesn't answer."
+        : null;
+
     private async Task AnswerAsync(HttpResponse response)
     {
-        var obstacle = IsDraining ? "This silo is stopping."
-            : membership.CurrentStatus != SiloStatus.Active ? "This silo isn't a member of its cluster."
-            : !await StorageAnswersAsync() ? "Storage doesn't answer."
-            : null;
+        var obstacle = Obstacle(storageAnswers: true) ?? Obstacle(await StorageAnswersAsync());
         if (obstacle is null)
         {
-            await response.WriteAsync("ready");
+            await response.WriteAsync(disk.IsFull ? $"degraded: {DataDisk.Full}" : "ready");
         }
         else
         {
@@ -68,11 +89,13 @@ internal sealed class Readiness(IBlobStore blobs, ISiloStatusOracle membership)
         {
             // Nothing is stored there. To be told so is an answer.
             await blobs.ReadAsync(".readiness", timeout.Token);
-            return true;
+            _storageAnswered = true;
         }
         catch (Exception error) when (error is StorageUnavailableException || timeout.IsCancellationRequested)
         {
-            return false;
+            _storageAnswered = false;
         }
+
+        return _storageAnswered;
     }
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Telemetry;
+using Lolipop.Logs.Text;
 using Lolipop.Silo.Access;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -9,7 +10,8 @@ using Microsoft.Extensions.Logging;
 namespace Lolipop.Silo.Http;
 
 /// <summary>Turns every failure, whoever raised it, into a <see cref="Problem"/>, and measures each API request.</summary>
-internal sealed partial class ProblemMiddleware(RequestDelegate next, Instruments instruments, ILogger<ProblemMiddleware> logger)
+internal sealed partial class ProblemMiddleware(
+    RequestDelegate next, Instruments instruments, DataDisk disk, ILogger<ProblemMiddleware> logger)
 {
     public async Task InvokeAsync(HttpContext http)
     {
@@ -97,7 +99,7 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
                 + damage.Message);
         }
 
-        var refusal = Refuse.For(exception);
+        var refusal = exception is ScratchFullException ? new(503, "scratch_full", exception.Message) : Refuse.For(exception);
         var route = (http.GetEndpoint() as RouteEndpoint)?.RoutePattern.RawText;
         if (refusal is null)
         {
@@ -106,6 +108,11 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
         else if (refusal.Status == StatusCodes.Status503ServiceUnavailable)
         {
             LogUnavailable(route, exception.GetType().Name, exception.Message);
+        }
+
+        if (refusal == Refuse.Unavailable && disk.IsFull)
+        {
+            return refusal with { Detail = DataDisk.Full };
         }
 
         return refusal ?? new(500, "internal_error", "The server failed unexpectedly. Its log has the cause.");

@@ -1,6 +1,7 @@
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Audit;
 using Lolipop.Silo.Http;
 using Lolipop.Silo.Lifecycle;
 using Microsoft.AspNetCore.Builder;
@@ -30,18 +31,23 @@ internal static class JobEndpoints
         return new JobList(statuses, damaged);
     }
 
-    private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
-        LifecycleHandlers.DeleteAsync(grains, caller.Job(name));
+    private static async Task<NoContent> DeleteAsync(Caller caller, string name, LifecycleChanges changes)
+    {
+        await changes.DeleteAsync(caller, caller.Job(name));
+        return TypedResults.NoContent();
+    }
 
-    private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
-        Routes.Put(await LifecycleHandlers.PutAsync(grains, caller.Job(name), request), await GetAsync(caller, name, grains));
+    private static async Task<IResult> PutAsync(
+        Caller caller, string name, HttpRequest request, IGrainFactory grains, LifecycleChanges changes) =>
+        Routes.Put(await changes.PutAsync(caller, caller.Job(name), request), await GetAsync(caller, name, grains));
 
     private static async Task<JobStatus> GetAsync(Caller caller, string name, IGrainFactory grains) =>
         await grains.Job(caller.Job(name)).GetStatusAsync() ?? throw caller.Job(name).NotFound();
 
-    private static async Task<JobStatus> CancelAsync(Caller caller, string name, IGrainFactory grains)
+    private static async Task<JobStatus> CancelAsync(Caller caller, string name, IGrainFactory grains, Auditor auditor)
     {
-        await grains.Job(caller.Job(name)).CancelAsync();
+        var job = caller.Job(name);
+        await auditor.RunAsync(caller, "exploration.cancel", Auditor.Target(job), grains.Job(job).CancelAsync);
         return await GetAsync(caller, name, grains);
     }
 }

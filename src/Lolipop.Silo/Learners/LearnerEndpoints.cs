@@ -36,11 +36,15 @@ internal static class LearnerEndpoints
         return new LearnerList(statuses, damaged);
     }
 
-    private static Task<NoContent> DeleteAsync(Caller caller, string name, IGrainFactory grains) =>
-        LifecycleHandlers.DeleteAsync(grains, caller.Learner(name));
+    private static async Task<NoContent> DeleteAsync(Caller caller, string name, LifecycleChanges changes)
+    {
+        await changes.DeleteAsync(caller, caller.Learner(name));
+        return TypedResults.NoContent();
+    }
 
-    private static async Task<IResult> PutAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains) =>
-        Routes.Put(await LifecycleHandlers.PutAsync(grains, caller.Learner(name), request), await GetAsync(caller, name, grains));
+    private static async Task<IResult> PutAsync(
+        Caller caller, string name, HttpRequest request, IGrainFactory grains, LifecycleChanges changes) =>
+        Routes.Put(await changes.PutAsync(caller, caller.Learner(name), request), await GetAsync(caller, name, grains));
 
     private static async Task<HistoryReply> GetHistoryAsync(Caller caller, string name, ShardRouter shards, LearnerReader data)
     {

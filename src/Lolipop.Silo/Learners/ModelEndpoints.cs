@@ -5,7 +5,9 @@ using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Json;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Routing;
+using Lolipop.Grains.Tenants;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Audit;
 using Lolipop.Silo.Http;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -22,8 +24,7 @@ internal static class ModelEndpoints
         learner.MapGet("/models/{version}", ExportAsync).For(Allow.Reader).WithSummary("Export a model version");
         learner.MapPut("/pin", PinAsync).For(Allow.Owner).Reads<PinRequest>()
             .WithSummary("Decide from one version until it is unpinned");
-        learner.MapDelete("/pin", (Caller caller, string name, IGrainFactory grains) => SetPinAsync(caller, name, null, grains))
-            .For(Allow.Owner).WithSummary("Decide from the newest version again");
+        learner.MapDelete("/pin", UnpinAsync).For(Allow.Owner).WithSummary("Decide from the newest version again");
     }
 
     private static Task<ModelList> ListAsync(Caller caller, string name, IGrainFactory grains) =>
@@ -46,16 +47,28 @@ internal static class ModelEndpoints
             SnapshotFormat.Write(snapshot));
     }
 
-    private static async Task<LearnerStatus> PinAsync(Caller caller, string name, HttpRequest request, IGrainFactory grains)
+    private static async Task<LearnerStatus> PinAsync(
+        Caller caller, string name, HttpRequest request, IGrainFactory grains, Auditor auditor)
     {
-        var version = (await request.ReadJsonAsync(LearnerJson.Default.PinRequest)).Version;
-        return await SetPinAsync(
-            caller, name, version ?? throw Refuse.Invalid("version is missing. Send one that GET /models lists."), grains);
+        var version = (await request.ReadJsonAsync(LearnerJson.Default.PinRequest)).Version
+            ?? throw Refuse.Invalid("version is missing. Send one that GET /models lists.");
+        return await SetPinAsync(caller, name, version, grains, auditor);
     }
 
-    private static async Task<LearnerStatus> SetPinAsync(Caller caller, string name, long? version, IGrainFactory grains)
+    private static Task<LearnerStatus> UnpinAsync(Caller caller, string name, IGrainFactory grains, Auditor auditor) =>
+        SetPinAsync(caller, name, null, grains, auditor);
+
+    private static async Task<LearnerStatus> SetPinAsync(
+        Caller caller, string name, long? version, IGrainFactory grains, Auditor auditor)
     {
-        await grains.Learner(caller.Learner(name)).PinAsync(version);
+        var learner = caller.Learner(name);
+        var status = await LearnerEndpoints.GetAsync(caller, name, grains);
+        long? before = status.Pinned ? status.ModelVersion : null;
+        await auditor.CompareAsync(caller, version is null ? "learner.unpin" : "learner.pin", Auditor.Target(learner), async () =>
+        {
+            await grains.Learner(learner).PinAsync(version);
+            return before == version ? null : [FieldChanges.Of("pin", before, version)];
+        });
         return await LearnerEndpoints.GetAsync(caller, name, grains);
     }
 }

@@ -3,7 +3,9 @@ using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Routing;
+using Lolipop.Grains.Tenants;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Audit;
 using Lolipop.Silo.Http;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -19,7 +21,13 @@ internal static class WarmStartEndpoint
         .For(Allow.Owner).Reads<WarmStartRequest>().WithSummary("Copy a finished job's episodes into a learner");
 
     private static async Task<WarmStartReply> CopyAsync(
-        Caller caller, string name, HttpRequest request, IGrainFactory grains, LearnerReader data, ShardRouter shards)
+        Caller caller,
+        string name,
+        HttpRequest request,
+        IGrainFactory grains,
+        LearnerReader data,
+        ShardRouter shards,
+        Auditor auditor)
     {
         var learner = caller.Learner(name);
         var problem = (await data.GetSpecAsync(learner)).Problem;
@@ -30,16 +38,25 @@ internal static class WarmStartEndpoint
 
         var imported = 0;
         var seen = 0;
-        var episodes = data.ReadClosedAsync(job, usableOnly: true, request.HttpContext.RequestAborted);
-        await foreach (var chunk in episodes.Chunk(CopiedAtOnce))
-        {
-            var copies = Array.ConvertAll(chunk, episode => translator.Translate(episode, CopyId(source.Folder, episode.Id)));
-            imported += (await shards.ImportAsync(learner, copies, checkOnly: false)).Count(result => result == ImportResult.New);
-            seen += chunk.Length;
-        }
-
+        await auditor.CompareAsync(caller, "learner.warmStart", Auditor.Target(learner), CopyAllAsync, mayStopPartWay: true);
         await grains.Learner(learner).CatchUpAsync();
         return new WarmStartReply(imported, seen - imported);
+
+        async Task<FieldChange[]?> CopyAllAsync()
+        {
+            var episodes = data.ReadClosedAsync(job, usableOnly: true, request.HttpContext.RequestAborted);
+            await foreach (var chunk in episodes.Chunk(CopiedAtOnce))
+            {
+                var copies = Array.ConvertAll(chunk, episode => translator.Translate(episode, CopyId(source.Folder, episode.Id)));
+                var results = await shards.ImportAsync(learner, copies, checkOnly: false);
+                imported += results.Count(result => result == ImportResult.New);
+                seen += chunk.Length;
+            }
+
+            return imported == 0
+                ? null
+                : [FieldChanges.Of("exploration", null, job.Name), FieldChanges.Of("imported", null, imported)];
+        }
     }
 
     /// <summary>The same for each copy of one episode, and apart from the learner's own ids and any other job's.</summary>

@@ -3,23 +3,13 @@ using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
 using Lolipop.Silo.Access;
-using Lolipop.Silo.Http;
-using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace Lolipop.Silo.Lifecycle;
 
-/// <summary>Creating, listing and deleting, which work alike for learners and jobs.</summary>
+/// <summary>Listing, which works alike for learners and jobs.</summary>
 internal static class LifecycleHandlers
 {
     private const int ListedAtOnce = 16;
-
-    public static async Task<bool> PutAsync(IGrainFactory grains, LearnerId learner, HttpRequest request) =>
-        await grains.Coordinator(
-            learner).PutAsync(await request.ReadJsonAsync(HttpJson.Default.JsonElement, JsonBody.LargeLimit));
-
-    public static async Task<NoContent> DeleteAsync(IGrainFactory grains, LearnerId learner) =>
-        await grains.Coordinator(learner).DeleteAsync() ? TypedResults.NoContent() : throw learner.NotFound();
 
     /// <summary>The statuses, and the names of those whose stored data is too damaged to give one.</summary>
     public static async Task<(T[] Statuses, string[] Damaged)> ListAsync<T>(

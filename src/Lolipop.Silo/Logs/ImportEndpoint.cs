@@ -5,9 +5,11 @@ using Lolipop.Grains.Ids;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Routing;
 using Lolipop.Grains.Scheduling;
+using Lolipop.Grains.Tenants;
 using Lolipop.Logs.Importing;
 using Lolipop.Logs.Text;
 using Lolipop.Silo.Access;
+using Lolipop.Silo.Audit;
 using Lolipop.Silo.Bulk;
 using Lolipop.Silo.Http;
 using Microsoft.AspNetCore.Builder;
@@ -19,7 +21,13 @@ namespace Lolipop.Silo.Logs;
 
 /// <summary>Checks a whole log against the spec, then against the learner's episodes, and only then writes it.</summary>
 internal sealed class ImportEndpoint(
-    IGrainFactory grains, LearnerReader data, ShardRouter shards, CpuSchedulers cpu, BulkLimiter gate)
+    IGrainFactory grains,
+    LearnerReader data,
+    ShardRouter shards,
+    CpuSchedulers cpu,
+    BulkLimiter gate,
+    ScratchSpace scratch,
+    Auditor auditor)
 {
     private const long MostBytes = 2L << 30;
     private const long QuickBytes = 1 << 20;
@@ -31,11 +39,18 @@ internal sealed class ImportEndpoint(
             endpoint.ImportAsync(caller, caller.Learner(name), query, request))
         .For(Allow.Owner).Accepts<Stream>("*/*").WithSummary("Import a CSV, JSON Lines, DSJSON or Parquet log");
 
-    private static async Task<FileStream> ReceiveAsync(HttpRequest request)
+    private async Task<ScratchFile> ReceiveAsync(HttpRequest request)
     {
         if (request.ContentLength > MostBytes)
         {
             throw Refuse.TooLarge($"The log is over the limit of {MostBytes >> 30} GiB. Compress it with gzip, or split it.");
+        }
+
+        if (request.ContentLength > scratch.Limit)
+        {
+            throw Refuse.TooLarge(
+                $"The log is larger than the server's scratch space of {scratch.Limit >> 20} MiB. Split it, or have the operator "
+                + "raise --scratch-limit.");
         }
 
         if (request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
@@ -50,14 +65,14 @@ internal sealed class ImportEndpoint(
         }
 
         // On disk first, so that a slow sender holds no thread.
-        return await ScratchFile.CopyOfAsync(request.Body, request.HttpContext.RequestAborted);
+        return await ScratchFile.CopyOfAsync(request.Body, scratch, request.HttpContext.RequestAborted);
     }
 
     private async Task<ImportReply> ImportAsync(Caller caller, LearnerId learner, ImportQuery query, HttpRequest request)
     {
         var aborted = request.HttpContext.RequestAborted;
         var problem = (await data.GetSpecAsync(learner)).Problem;
-        var options = query.ToOptions(request);
+        var options = query.ToOptions(request) with { Scratch = scratch };
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
         await using var file = await ReceiveAsync(request);
         using var log = await cpu.RunQueryAsync(
@@ -66,14 +81,27 @@ internal sealed class ImportEndpoint(
         var fresh = await SendAsync(learner, log, checkOnly: true, aborted);
         if (!query.DryRun)
         {
-            // Once writing starts it goes on, even if the caller has gone.
-            fresh = fresh > 0 ? await SendAsync(learner, log, checkOnly: false, CancellationToken.None) : 0;
+            fresh = fresh > 0 ? await WriteAsync(caller, learner, log) : 0;
             await grains.Learner(learner).CatchUpAsync();
         }
 
         return new ImportReply(
             log.Rows, log.Episodes, fresh, log.Episodes - fresh, log.SkippedRows, log.EpisodesWithProbabilities,
             log.IgnoredColumns, log.MissingFeatures, query.DryRun, log.Unfinished, log.Warnings);
+    }
+
+    private async Task<long> WriteAsync(Caller caller, LearnerId learner, CheckedLog log)
+    {
+        var fresh = 0L;
+        await auditor.CompareAsync(caller, "learner.import", Auditor.Target(learner), SendAllAsync, mayStopPartWay: true);
+        return fresh;
+
+        async Task<FieldChange[]?> SendAllAsync()
+        {
+            // Once writing starts it goes on, even if the caller has gone.
+            fresh = await SendAsync(learner, log, checkOnly: false, CancellationToken.None);
+            return [FieldChanges.Of("imported", null, fresh)];
+        }
     }
 
     /// <summary>Returns how many of the episodes are new.</summary>

@@ -42,7 +42,7 @@ internal sealed record ImportQuery(
                 $"The query has the unknown parameter {Wording.Quote(unknown)}. {Wording.Suggest(unknown, Names)}");
         }
 
-        if (IdPrefix is { Length: > LongestPrefix } || IdPrefix?.Any(char.IsControl) == true)
+        if (IdPrefix is not null && (Characters.Exceed(IdPrefix, LongestPrefix) || IdPrefix.Any(char.IsControl)))
         {
             throw Refuse.Invalid($"idPrefix is {Wording.Quote(IdPrefix)}. Use at most {LongestPrefix} printable characters.");
         }

@@ -1,9 +1,11 @@
+using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Xml;
 using Lolipop.Core.Input;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Refusals;
+using Lolipop.Silo.Http;
 
 namespace Lolipop.Silo.Tenants;
 
@@ -21,6 +23,15 @@ internal sealed record QuotasBody(
         quotas.MaxOpenEpisodes,
         quotas.RequestsPerSecond,
         quotas.EpisodeRetention is { } retention ? XmlConvert.ToString(retention) : null);
+
+    /// <summary>Reads a merge patch, in which a null stands for the default, and says which quotas it names.</summary>
+    public static (Quotas Quotas, QuotaFields Fields) ParsePatch(ReadOnlySpan<byte> json)
+    {
+        var quotas = JsonBody.Parse(json, TenantJson.Default.QuotasBody).ToQuotas();
+        var named = JsonElement.Parse(json).EnumerateObject()
+            .Aggregate(QuotaFields.None, (fields, member) => fields | Enum.Parse<QuotaFields>(member.Name, ignoreCase: true));
+        return (quotas, named);
+    }
 
     public Quotas ToQuotas() => new(
         (int?)InRange("maxLearners", MaxLearners, 0, 10_000) ?? Quotas.Default.MaxLearners,
@@ -48,8 +59,12 @@ internal sealed record TenantReply(string Name, DateTimeOffset CreatedAt, Quotas
 internal sealed record TenantList(string[] Tenants);
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
-internal sealed record KeyRequest(string? Role = null)
+internal sealed record KeyRequest(string? Role = null, string? Name = null, string? ExpiresAt = null)
 {
+    private const int LongestName = 100;
+
+    private static readonly string[] TimeFormats = ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd"];
+
     public Role ToRole() => Role switch
     {
         "owner" => Grains.Contracts.Role.Owner,
@@ -57,8 +72,26 @@ internal sealed record KeyRequest(string? Role = null)
         "reader" => Grains.Contracts.Role.Reader,
         _ => throw Refuse.Invalid($"role is {Refuse.Quote(Role)}. Use owner, service or reader."),
     };
+
+    public string? ToName() => Name is null || (Characters.Count(Name) is > 0 and <= LongestName && !Name.Any(char.IsControl))
+        ? Name
+        : throw Refuse.Invalid($"name is {Refuse.Quote(Name)}. Use 1 to {LongestName} printable characters, or leave it out.");
+
+    public DateTimeOffset? ToExpiry(DateTimeOffset now)
+    {
+        if (ExpiresAt is null)
+        {
+            return null;
+        }
+
+        const DateTimeStyles Utc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+        var isTime = DateTimeOffset.TryParseExact(ExpiresAt, TimeFormats, CultureInfo.InvariantCulture, Utc, out var time);
+        return isTime && time > now ? time : throw Refuse.Invalid(
+            $"expiresAt is {Refuse.Quote(ExpiresAt)}. Send a time in the future, such as {now.UtcDateTime.AddDays(90):s}Z.");
+    }
 }
 
-internal sealed record NewKey(string Id, string Key, Role Role, DateTimeOffset CreatedAt);
+internal sealed record NewKey(
+    string Id, string Key, Role Role, DateTimeOffset CreatedAt, string? Name, DateTimeOffset? ExpiresAt);
 
 internal sealed record KeyList(KeyInfo[] Keys);

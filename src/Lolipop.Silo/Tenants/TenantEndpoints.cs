@@ -1,5 +1,6 @@
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;
+using Lolipop.Grains.Scheduling;
 using Lolipop.Grains.Tenants;
 using Lolipop.Silo.Access;
 using Lolipop.Silo.Http;
@@ -21,6 +22,7 @@ internal static class TenantEndpoints
         tenants.MapGet("", ListAsync).WithSummary("List tenants");
         tenants.MapPut("/{tenant}", PutAsync).Reads<QuotasBody>().ProducesPut<TenantReply>()
             .WithSummary("Create a tenant or set its quotas");
+        tenants.MapPatch("/{tenant}", PatchAsync).Reads<QuotasBody>().WithSummary("Change some quotas and leave the rest");
         tenants.MapGet("/{tenant}", GetAsync).WithSummary("Read a tenant");
         tenants.MapDelete("/{tenant}", DeleteAsync).WithSummary("Erase a tenant");
         tenants.MapPost("/{tenant}/keys", AddKeyAsync).Reads<KeyRequest>().WithSummary("Create a key");
@@ -38,6 +40,15 @@ internal static class TenantEndpoints
         return Routes.Put(await put, await GetAsync(tenant, grains));
     }
 
+    private static async Task<TenantReply> PatchAsync(
+        string tenant, HttpRequest request, IGrainFactory grains, Credentials credentials)
+    {
+        var grain = Named(grains, tenant);
+        var (quotas, fields) = await request.ReadJsonAsync(QuotasBody.ParsePatch, JsonBody.SmallLimit);
+        await credentials.ForgetAfterAsync(tenant, grain.PatchAsync(quotas, fields));
+        return await GetAsync(tenant, grains);
+    }
+
     private static async Task<TenantReply> GetAsync(string tenant, IGrainFactory grains) =>
         TenantReply.Of(tenant, await Named(grains, tenant).GetAsync());
 
@@ -47,14 +58,17 @@ internal static class TenantEndpoints
         return TypedResults.NoContent();
     }
 
-    private static async Task<Created<NewKey>> AddKeyAsync(string tenant, HttpRequest request, IGrainFactory grains)
+    private static async Task<Created<NewKey>> AddKeyAsync(
+        string tenant, HttpRequest request, IGrainFactory grains, GrainSettings settings)
     {
         var grain = Named(grains, tenant);
         var key = ApiKey.Create(tenant);
-        var info =
-            await grain.AddKeyAsync(ApiKey.Hash(key), (await request.ReadJsonAsync(TenantJson.Default.KeyRequest)).ToRole());
+        var asked = await request.ReadJsonAsync(TenantJson.Default.KeyRequest);
+        var expiry = asked.ToExpiry(settings.Clock.GetUtcNow());
+        var info = await grain.AddKeyAsync(ApiKey.Hash(key), asked.ToRole(), asked.ToName(), expiry);
         request.HttpContext.Response.Headers.CacheControl = "no-store";
-        return TypedResults.Created((string?)null, new NewKey(info.Id, key, info.Role, info.CreatedAt));
+        var made = new NewKey(info.Id, key, info.Role, info.CreatedAt, info.Name, info.ExpiresAt);
+        return TypedResults.Created((string?)null, made);
     }
 
     private static async Task<KeyList> ListKeysAsync(string tenant, IGrainFactory grains) =>

@@ -48,6 +48,27 @@ public sealed class RetryTests
     }
 
     [Fact]
+    public async Task Default_retries_outlast_a_failover_although_the_server_asks_for_short_pauses()
+    {
+        var time = new FakeTimeProvider();
+        var began = time.GetUtcNow();
+        var down = Problem(503, "unavailable", TimeSpan.FromSeconds(1));
+        using var server = new ScriptedServer(
+            token => (time.GetUtcNow() - began < TimeSpan.FromSeconds(45) ? down : Answer(200, Decision))(token));
+        using var http = new HttpClient(server);
+        var options = new LolipopClientOptions { HttpClient = http, TimeProvider = time };
+
+        var start = new LolipopClient(new Uri("http://lolipop.invalid"), "key", options).GetLearner("l").StartEpisodeAsync(null);
+        while (!start.IsCompleted)
+        {
+            time.Advance(TimeSpan.FromMilliseconds(250));
+            await Task.Delay(1);
+        }
+
+        Assert.Equal("retry", (await start).Action);
+    }
+
+    [Fact]
     public async Task A_pause_longer_than_the_limit_is_left_to_the_caller()
     {
         using var server = new ScriptedServer(Problem(429, "rate_limited", TimeSpan.FromHours(1)));

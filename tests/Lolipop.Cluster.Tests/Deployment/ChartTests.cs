@@ -25,7 +25,7 @@ public sealed class ChartTests
         var manifests = await Helm.RenderAsync("--values", EveryOption);
 
         Assert.Equal(
-            "Deployment HorizontalPodAutoscaler Ingress NetworkPolicy PodDisruptionBudget Service ServiceAccount",
+            "Deployment HorizontalPodAutoscaler Ingress NetworkPolicy PodDisruptionBudget Service Service ServiceAccount",
             string.Join(' ', manifests.Select(manifest => (string?)manifest["kind"]).Order(StringComparer.Ordinal)));
         var deployment = manifests.Named("Deployment")["spec"]!;
         Assert.Null(deployment["replicas"]);
@@ -37,6 +37,18 @@ public sealed class ChartTests
         var siloRule = Assert.Single(rules, rule => rule["ports"]!.Items().Any(port => (int?)port["port"] == 11111));
         Assert.Equal($$"""[{"podSelector":{{deployment["selector"]!.ToJsonString()}}}]""", siloRule["from"]!.ToJsonString());
         Assert.Equal("http", (string?)Assert.Single(manifests.Named("Service")["spec"]!["ports"]!.Items())["targetPort"]);
+    }
+
+    [FactNeeding(Need.Helm)]
+    public async Task Large_imports_pass_the_ingress_and_keep_within_the_volume_and_a_mesh_can_see_the_silo_port()
+    {
+        var manifests = await Helm.RenderAsync("--values", EveryOption, "--set", "tmpSizeLimit=5Gi");
+
+        var annotations = manifests.Named("Ingress")["metadata"]!["annotations"]!;
+        Assert.Equal("2048m", (string?)annotations["nginx.ingress.kubernetes.io/proxy-body-size"]);
+        Assert.Contains("--scratch-limit=5Gi", manifests.SiloContainer()["args"]!.Items().Select(item => (string?)item));
+        var headless = manifests.Named("Service", "test-lolipop-silos")["spec"]!;
+        Assert.Equal(("None", 11111), ((string?)headless["clusterIP"], (int?)headless["ports"]![0]!["port"]));
     }
 
     [FactNeeding(Need.Helm)]

@@ -30,6 +30,8 @@ public sealed class FullDiskTests
         await server.CallAsync(HttpMethod.Put, "/v1/learners/small", key, Spec);
         await server.CallAsync(HttpMethod.Post, "/v1/learners/small/episodes", key, new { id = "kept" });
         var first = await FillAsync(server, key, "large");
+        using var readiness = await server.SendAsync(HttpMethod.Get, "/readyz", key);
+        Assert.Contains("disk is full", await readiness.EnsureSuccessStatusCode().Content.ReadAsStringAsync());
 
         await server.CallAsync(HttpMethod.Delete, "/v1/learners/large", key);
 

@@ -1,4 +1,5 @@
 using Lolipop.Logs.Importing;
+using Lolipop.Logs.Text;
 
 namespace Lolipop.Logs.Tests.Importing;
 
@@ -11,7 +12,7 @@ public sealed class SpillingSorterTests
     {
         var numbers = Enumerable.Range(0, 2000).ToArray();
         new Random(1).Shuffle(numbers);
-        using var sorter = new SpillingSorter(memory);
+        using var sorter = new SpillingSorter(ScratchSpace.Unlimited, memory);
         Array.ForEach(numbers, number => sorter.Add($"{number:D5}", BitConverter.GetBytes(number)));
 
         Assert.Equal(numbers.Order(), sorter.Read().Select(record => BitConverter.ToInt32(record.Value)));

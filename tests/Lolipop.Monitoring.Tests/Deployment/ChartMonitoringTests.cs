@@ -55,7 +55,7 @@ public sealed partial class ChartMonitoringTests
     }
 
     private static async Task<JsonNode> FindAsync(string kind) =>
-        (await Rendered.Value).Single(manifest => (string?)manifest["kind"] == kind);
+        (await Rendered.Value).Single(manifest => (string?)manifest["kind"] == kind && manifest["spec"]?["clusterIP"] is null);
 
     [GeneratedRegex(@"- (?:alert|record): (\S+)")]
     private static partial Regex RuleName();

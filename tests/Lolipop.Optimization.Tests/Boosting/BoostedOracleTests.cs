@@ -4,6 +4,7 @@ using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Specs;
 using Lolipop.Optimization.Boosting;
+using Lolipop.Optimization.Native;
 
 namespace Lolipop.Optimization.Tests.Boosting;
 
@@ -87,7 +88,8 @@ public sealed class BoostedOracleTests
     [Fact]
     public void A_missing_native_library_is_explained() =>
         Assert.Contains(
-            "libgomp1", Assert.Throws<InvalidInputException>(() => LightGbmBooster.RequireLibrary("lib_absent")).Message);
+            "libgomp1",
+            Assert.Throws<InvalidInputException>((NativeDependency.LightGbm with { File = "absent" }).Require).Message);
 
     private static Learner LearnerWith(string oracle) => new(
         SpecReader.ReadLearner(JsonElement.Parse($$"""

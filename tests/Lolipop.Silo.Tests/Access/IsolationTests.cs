@@ -69,7 +69,8 @@ public sealed class IsolationTests(TestServer server)
         await AssertOpensAsync(await server.NewKeyAsync(tenant, "owner"), routes);
         await AssertOpensAsync(
             await server.NewKeyAsync(tenant, "reader"),
-            routes.Where(route => route.Method == "GET" || EndsIn(route, "explain", "evaluate", "plan")));
+            routes.Where(
+                route => route.Method == "GET" ? !EndsIn(route, "audit") : EndsIn(route, "explain", "evaluate", "plan")));
         await AssertOpensAsync(
             await server.NewKeyAsync(tenant, "service"),
             routes.Where(

@@ -24,7 +24,7 @@ public sealed class DamageTests(TestServer server)
         var pattern = part switch
         {
             "reward" => BitConverter.GetBytes(0.7512345),
-            "spec" => "987654321"u8.ToArray(),
+            "spec" => "\"seed\":987654321"u8.ToArray(),
             _ => Encoding.UTF8.GetBytes($"\"{incarnation}"),
         };
 

@@ -2,6 +2,7 @@ using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Silo.Hosting;
+using Lolipop.Silo.Http;
 using Lolipop.Storage;
 using Lolipop.Testing;
 using Lolipop.Testing.Faults;
@@ -38,6 +39,11 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
 
     public string Folder => _folder.Path;
 
+    /// <summary>Whether the server is told that its disk has no room.</summary>
+    public bool DiskIsFull { get; set; }
+
+    public long? ScratchLimit { get; set; }
+
     public Api Admin => WithKey(AdminKey);
 
     public IServiceProvider Services => _server!.Services;
@@ -52,9 +58,10 @@ public sealed class TestServer : IAsyncLifetime, IDisposable
         Urls = "http://127.0.0.1:0",
         LogLevel = LogLevel.Error,
         Oracles = HasOracle ? [Oracle] : [],
+        ScratchLimit = ScratchLimit,
         ConfigureServices = services =>
             Faults.Decorate(
-                services.AddLogging(
+                services.AddSingleton(new DataDisk(() => (DiskIsFull ? 0 : 1L << 30, 1L << 40))).AddLogging(
                     logs => logs.AddFilter("Lolipop.Testing", LogLevel.None).AddFilter("Orleans", LogLevel.Critical))),
         Grains = new GrainSettings { Clock = Clock, WatchPeriod = TimeSpan.FromSeconds(2), DecisionTime = DecisionTime },
     });
