@@ -47,6 +47,13 @@ public class LolipopClient
     public virtual Task<IReadOnlyList<LearnerStatus>> ListLearnersAsync(CancellationToken cancellationToken = default) =>
         Channel.ListAsync<LearnerStatus>(Call.Get(Route.Root / "learners"), "learners", cancellationToken);
 
+    /// <summary>The names of the learners that <see cref="ListLearnersAsync"/> leaves out as damaged.</summary>
+    public virtual async Task<IReadOnlyList<string>> ListDamagedLearnersAsync(CancellationToken cancellationToken = default)
+    {
+        var reply = await Channel.SendAsync(Call.Get(Route.Root / "learners"), cancellationToken).ConfigureAwait(false);
+        return reply.TryGetProperty("damaged", out var names) ? [.. names.EnumerateArray().Select(name => name.ToString())] : [];
+    }
+
     /// <summary>The tenant's exploration jobs, by name.</summary>
     public virtual Task<IReadOnlyList<ExplorationStatus>> ListExplorationsAsync(CancellationToken cancellationToken = default) =>
         Channel.ListAsync<ExplorationStatus>(Call.Get(Route.Root / "explorations"), "explorations", cancellationToken);

@@ -24,8 +24,7 @@ internal sealed class LearnersCommand
         _group.Add(Update());
         _group.Add(new Command("status", "Show a learner's counts, model and gain.") { _name }
             .Shows(terminal, (parsed, token) => Learner(parsed).GetStatusAsync(token), terminal.Show));
-        _group.Add(new Command("list", "List the learners.")
-            .Shows(terminal, (parsed, token) => _connection.Client(parsed).ListLearnersAsync(token), terminal.Show));
+        _group.Add(new Command("list", "List the learners.").Shows(terminal, ListAsync, terminal.Show));
         _group.Add(Explain());
         _group.Add(Evaluate());
         _group.Add(Export());
@@ -55,6 +54,17 @@ internal sealed class LearnersCommand
             : new Policy(JsonSerializer.SerializeToElement(text));
 
     private LearnerClient Learner(ParseResult parsed) => _connection.Client(parsed).GetLearner(parsed.GetRequiredValue(_name));
+
+    private async Task<IReadOnlyList<LearnerStatus>> ListAsync(ParseResult parsed, CancellationToken token)
+    {
+        var client = _connection.Client(parsed);
+        foreach (var name in await client.ListDamagedLearnersAsync(token))
+        {
+            _terminal.Note($"warning: learner '{name}' is damaged. The operator can run 'lolipop verify'.");
+        }
+
+        return await client.ListLearnersAsync(token);
+    }
 
     private Command CreateFromSpec()
     {

@@ -14,9 +14,7 @@ internal sealed record EpisodeQuery(EpisodeStatus? Status, TimeRange Starts, int
     public ListPosition End =>
         Before is { } before && before.Start < Starts.To.UtcTicks ? before : new(Starts.To.UtcTicks, default);
 
-    /// <summary>Whether a record with this status is the one that stands for a matching episode.</summary>
-    public bool Finds(EpisodeStatus record) =>
-        Status is null ? record is EpisodeStatus.Open or EpisodeStatus.Imported : record == Status;
+    public bool Finds(EpisodeStatus record) => Status is null || record == Status;
 }
 
 /// <summary>

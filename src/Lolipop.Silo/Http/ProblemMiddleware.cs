@@ -88,7 +88,7 @@ internal sealed partial class ProblemMiddleware(
                 bad.Message);
         }
 
-        if (Refuse.DamageIn(exception) is { } damage)
+        if (Refuse.ForInput(exception) is null && Refuse.DamageIn(exception) is { } damage)
         {
             var owner = OwnerOf(http);
             LogDamage(owner, http.Features.Get<Caller>()?.Tenant, damage.Message);
