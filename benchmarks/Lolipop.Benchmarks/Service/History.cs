@@ -24,7 +24,7 @@ internal static class History
 
         MarkdownTable.Header("Closed episodes", $"{few:N0}", $"{10 * few:N0}", "Ratio", "Target");
         Row("Peak memory after a restart (MB)", stage => stage.Megabytes, "N0", "1.2");
-        Row("The restart's processor time (s)", stage => stage.ProcessorSeconds, "F1", "");
+        Row("Processor time until the server is idle again (s)", stage => stage.ProcessorSeconds, "F1", "");
         Row("Listing the newest 100 (ms)", stage => stage.ListMilliseconds, "N0", "");
         Row("Erasing one (ms)", stage => stage.EraseMilliseconds, "N0", "");
 
