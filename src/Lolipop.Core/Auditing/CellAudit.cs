@@ -58,7 +58,7 @@ internal sealed class CellAudit
     /// </summary>
     public static CellAudit? Of(TrainingSet data, Cell cell, Miss[] misses, long settled)
     {
-        if (data.At(cell).Length < FewestObservations || AreAllAlike(data.At(cell)))
+        if (data.At(cell).Length < FewestObservations || Result.Unanimous(data.At(cell)) is not null)
         {
             return null;
         }
@@ -127,21 +127,6 @@ internal sealed class CellAudit
 
     public IEnumerable<float> LoggedProbabilities() =>
         Enumerable.Range(0, Count).Select(LoggedProbability).Where(probability => probability > 0);
-
-    private static bool AreAllAlike(ReadOnlySpan<Observation> observations)
-    {
-        var first = new Result(observations[0].Next, observations[0].Reward);
-        foreach (var (_, next, reward) in observations)
-        {
-            first = first.Next == Observation.Unseen ? first with { Next = next } : first;
-            if (!new Result(next, reward).CouldBe(first))
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
 
     private Origin OriginAt(int place) => _data.Origins[_observations[place]];
 

@@ -8,6 +8,7 @@ public class ScenarioTests
 {
     [Theory]
     [InlineData("Taxi", 800, false, 30_000)]
+    [InlineData("Taxi", 800, true, 30_000)]
     [InlineData("Seats", 500, false, 2500)]
     [InlineData("DeepSea", 500, false, 100)]
     [InlineData("CombinationLock", 500, false, 120)]

@@ -1,5 +1,6 @@
 using Lolipop.Core.Numerics;
 using Lolipop.Core.Oracles.Amounts;
+using Lolipop.Core.Oracles.Counting;
 using Lolipop.Core.Oracles.Features;
 using Lolipop.Core.Oracles.Logistic;
 using Lolipop.Core.Oracles.Shared;
@@ -95,7 +96,22 @@ internal sealed class AutoOracle : IWarmStartingOracle
         var problem = data.Problem;
         var isDescribed = (problem.States.Count > 2 && !problem.StateFeatures.IsEmpty)
             || (problem.Actions.Count > 2 && !problem.ActionFeatures.IsEmpty);
-        return isDescribed && (long)problem.Allowed.Count * (data.LayersAreSteps ? data.Layers : 1) <= MostSharedCells;
+        var cells = (long)problem.Allowed.Count * (data.LayersAreSteps ? data.Layers : 1);
+        return isDescribed && cells <= MostSharedCells && !IsDeterministic(data);
+    }
+
+    /// <summary>
+    /// Whether nearly every cell always does the same, and not all the same thing, as they would while a reward is merely rare.
+    /// One look then settles a cell exactly, and finds what no trend foresees, such as the one square where a delivery pays.
+    /// </summary>
+    private static bool IsDeterministic(TrainingSet data)
+    {
+        const int fewestResults = 10;
+        const int unanimousForEachOther = 20;
+        var results = data.VisitedCells().Where(cell => data.At(cell).Length > 1).Select(cell => Result.Unanimous(data.At(cell)))
+            .ToList();
+        return results.Distinct().Count() > fewestResults
+            && results.Count > unanimousForEachOther * results.Count(result => result is null);
     }
 
     /// <summary>

@@ -10,6 +10,22 @@ internal readonly record struct Result(int Next, double Reward) : IComparable<Re
     public static Result Read(BinaryReader reader, Problem problem) =>
         new(reader.ReadIndex(problem.States.Count + 1) - 1, reader.ReadDouble());
 
+    /// <summary>What some observations all gave, or null when they differ.</summary>
+    public static Result? Unanimous(ReadOnlySpan<Observation> observations)
+    {
+        var first = new Result(observations[0].Next, observations[0].Reward);
+        foreach (var (_, next, reward) in observations)
+        {
+            first = first.Next == Observation.Unseen ? first with { Next = next } : first;
+            if (!new Result(next, reward).CouldBe(first))
+            {
+                return null;
+            }
+        }
+
+        return first;
+    }
+
     public void Write(BinaryWriter writer)
     {
         writer.WriteCount(Next + 1);
