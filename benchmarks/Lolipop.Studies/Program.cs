@@ -20,6 +20,7 @@ Dictionary<string, Action<string>> studies = new()
     ["coverage"] = _ => IntervalStudy.Coverage(),
     ["width"] = _ => IntervalStudy.Width(),
     ["plans"] = _ => JobStudy.Plans(),
+    ["job-features"] = _ => JobStudy.Features(),
     ["job-error"] = _ => JobStudy.Error(),
 };
 

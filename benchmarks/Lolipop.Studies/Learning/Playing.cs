@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Lolipop.Core.Learning;
-using Lolipop.Simulation.Agents;
 using Lolipop.Optimization;
+using Lolipop.Simulation.Agents;
 using Lolipop.Simulation.Environments;
 using Lolipop.Simulation.Runs;
 

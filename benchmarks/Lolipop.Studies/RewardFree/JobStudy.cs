@@ -1,4 +1,9 @@
+using Lolipop.Core.Planning;
+using Lolipop.Core.Problems;
+using Lolipop.Simulation.Agents;
 using Lolipop.Simulation.Environments;
+using Lolipop.Simulation.Runs;
+using Lolipop.Studies.Scenarios.Published;
 
 namespace Lolipop.Studies.RewardFree;
 
@@ -22,6 +27,33 @@ internal static class JobStudy
                 $"{plans.Max(plan => plan.Loss):F3}",
                 $"{plans.Average(plan => plan.Misstatement):F3}",
                 $"{plans.Max(plan => plan.Misstatement):F3}");
+        }
+    }
+
+    /// <summary>
+    /// A job on Seats, with and without features. Its model is then planned on for the true revenue of each pair.
+    /// </summary>
+    public static void Features()
+    {
+        const int budget = 2000;
+        MarkdownTable.Header("Seats", "Revenue lost", "Stated revenue off by");
+        foreach (var seats in (Seats[])[new(), new(named: true)])
+        {
+            var (truth, start) = (seats.TruthOf(Context.Empty), seats.Problem.Start);
+            var plans = Enumerable.Range(1, 5).AsParallel().AsOrdered().Select(seed =>
+            {
+                var agent = new LolipopAgent(
+                    new Experiment(seats, budget, 1) { Options = { ["episodes"] = budget } }.CreateLearner(seed));
+                Simulator.Play(seats, agent, budget, seed);
+                var model = agent.Learner.Estimate(agent.Snapshot, Context.Empty);
+                var plan = Planner.Solve(
+                    model, (step, pair, next) => truth[step].Reward(pair) + model[step].Transitions.Expect(pair, next));
+                return (Real: truth.Value(plan.Greedy, start), Stated: plan.Value(start));
+            }).ToList();
+            MarkdownTable.Row(
+                seats.Problem.StateFeatures.IsEmpty ? "Without features" : "With features",
+                $"{Planner.Solve(truth).Value(start) - plans.Average(plan => plan.Real):F2}",
+                $"{plans.Average(plan => Math.Abs(plan.Stated - plan.Real)):F2}");
         }
     }
 

@@ -49,6 +49,9 @@ internal abstract class Scenario : IEnvironment
         }
     }
 
+    /// <summary>The MDP that a context truly faces in the first episode.</summary>
+    public Mdp TruthOf(Context context) => Solve(context, era: 0, []).Mdp;
+
     protected static double Sigmoid(double logit) => 1 / (1 + Math.Exp(-logit));
 
     /// <summary>Ends the episode, with one reward by some chance and otherwise with none.</summary>

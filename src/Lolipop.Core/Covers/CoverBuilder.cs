@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Randomness;
@@ -107,18 +106,6 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Urgency? urgency 
             _candidates.Add(
                 new Candidate(new Variant(table.Policy, 0, policy.Table[0]), RegretOf(policy.Table, occupancy), Fixed: penalty));
         }
-    }
-
-    /// <summary>
-    /// Weights the policies by their targets' importance, where there is no regret. The greedy one gets a fifth.
-    /// </summary>
-    public PolicyCover BuildByImportance(int? start, double trustedShare)
-    {
-        const double least = 1e-12;
-        double[] weights = [.. _candidates.Select(candidate => candidate.Importance + least)];
-        weights[0] = weights.Sum() / 4;
-        TensorPrimitives.Divide(weights, weights.Sum(), weights);
-        return new PolicyCover([.. _candidates.Select(each => each.Variant)], weights, new double[Count], start, trustedShare);
     }
 
     public PolicyCover Build(Penalty penalty, int? start, double trustedShare)

@@ -88,35 +88,20 @@ internal sealed class CalibratedTuning(LearnerSpec spec, ICoverSolver solver, Ca
         return Math.Min(wait, Spec.Window ?? long.MaxValue);
     }
 
-    // With no rewards there is no regret, so the cover maximises reach, and favours the targets that are least known in this
-    // context. Away from its target, a policy heads for those too.
+    // With no rewards there is no regret, so the cover maximises reach and is uniform. Away from its target, a policy heads
+    // for the transitions that are least known in this context.
     private PolicyCover Explore(Snapshot snapshot, Situation situation, Mdp estimate, ulong salt, CancellationToken cancellation)
     {
         var plan = Planner.Solve(estimate, Novelty, salt);
         var first = new CoverProgram(estimate.Allowed, situation.StartDistribution(Problem), plan, eta: 0);
         var zeta = calibration.Trust * estimate.Allowed.Count * (snapshot.TrainedOn + 1);
         var program = TrustedOccupancy.Extend(first, snapshot.Segment.Layer, estimate, zeta, Solver, cancellation);
-        var cover = new CoverBuilder(
-            estimate, plan, (step, state, action) => Doubt(estimate, step, estimate.Allowed.Pair(state, action)));
+        var cover = new CoverBuilder(estimate, plan);
         cover.Add(program, TrustedOccupancy.Routes(program, Solver), search: false);
-        return cover.BuildByImportance(situation.Start, TrustedOccupancy.Share(program, estimate));
+        return cover.Build((_, _) => 0, situation.Start, TrustedOccupancy.Share(program, estimate));
 
-        double Novelty(int step, int pair, ReadOnlySpan<double> next) =>
-            Doubt(estimate, step, pair) + estimate[step].Transitions.Expect(pair, next);
-    }
-
-    /// <summary>The squared error expected of where a pair leads in this context, allowing for an outcome not yet seen.</summary>
-    private static double Doubt(Mdp estimate, int step, int pair)
-    {
-        const double unseen = 0.5;
-        var (evidence, ended, agreement) = (estimate[step].Evidence(pair).Transitions + 1, 1.0, 0.0);
-        foreach (var edge in estimate[step].Transitions[pair])
-        {
-            ended -= edge.Probability;
-            agreement += edge.Probability * edge.Probability;
-        }
-
-        var impurity = Math.Max(0, 1 - agreement - (ended * ended)) + unseen;
-        return step == estimate.Horizon - 1 ? 0 : impurity / evidence;
+        double Novelty(int step, int pair, ReadOnlySpan<double> next) => step == estimate.Horizon - 1
+            ? 0
+            : (1 / (estimate[step].Evidence(pair).Transitions + 1)) + estimate[step].Transitions.Expect(pair, next);
     }
 }

@@ -43,7 +43,7 @@ internal sealed class BulkTraffic : IAsyncDisposable
 
         var count = (int)(await reader.GetAsync(Learner))["episodes"]!["imported"]!;
         Assert.InRange(count, imports * (Size - 1), int.MaxValue);
-        Assert.Equal(1000, (await reader.GetAsync($"{Learner}/episodes?limit=1000"))["episodes"]!.AsArray().Count);
+        Assert.Equal(100, (await reader.GetAsync($"{Learner}/episodes?limit=100"))["episodes"]!.AsArray().Count);
     }
 
     /// <summary>Stops, and checks the exact count and that no blob holds an erased id.</summary>

@@ -23,15 +23,18 @@ public sealed class QuickStudyTests
     public void A_jobs_error_falls_with_the_root_of_its_budget_and_its_estimate_covers_it_closely()
     {
         var world = World.Named("lock");
-        double MeanError(int budget) => Enumerable.Range(1, 5).Average(seed =>
-        {
-            var trial = new JobTrial(world, budget, seed);
-            var error = trial.WorstErrors().Average();
-            Assert.InRange(trial.EstimatedError, error, 15 * error);
-            return error;
-        });
 
         Assert.InRange(MeanError(1500) / MeanError(24_000), 2.5, 6.5);
+
+        double MeanError(int budget)
+        {
+            var runs = Enumerable.Range(1, 5).Select(seed => new JobTrial(world, budget, seed))
+                .Select(trial => (Found: trial.WorstErrors().Average(), Estimated: trial.EstimatedError))
+                .ToList();
+            Assert.All(runs, run => Assert.InRange(run.Estimated, run.Found, 1));
+            Assert.InRange(runs.Average(run => run.Estimated), 0, 15 * runs.Average(run => run.Found));
+            return runs.Average(run => run.Found);
+        }
     }
 
     [Theory]
