@@ -8,10 +8,10 @@ namespace Lolipop.Studies.Learning;
 /// <summary>Regret on the simulated worlds.</summary>
 internal static class RegretStudies
 {
-    private const string ChartPath = "docs/images/regret.svg";
+    private const string ChartPath = "regret.svg";
 
     /// <summary>
-    /// Every learner on the worlds with a peer's figure. Run from the repository's root, it also redraws the docs' chart.
+    /// Every learner on the worlds with a peer's figure. It also draws their curves, in the current folder.
     /// </summary>
     public static void Peers()
     {
@@ -27,10 +27,7 @@ internal static class RegretStudies
         }
 
         Console.WriteLine($"\nGeometric mean of the last column: {ratios.GeometricMean():F2}");
-        if (Directory.Exists(Path.GetDirectoryName(ChartPath)))
-        {
-            File.WriteAllText(ChartPath, RegretChart.Draw(panels));
-        }
+        File.WriteAllText(ChartPath, RegretChart.Draw(panels));
     }
 
     /// <summary>Lolipop alone on the same worlds, and the runs in which it reported something though nothing was wrong.</summary>
