@@ -2,7 +2,9 @@ using System.Text.Json;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Json;
 using Lolipop.Grains.Refusals;
+using Lolipop.Grains.Statistics;
 using Lolipop.Silo.Episodes;
+using Lolipop.Silo.Plans;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 
@@ -17,6 +19,12 @@ internal static class Schemas
 
     public static void Describe(OpenApiSchema schema, OpenApiSchemaTransformerContext context)
     {
+        // The framework takes every field of a struct to be optional.
+        if (context.JsonTypeInfo.Type == typeof(EpisodeCounts))
+        {
+            schema.Required = schema.Properties!.Keys.ToHashSet();
+        }
+
         if (context.JsonPropertyInfo is not { } property
             || !(IsInlined(property.PropertyType) || property.CustomConverter is IdConverter))
         {
@@ -35,14 +43,16 @@ internal static class Schemas
             case "context":
                 schema.Type = JsonSchemaType.Object | orNull;
                 schema.Description = "A value for any of the spec's features. Objects may nest, and tags are a list.";
-                schema.AdditionalProperties =
-                    Of(JsonSchemaType.Number | JsonSchemaType.String | JsonSchemaType.Boolean | JsonSchemaType.Null);
+                break;
+            case "policy" when property.DeclaringType == typeof(PlanReply):
+                schema.Type = JsonSchemaType.Array;
+                schema.Description = "One object per step, from each state to an action or to {action: probability}.";
+                schema.Items = MapOf(new() { OneOf = [Of(JsonSchemaType.String), MapOf(Of(JsonSchemaType.Number))] });
                 break;
             case "policy" when property.PropertyType == typeof(RawJson) || property.PropertyType == typeof(PolicyTable):
                 schema.Type = JsonSchemaType.Array | orNull;
                 schema.Description = "One {state: action} object per step.";
-                schema.Items =
-                    new OpenApiSchema { Type = JsonSchemaType.Object, AdditionalProperties = Of(JsonSchemaType.String) };
+                schema.Items = MapOf(Of(JsonSchemaType.String));
                 break;
             case "policy" or "baseline":
                 schema.Type = JsonSchemaType.String | JsonSchemaType.Object | JsonSchemaType.Array | orNull;
@@ -89,6 +99,9 @@ internal static class Schemas
     }
 
     private static OpenApiSchema Of(JsonSchemaType type) => new() { Type = type };
+
+    private static OpenApiSchema MapOf(OpenApiSchema values) =>
+        new() { Type = JsonSchemaType.Object, AdditionalProperties = values };
 
     private static OpenApiSchema Shape(params (string Name, IOpenApiSchema Schema)[] fields) => new()
     {
