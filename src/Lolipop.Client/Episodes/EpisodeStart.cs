@@ -21,7 +21,11 @@ public sealed class EpisodeStart(object? context)
     /// <summary>The only actions that this episode may get. By default it may get any.</summary>
     public IReadOnlyList<string>? Offer { get; init; }
 
+#if NET9_0_OR_GREATER
     internal static string NewId() => Guid.CreateVersion7().ToString("N");
+#else
+    internal static string NewId() => Guid.NewGuid().ToString("N");
+#endif
 
     internal StartRequest ToRequest() => new(Id ?? NewId(), Wire.Context(Context), State, Exclude, Offer);
 }
