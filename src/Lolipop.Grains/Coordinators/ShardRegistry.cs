@@ -56,6 +56,8 @@ internal sealed class ShardRegistry
 
     public void WakeSoon() => _pacedWakes.Request();
 
+    public Task<JournalSpan[][]> GetOutlinesAsync() => Task.WhenAll(_shards.Select(shard => shard.GetOutlineAsync()));
+
     /// <summary>Takes in a report, unless it is from an activation that another has overtaken, or past the last shard.</summary>
     public bool TryRecord(ShardReport report, long held, bool starting)
     {

@@ -148,6 +148,11 @@ internal sealed partial class Trainer(
 
         using var trace = meter.Trace("fit");
         var request = new FitRequest(view.Latest, shards.Reports, _cursors, shards.Usable, IsOutdated(view));
+        if (request.NeedsOutlines)
+        {
+            request = request with { Outlines = await shards.GetOutlinesAsync() };
+        }
+
         var started = Stopwatch.GetTimestamp();
         var result = await cpu.RunFitAsync(
             folder.Learner.Tenant, Math.Min(request.Usable, request.Most), () => request.Run(reader, _stop.Token));

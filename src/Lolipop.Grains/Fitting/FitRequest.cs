@@ -12,10 +12,15 @@ internal sealed record FitRequest(Model Model, ShardReport[] Shards, long[] Curs
 {
     public int Most => Model.Learner.Spec.MostTrainedOn;
 
+    /// <summary>Whether the cursors are at the start of journals that hold more episodes than the fit will use.</summary>
+    public bool NeedsOutlines => Usable > Most && !Cursors.ContainsAnyExcept(0);
+
+    public JournalSpan[][]? Outlines { get; init; }
+
     public FitResult Run(TrainingReader reader, CancellationToken cancellation)
     {
         var (learner, snapshot) = Model;
-        var (episodes, cursors) = reader.Read(Shards, Cursors, Most, cancellation, learner.Spec.Ignores);
+        var (episodes, cursors) = reader.Read(Shards, Cursors, Most, cancellation, learner.Spec.Ignores, Outlines);
         var own = episodes.Indices.Count(index => episodes.ModelVersionOf(index) == snapshot.Version);
 
         // A paper segment longer than a fit can read is complete when all that was read is its own.

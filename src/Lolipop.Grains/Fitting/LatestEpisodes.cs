@@ -6,8 +6,8 @@ namespace Lolipop.Grains.Fitting;
 
 /// <summary>
 /// Keeps the <paramref name="most"/> episodes that started last, in bounded memory however many are added. Those that started
-/// together stay in the order of their shards and then of their adding. Room is made at once for the <paramref name="expected"/>
-/// number.
+/// together stay in the order of their shards, their entries and then their adding. Room is made at once for the
+/// <paramref name="expected"/> number.
 /// </summary>
 internal sealed class LatestEpisodes(int most, int expected)
 {
@@ -17,6 +17,16 @@ internal sealed class LatestEpisodes(int most, int expected)
 
     /// <summary>About how much memory the episodes take.</summary>
     public long Bytes { get; private set; }
+
+    /// <summary>How many are held, which may be more than will be kept.</summary>
+    public int Count => _origins.Count;
+
+    /// <summary>The tick of the earliest start that will be kept, or 0 while there is room for any.</summary>
+    public long FindEarliestKept()
+    {
+        _origins.Sort();
+        return _origins.Count < most ? 0 : _origins[^most].Ticks;
+    }
 
     public void Add(Episode episode, int shard, long position)
     {
@@ -83,6 +93,7 @@ internal sealed class LatestEpisodes(int most, int expected)
         public int CompareTo(Origin other) =>
             Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks)
             : Shard != other.Shard ? Shard.CompareTo(other.Shard)
+            : Position != other.Position ? Position.CompareTo(other.Position)
             : Row.CompareTo(other.Row);
     }
 }

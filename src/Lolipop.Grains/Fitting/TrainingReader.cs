@@ -25,10 +25,16 @@ internal sealed class TrainingReader(IJournalStore journals)
 
     /// <summary>
     /// The latest <paramref name="most"/> usable episodes, in an order that depends only on what the journals hold. A
-    /// caller that changes which starts it ignores must also begin with new cursors.
+    /// caller that changes which starts it ignores must also begin with new cursors. With the shards'
+    /// <paramref name="outlines"/> it reads from their ends backwards, and only as far as it must.
     /// </summary>
     public TrainingData Read(
-        ShardReport[] shards, long[] cursors, int most, CancellationToken cancellation, Predicate<DateTimeOffset>? ignores = null)
+        ShardReport[] shards,
+        long[] cursors,
+        int most,
+        CancellationToken cancellation,
+        Predicate<DateTimeOffset>? ignores = null,
+        JournalSpan[][]? outlines = null)
     {
         var folder = shards[0].Folder;
         var inJob = folder.Learner.IsJob;
@@ -38,9 +44,32 @@ internal sealed class TrainingReader(IJournalStore journals)
         var expected = (int)Math.Min(most + (most / 8), shards.Sum(shard => shard.Counts.Teaching(inJob)));
         var latest = kept?.Episodes ?? new LatestEpisodes(most, expected);
         var next = Array.ConvertAll(shards, shard => shard.End);
-        foreach (var shard in shards)
+        var readFrom = Array.ConvertAll(shards, shard => shard.End);
+        foreach (var starts in outlines is null ? [new long[shards.Length]] : BackwardSearch.Rounds(outlines, latest, most))
         {
-            var entries = journals.ReadAsync(shard, kept?.Shards[shard.Shard].End ?? cursors[shard.Shard], cancellation);
+            foreach (var shard in shards)
+            {
+                var first = kept?.Shards[shard.Shard].End ?? cursors[shard.Shard];
+                ReadBackTo(shard, Math.Max(first, starts[shard.Shard]));
+            }
+        }
+
+        var isReusable = Array.TrueForAll(shards, shard => next[shard.Shard] == shard.End && !shard.IsErasing);
+        var data = new TrainingData(latest.ToTable(next), next);
+        if (isReusable && latest.Bytes <= LargestKept)
+        {
+            lock (_gate)
+            {
+                _readings.Add(folder, new Reading(latest, shards, next, most), latest.Bytes);
+            }
+        }
+
+        return data;
+
+        void ReadBackTo(ShardReport shard, long from)
+        {
+            var entries = journals.ReadAsync(shard with { End = readFrom[shard.Shard] }, from, cancellation);
+            readFrom[shard.Shard] = Math.Min(readFrom[shard.Shard], from);
             foreach (var entry in entries.ToBlockingEnumerable(cancellation))
             {
                 Pace.MayPause();
@@ -57,18 +86,6 @@ internal sealed class TrainingReader(IJournalStore journals)
                 }
             }
         }
-
-        var isReusable = Array.TrueForAll(shards, shard => next[shard.Shard] == shard.End && !shard.IsErasing);
-        var data = new TrainingData(latest.ToTable(next), next);
-        if (isReusable && latest.Bytes <= LargestKept)
-        {
-            lock (_gate)
-            {
-                _readings.Add(folder, new Reading(latest, shards, next, most), latest.Bytes);
-            }
-        }
-
-        return data;
     }
 
     /// <summary>Drops what is kept of a learner's episodes.</summary>
