@@ -13,9 +13,14 @@ internal static class BackupCommands
         new("backup", "Copy a whole deployment into one file, and check it. The server or cluster may be running."),
         terminal,
         (file, folder, cluster, cancellation) =>
-            cluster is null
-                ? file.SaveFolderAsync(folder, cancellation)
-                : file.SaveClusterAsync(cluster, cancellation),
+        {
+            foreach (var draft in file.Unfinished)
+            {
+                terminal.Note($"'{draft}' is part of a backup that was killed or is still running. If none is, delete it.");
+            }
+
+            return cluster is null ? file.SaveFolderAsync(folder, cancellation) : file.SaveClusterAsync(cluster, cancellation);
+        },
         (file, place) => $"Saved {place} to {file}.");
 
     public static Command Restore(Terminal terminal) => Create(
@@ -38,26 +43,30 @@ internal static class BackupCommands
         var storage = new StorageOptions(command, terminal);
         return command.Does(async (parsed, cancellation) =>
         {
-            var verifier = new StoreVerifier(cancellation);
-            if (parsed.GetValue(file) is { } backup)
-            {
-                await verifier.CheckFileAsync(backup);
-                verifier.RequireSound($"The backup '{backup}'", "Use another.");
-            }
-            else if (storage.Cluster(parsed) is { } cluster)
-            {
-                await cluster.CheckAsync(cancellation);
-                await verifier.CheckAsync(await Stores.OfAsync(cluster, cancellation));
-                verifier.RequireSound($"Cluster '{storage.ClusterId(parsed)}'", BackupFile.WayBack);
-            }
-            else
-            {
-                await verifier.CheckFileAsync(DataFolder.RequireDatabaseIn(storage.Folder(parsed)));
-                verifier.RequireSound($"'{storage.Folder(parsed)}'", BackupFile.WayBack);
-            }
-
-            terminal.WriteLine($"Read {verifier.Records:N0} records, and found no damage.");
+            var records = parsed.GetValue(file) is { } backup
+                ? await new BackupFile(backup).CheckAsync(cancellation)
+                : await CheckDeploymentAsync(storage, parsed, cancellation);
+            terminal.WriteLine($"Read {records:N0} records, and found no damage.");
         });
+    }
+
+    private static async Task<long> CheckDeploymentAsync(
+        StorageOptions storage, ParseResult parsed, CancellationToken cancellation)
+    {
+        var verifier = new StoreVerifier(cancellation);
+        if (storage.Cluster(parsed) is { } cluster)
+        {
+            await cluster.CheckAsync(cancellation);
+            await verifier.CheckAsync(await Stores.OfAsync(cluster, cancellation));
+            verifier.RequireSound($"Cluster '{storage.ClusterId(parsed)}'", BackupFile.WayBack);
+        }
+        else
+        {
+            await verifier.CheckFileAsync(DataFolder.RequireDatabaseIn(storage.Folder(parsed)));
+            verifier.RequireSound($"'{storage.Folder(parsed)}'", BackupFile.WayBack);
+        }
+
+        return verifier.Records;
     }
 
     private static Command Create(

@@ -13,6 +13,7 @@ internal sealed class LearnerLoader(
     ModelStore models,
     IGrainFactory grains,
     TrainerFactory createTrainer,
+    WatchReminder reminder,
     LearnerMeter meter,
     LearnerGauges gauges)
 {
@@ -76,6 +77,7 @@ internal sealed class LearnerLoader(
         _runtime = new LearnerRuntime(folder, shards, new OpenQuota(grains, id, shards), createTrainer(folder, shards));
         meter.Register();
         shards.WakeSoon();
+        reminder.RestoreAsync().Ignore();
         return _runtime;
     }
 }

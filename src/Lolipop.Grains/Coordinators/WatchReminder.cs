@@ -13,6 +13,15 @@ internal sealed class WatchReminder(IGrainContext grain, IReminderRegistry remin
     public Task RegisterAsync() =>
         AsStorageAsync(reminders.RegisterOrUpdateReminder(grain.GrainId, Name, settings.WatchPeriod, settings.WatchPeriod));
 
+    /// <summary>Registers it again if it has been lost to damage.</summary>
+    public async Task RestoreAsync()
+    {
+        if (await reminders.GetReminder(grain.GrainId, Name) is null)
+        {
+            await RegisterAsync();
+        }
+    }
+
     public Task UnregisterAsync() => AsStorageAsync(FindAndUnregisterAsync());
 
     /// <summary>Each reminder provider fails with exceptions of its own.</summary>

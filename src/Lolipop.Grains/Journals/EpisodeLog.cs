@@ -122,7 +122,7 @@ internal sealed class EpisodeLog
         {
             var known = State.Find(key);
             var runs = State.Closed.Runs;
-            var read = (known ?? await FindStoredAsync(key)) is { } address ? await _reader.ReadAsync(address) : null;
+            var read = (known ?? await FindStoredAsync(key)) is { } address ? await ReadAsync(address) : null;
 
             // Another request may have changed the episode during the reads, and a checkpoint may have moved its entry.
             if (!_staged.ContainsKey(key) && State.Find(key) == known && (known is not null || State.Closed.Runs == runs))
@@ -132,6 +132,20 @@ internal sealed class EpisodeLog
         }
 
         return act(staged.Erasure is null ? staged : null);
+    }
+
+    private async ValueTask<StoredEpisode?> ReadAsync(RecordAddress address)
+    {
+        try
+        {
+            return await _reader.ReadAsync(address);
+        }
+        catch (StorageDamagedException)
+        {
+            // It is no damage if the learner was deleted meanwhile, or another activation has trimmed the journal.
+            await CommitAsync();
+            throw;
+        }
     }
 
     private async ValueTask<RecordAddress?> FindStoredAsync(EpisodeKey key)

@@ -17,29 +17,26 @@ internal sealed class EpisodeLogLoader(
         {
             var runs = new RunStore(blobs, filters, checkpoints.IndexFolder);
             var state = new ShardState(folder.Journal(shard), folder.Learner.IsJob, new ClosedIndex(runs));
-            var isWhole = await TryRestoreAsync(state, checkpoints, newest);
+            var restored = RestoreAsync(state, checkpoints, newest);
+            await Task.WhenAny(restored);
 
             // An activation that hasn't yet stopped may have written another, and deleted what this one rests on.
             var loaded = newest;
             newest = await checkpoints.FindNewestAsync();
             if (newest == loaded)
             {
-                return isWhole
-                    ? new EpisodeLog(state, checkpoints, journals, entries, instruments.For(folder.Learner))
-                    : throw StorageDamagedException.Incomplete(state.Journal);
+                await restored;
+                return new EpisodeLog(state, checkpoints, journals, entries, instruments.For(folder.Learner));
             }
         }
     }
 
-    private async Task<bool> TryRestoreAsync(ShardState state, CheckpointFolder checkpoints, string? newest)
+    private async Task RestoreAsync(ShardState state, CheckpointFolder checkpoints, string? newest)
     {
         var from = 0L;
         if (newest is not null)
         {
-            if (await blobs.ReadAsync(newest) is not { } checkpoint)
-            {
-                return false;
-            }
+            var checkpoint = await blobs.ReadAsync(newest) ?? throw StorageDamagedException.Incomplete(state.Journal);
 
             // After format 1, the index is built from all of the journal that is kept.
             var hasIndex = state.Restore(checkpoint);
@@ -51,13 +48,11 @@ internal sealed class EpisodeLogLoader(
         {
             if (entry.Position > state.End)
             {
-                return false;
+                throw StorageDamagedException.Incomplete(state.Journal);
             }
 
             await ReplayAsync(state, entry);
         }
-
-        return true;
     }
 
     private async Task ReplayAsync(ShardState state, JournalEntry entry)

@@ -1,6 +1,7 @@
 using Lolipop.Core.Serialization;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Ids;
+using Lolipop.Storage;
 
 namespace Lolipop.Grains.Journals;
 
@@ -18,11 +19,12 @@ internal sealed class EpisodeReader(EntryCache entries, ShardState state)
         _ => null,
     };
 
+    /// <summary>The record, or null when it is blank or retention has erased it. Nothing else removes an entry.</summary>
     public async ValueTask<JournalRecord?> ReadRecordAsync(RecordAddress address)
     {
         if (address.Position < state.Floor || await entries.ReadAsync(state.Journal, address.Position) is not { } entry)
         {
-            return null;
+            return address.Position < state.Floor ? null : throw StorageDamagedException.Incomplete(state.Journal);
         }
 
         var record = JournalBatch.ReadOne(entry, address.Offset);

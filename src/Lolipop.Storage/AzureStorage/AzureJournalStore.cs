@@ -59,7 +59,7 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     public async IAsyncEnumerable<JournalEntry> ReadAsync(
         string journal, long from, [EnumeratorCancellation] CancellationToken cancellation = default)
     {
-        var mayBePadded = true;
+        var isFirst = true;
         for (JournalPosition? next = JournalPosition.Of(from); next is { } at;)
         {
             var segment = Segment(journal, at.Segment, cancellation);
@@ -71,9 +71,15 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
 
             var bytes = length is null ? default : await segment.ReadAsync(at.Offset, length.Value - at.Offset);
             next = bytes.IsEmpty ? await SkipTrimmedAsync(journal, at.Segment, cancellation) : null;
-            foreach (var entry in Parse(journal, at, bytes, mayBePadded))
+            if (isFirst && bytes.Span is [0, ..])
             {
-                mayBePadded = false;
+                next = await SkipPaddingAsync(journal, at, cancellation);
+                continue;
+            }
+
+            foreach (var entry in Parse(journal, at.Value, bytes))
+            {
+                isFirst = false;
                 var end = JournalPosition.Of(entry.End);
                 next = end.Segment > at.Segment ? end : null;
                 yield return entry;
@@ -86,13 +92,14 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
         var at = JournalPosition.Of(position);
         var segment = Segment(journal, at.Segment, cancellation);
         var bytes = await segment.ReadAsync(at.Offset, FirstReadBytes);
-        if (!bytes.Span[..Math.Min(bytes.Length, EntryHeader.Bytes)].ContainsAnyExcept((byte)0))
+        if (bytes.Span is [0, ..])
         {
+            await SkipPaddingAsync(journal, at, cancellation);
             return null;
         }
 
         var length = EntryHeader.Bytes + (bytes.Length < EntryHeader.Bytes ? 0 : EntryHeader.Read(bytes.Span, at.Segment).Length);
-        bytes = length <= bytes.Length ? bytes : await segment.ReadAsync(at.Offset, length);
+        bytes = bytes.IsEmpty || length <= bytes.Length ? bytes : await segment.ReadAsync(at.Offset, length);
         return bytes.IsEmpty ? null : EntryHeader.Unframe(journal, position, bytes);
     }
 
@@ -139,17 +146,9 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     public Task DeleteOneAsync(string journal, CancellationToken cancellation) =>
         container.DeleteAllAsync(PrefixOf(journal), cancellation);
 
-    /// <summary>The entries in a segment's bytes from a position on. A restored journal may begin with zeros.</summary>
-    private static IEnumerable<JournalEntry> Parse(
-        string journal, JournalPosition at, ReadOnlyMemory<byte> bytes, bool mayBePadded)
+    /// <summary>The entries in a segment's bytes from a position on.</summary>
+    private static IEnumerable<JournalEntry> Parse(string journal, long position, ReadOnlyMemory<byte> bytes)
     {
-        var position = at.Value;
-        if (mayBePadded && bytes.Span is [0, ..] && bytes.TrimStart((byte)0) is { Length: >= EntryHeader.Bytes } rest)
-        {
-            position = EntryHeader.Read(rest.Span, at.Segment).Position;
-            bytes = rest;
-        }
-
         while (!bytes.IsEmpty)
         {
             var entry = EntryHeader.Unframe(journal, position, bytes);
@@ -172,6 +171,23 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     private async Task<bool> IsNextSegmentAsync(string journal, long segment, CancellationToken cancellation) => segment == 0
         ? (await SegmentsAsync(journal, cancellation)).Count == 0
         : await Segment(journal, segment - 1, cancellation).LengthAsync() is not null;
+
+    /// <summary>
+    /// The first entry of a restored journal, given a position among the zeros before it. Any other zeros at the start of an
+    /// entry are damage.
+    /// </summary>
+    private async Task<JournalPosition> SkipPaddingAsync(string journal, JournalPosition at, CancellationToken cancellation)
+    {
+        var segment = Segment(journal, at.Segment, cancellation);
+        var bytes = await segment.ReadAsync(0, JournalPosition.SegmentBytes + EntryHeader.Bytes);
+        var zeros = bytes.Span.IndexOfAnyExcept((byte)0);
+        return zeros > at.Offset
+            && bytes.Length - zeros >= EntryHeader.Bytes
+            && JournalPosition.Of(EntryHeader.Read(bytes.Span[zeros..], at.Segment).Position) is var first
+            && (first.Segment, first.Offset) == (at.Segment, zeros)
+                ? first
+                : throw StorageDamagedException.Mismatch(journal);
+    }
 
     /// <summary>The start of the first segment after a missing one, or null when the journal ends there.</summary>
     private async Task<JournalPosition?> SkipTrimmedAsync(string journal, long missing, CancellationToken cancellation) =>

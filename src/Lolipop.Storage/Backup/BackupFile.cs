@@ -1,6 +1,7 @@
 using Lolipop.Storage.AzureStorage;
 using Lolipop.Storage.Sqlite;
 using Microsoft.Data.Sqlite;
+using SQLitePCL;
 
 namespace Lolipop.Storage.Backup;
 
@@ -9,6 +10,9 @@ internal sealed class BackupFile(string path)
 {
     /// <summary>What to do about a damaged deployment.</summary>
     public const string WayBack = "Restore an earlier backup, or delete what is damaged. See \"Damage\" in docs/operations.md.";
+
+    /// <summary>The files beside this one that other backups haven't finished, or never will.</summary>
+    public string[] Unfinished => DraftFile.Beside(path);
 
     /// <summary>Takes a consistent copy of a data folder, whether or not its server is running, and checks it.</summary>
     public Task SaveFolderAsync(string folder, CancellationToken cancellation)
@@ -52,6 +56,21 @@ internal sealed class BackupFile(string path)
         });
     }
 
+    /// <summary>Refuses a backup that is damaged or unfinished, and returns how many records it has.</summary>
+    public async Task<long> CheckAsync(CancellationToken cancellation)
+    {
+        // Half of a cluster's backup is a sound database.
+        if (DraftFile.Is(path))
+        {
+            throw new SetupException($"'{path}' is a backup that never finished, so it may lack data. Use another.");
+        }
+
+        var verifier = new StoreVerifier(cancellation);
+        await verifier.CheckFileAsync(path);
+        verifier.RequireSound($"The backup '{path}'", "Use another.");
+        return verifier.Records;
+    }
+
     public async Task RestoreFolderAsync(string folder, CancellationToken cancellation)
     {
         await CheckAsync(cancellation);
@@ -64,6 +83,8 @@ internal sealed class BackupFile(string path)
             throw new SetupException($"The data folder '{folder}' already has a database. Restore into a new folder.");
         }
 
+        // The lock shows that no other restore is running.
+        Array.ForEach(DraftFile.Of(database), DraftFile.Delete);
         await CreateWholeAsync(database, draft => CopyDatabaseAsync(path, draft, cancellation));
     }
 
@@ -117,7 +138,12 @@ internal sealed class BackupFile(string path)
             throw new SetupException($"'{file}' exists, and a backup never replaces a file. Name another.");
         }
 
-        var draft = Path.GetFullPath($"{file}.{Guid.NewGuid():N}.partial");
+        var draft = DraftFile.For(file);
+        if (!Directory.Exists(Path.GetDirectoryName(draft)))
+        {
+            throw new SetupException($"The folder of '{file}' doesn't exist. Create it, or name another.");
+        }
+
         await DataFolder.CreatePrivateFile(draft).DisposeAsync();
         try
         {
@@ -129,16 +155,16 @@ internal sealed class BackupFile(string path)
 
             File.Move(draft, file);
         }
+        catch (Exception error) when (SqliteErrors.FindWriteFailure(error) is { } failure)
+        {
+            var cause = failure.SqliteErrorCode == raw.SQLITE_FULL ? "is full" : "is failing, or is full to this user";
+            throw new SetupException(
+                $"'{file}' couldn't be written, because its disk {cause}. Nothing was kept. Make room, or use another disk.",
+                error);
+        }
         finally
         {
-            File.Delete(draft);
+            DraftFile.Delete(draft);
         }
-    }
-
-    private async Task CheckAsync(CancellationToken cancellation)
-    {
-        var verifier = new StoreVerifier(cancellation);
-        await verifier.CheckFileAsync(path);
-        verifier.RequireSound($"The backup '{path}'", "Use another.");
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Lolipop.Storage.Sqlite;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Lolipop.Storage.Backup;
 
@@ -28,6 +29,15 @@ internal sealed class StoreVerifier(CancellationToken cancellation)
             }
         });
         await CheckAsync(Stores.Of(database));
+        await NoteAsync("the reminders", async () =>
+        {
+            foreach (var grain in await new SqliteReminderTable(database, NullLogger.Instance).FindDamagedAsync())
+            {
+                Note(
+                    StoredLayout.Describe(StoredLayout.KeyOfGrain(grain)),
+                    "Its reminder is damaged. Nothing is lost: restart the server, and then read its status.");
+            }
+        });
     }
 
     public async Task CheckAsync(Stores stores)
@@ -66,7 +76,9 @@ internal sealed class StoreVerifier(CancellationToken cancellation)
         }
         catch (StorageDamagedException damage)
         {
-            _damage.Add($"  {owner}: {damage.Message}");
+            Note(owner, damage.Message);
         }
     }
+
+    private void Note(string owner, string damage) => _damage.Add($"  {owner}: {damage}");
 }

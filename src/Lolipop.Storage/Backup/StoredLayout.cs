@@ -10,7 +10,10 @@ internal static class StoredLayout
         path.Split('/') is [var tenant, var kind and ("learners" or "jobs"), var name, ..] ? $"{tenant}/{kind}/{name}" : null;
 
     /// <summary>The grain key in a state's name, which is <c>STATE-TYPE/KEY.json</c>.</summary>
-    public static string KeyOfState(string name) => Path.ChangeExtension(name[(name.IndexOf('/') + 1)..], null);
+    public static string KeyOfState(string name) => Path.ChangeExtension(KeyOfGrain(name), null);
+
+    /// <summary>The key in a grain's id, which is <c>TYPE/KEY</c>.</summary>
+    public static string KeyOfGrain(string id) => id[(id.IndexOf('/') + 1)..];
 
     /// <summary>The prefix of the checkpoints and index that describe a shard's journal.</summary>
     public static string? CheckpointsOf(string journal) =>

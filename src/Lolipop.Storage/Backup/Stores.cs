@@ -17,7 +17,7 @@ internal sealed record Stores(
             new SqliteBlobStore(database),
             new SqliteJournalStore(database),
             new SqliteGrainStateRecords(database),
-            new SqliteReminderTable(database));
+            new SqliteReminderTable(database, NullLogger.Instance));
 
     public static async Task<Stores> OfAsync(AzureDeployment deployment, CancellationToken cancellation)
     {

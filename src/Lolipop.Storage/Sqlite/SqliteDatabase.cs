@@ -68,10 +68,10 @@ internal sealed class SqliteDatabase : IDisposable
             reserve.Release();
             CreateIfAbsent(DataFolder.DatabaseIn(folder));
         }
-        catch (Exception error) when (error is SqliteException or IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is SqliteException or IOException or UnauthorizedAccessException or SetupException)
         {
             folderLock.Dispose();
-            throw new SetupException($"No database can be made in '{folder}': {error.Message}", error);
+            throw error as SetupException ?? new($"No database can be made in '{folder}': {error.Message}", error);
         }
 
         return new(DataFolder.DatabaseIn(folder), SqliteOpenMode.ReadWrite, folderLock, reserve);
@@ -173,13 +173,21 @@ internal sealed class SqliteDatabase : IDisposable
     /// <summary>A new database appears under its name only once it is whole, so an empty one is always damage.</summary>
     private static void CreateIfAbsent(string file)
     {
-        if (!File.Exists(file))
+        if (File.Exists(file))
         {
-            var draft = $"{file}.new";
-            Array.ForEach([draft, $"{draft}-journal", $"{file}-wal", $"{file}-shm"], File.Delete);
-            SqliteSchema.Create(draft);
-            File.Move(draft, file);
+            return;
         }
+
+        if (DraftFile.Of(file) is [var restored, ..])
+        {
+            throw new SetupException(
+                $"A restore was cut short, and left '{restored}'. Run it again, or delete that file to start with no data.");
+        }
+
+        var draft = $"{file}.new";
+        Array.ForEach([draft, $"{draft}-journal", $"{file}-wal", $"{file}-shm"], File.Delete);
+        SqliteSchema.Create(draft);
+        File.Move(draft, file);
     }
 
     private Task<T> Enqueue<T>(Func<SqliteSession, T> change, WriteKind kind, CancellationToken cancellation) =>

@@ -25,6 +25,7 @@ internal static class SqliteSchema
     private const string ToFormat2 = """
         ALTER TABLE blobs ADD COLUMN checksum INTEGER;
         ALTER TABLE entries ADD COLUMN checksum INTEGER;
+        ALTER TABLE reminders ADD COLUMN checksum INTEGER;
         PRAGMA user_version = 2;
         """;
 

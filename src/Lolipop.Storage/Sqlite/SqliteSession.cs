@@ -10,11 +10,15 @@ internal sealed class SqliteSession : IDisposable
 
     public SqliteSession(string file, SqliteOpenMode mode)
     {
+        SqliteLibrary.Require();
         _connection = new(new SqliteConnectionStringBuilder { DataSource = file, Mode = mode, Pooling = false }.ToString());
         _connection.Open();
 
         // A reader can hold the write lock for a moment. Unless SQLite itself waits for it, the driver sleeps for 150 ms.
         Execute("PRAGMA busy_timeout = 100");
+
+        // On macOS a plain fsync leaves the bytes in the drive's cache. Other systems ignore these.
+        Execute("PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON");
     }
 
     /// <summary>Runs a statement and returns how many rows it changed.</summary>

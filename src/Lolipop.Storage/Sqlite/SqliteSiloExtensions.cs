@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Orleans.Configuration;
 using Orleans.Providers;
 using Orleans.Runtime.Hosting;
@@ -19,7 +20,8 @@ internal static class SqliteSiloExtensions
         silo.Services
             .AddSingleton<IBlobStore>(new SqliteBlobStore(database))
             .AddSingleton<IJournalStore>(new SqliteJournalStore(database))
-            .AddSingleton<IReminderTable>(new SqliteReminderTable(database))
+            .AddSingleton<IReminderTable>(services =>
+                new SqliteReminderTable(database, services.GetRequiredService<ILogger<SqliteReminderTable>>()))
             .AddGrainStorage(
                 ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME,
                 (services, _) => new SqliteGrainStorage(database, services.GetRequiredService<IGrainStorageSerializer>()));

@@ -201,6 +201,56 @@ public sealed class EpisodeLogTests(GrainCluster cluster)
     });
 
     [Fact]
+    public Task With_outlines_a_fit_gets_the_same_episodes_and_cursors_and_leaves_the_history_unread() => AsGrain(async () =>
+    {
+        var random = new Random(5);
+        var shards = new ShardReport[2];
+        var outlines = new JournalSpan[2][];
+        foreach (var shard in (int[])[0, 1])
+        {
+            // Many start together, and some close long after they started.
+            var log = await cluster.Service<EpisodeLogLoader>().LoadAsync(_folder, shard);
+            await WriteAsync(log, Enumerable.Range(0, 3000).Select(i =>
+                Completed($"e{i}", Monday.AddMinutes((i - random.Next(i % 9 == 0 ? 900 : 9)) / 10)) with
+                {
+                    Context = new Context([], [new string('y', 700)]),
+                    Steps = [new(0, 0, (2 * i) + shard)],
+                }));
+            await log.CloseAsync();
+            shards[shard] = new(_folder, shard, 0, log.State.End, default, Returns.None, Monday.AddMinutes(290), 1, null);
+            outlines[shard] = log.State.Outline.Spans;
+        }
+
+        foreach (var most in (int[])[10_000, 2000, 500, 1])
+        {
+            var whole = await ReadAsync(most, null);
+            var part = await ReadAsync(most, outlines);
+            Assert.Equal(whole.Episodes.Returns, part.Episodes.Returns);
+            Assert.Equal(whole.Cursors, part.Cursors);
+        }
+
+        var old = outlines[0][outlines[0].Length / 4].Position;
+        await Journals.RedactAsync(_folder.Journal(0), [old], (_, entry) => Array.Fill(entry, byte.MaxValue));
+        await Assert.ThrowsAsync<InvalidDataException>(() => ReadAsync(500, null));
+        Assert.Equal(500, (await ReadAsync(500, outlines)).Episodes.Count);
+
+        Task<TrainingData> ReadAsync(int most, JournalSpan[][]? spans) => Task.Run(() => new TrainingReader(Journals).Read(
+            shards, [0, 0], most, default, start => start > Monday.AddMinutes(260) && start < Monday.AddMinutes(280), spans));
+    });
+
+    [Fact]
+    public Task An_episode_whose_entry_has_gone_without_retention_is_damaged_and_not_unknown() => AsGrain(async () =>
+    {
+        var log = await LoadAsync();
+        await WriteAsync(log, [Completed("lost")]);
+        await WriteAsync(log, [Completed("kept")]);
+        await Journals.TrimAsync(log.State.Journal, log.State.End);
+
+        await Assert.ThrowsAsync<StorageDamagedException>(async () => await log.HoldsAsync(EpisodeKey.Of("lost")));
+        Assert.True(await log.HoldsAsync(EpisodeKey.Of("kept")));
+    });
+
+    [Fact]
     public Task A_decision_of_any_size_is_stored_once_and_erased_whole_on_SQLite() =>
         AsGrain(() => StoreLargeDecisionAsync(Journals));
 

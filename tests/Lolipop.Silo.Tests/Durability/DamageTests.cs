@@ -2,6 +2,7 @@ using System.Text;
 using Lolipop.Silo.Tests.Support;
 using Lolipop.Storage.Sqlite;
 using Lolipop.Testing;
+using Microsoft.Extensions.DependencyInjection;
 using static Lolipop.Silo.Tests.Support.Specs;
 
 namespace Lolipop.Silo.Tests.Durability;
@@ -39,5 +40,23 @@ public sealed class DamageTests(TestServer server)
         await server.Admin.PutAsync($"/v1/tenants/{tenant.Tenant}", new { }).Ok();
         await hurt.DeleteAsync().Ok();
         Assert.Empty(await server.StoredAsync($"{tenant.Tenant}/learners/hurt/"));
+    }
+
+    [Fact]
+    public async Task A_damaged_reminder_is_made_again_when_its_learner_is_used()
+    {
+        var learner = await server.NewLearnerAsync(Bandit());
+        var etag = Assert.Single(await RemindersAsync()).ETag;
+
+        await server.RestartAsync(folder => RawFiles.FlipBitIn(DataFolder.DatabaseIn(folder), Encoding.UTF8.GetBytes(etag!)));
+        await learner.GetAsync().Ok();
+
+        await Eventually.TrueAsync(async () => (await RemindersAsync()).Count == 1);
+
+        async Task<List<ReminderEntry>> RemindersAsync() =>
+        [
+            .. (await server.Services.GetRequiredService<IReminderTable>().ReadRows(0, 0)).Reminders
+                .Where(entry => entry.GrainId.ToString().Contains($"/{learner.Tenant}/", StringComparison.Ordinal)),
+        ];
     }
 }

@@ -89,6 +89,35 @@ public sealed class BackupFileTests(Azurite azurite) : Backends(azurite)
         Assert.False(Directory.Exists(Scratch.PathTo("restored")));
     }
 
+    [Fact]
+    public async Task What_a_killed_backup_left_is_named_and_never_restored()
+    {
+        await OpenAsync(StoreKind.Sqlite);
+        await Backup.SaveFolderAsync(Folder, default);
+        var left = DraftFile.For(Scratch.PathTo("yesterday"));
+        File.Copy(BackupPath, left);
+        File.Copy(BackupPath, Scratch.PathTo("notes.partial"));
+
+        Assert.Equal([left], Backup.Unfinished);
+        await RefusedAsync("never finished", () => new BackupFile(left).RestoreFolderAsync(Scratch.PathTo("restored"), default));
+    }
+
+    [Fact]
+    public async Task No_server_starts_where_a_restore_was_killed_until_it_is_run_again()
+    {
+        await OpenAsync(StoreKind.Sqlite);
+        await Backup.SaveFolderAsync(Folder, default);
+        var restored = Directory.CreateDirectory(Scratch.PathTo("restored")).FullName;
+        var left = DraftFile.For(DataFolder.DatabaseIn(restored));
+        await File.WriteAllBytesAsync(left, [1]);
+
+        Assert.Contains("cut short", Assert.Throws<SetupException>(() => SqliteDatabase.OpenFolder(restored)).Message);
+        await Backup.RestoreFolderAsync(restored, default);
+
+        Assert.False(File.Exists(left));
+        SqliteDatabase.OpenFolder(restored).Dispose();
+    }
+
     private static async Task RefusedAsync(string message, Func<Task> action) =>
         Assert.Contains(message, (await Assert.ThrowsAsync<SetupException>(action)).Message);
 

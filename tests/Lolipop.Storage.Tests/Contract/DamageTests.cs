@@ -88,6 +88,55 @@ public sealed class DamageTests(Azurite azurite) : Backends(azurite)
     }
 
     [FactNeeding(Need.NpmTools)]
+    public async Task On_Azure_zeros_where_an_entry_began_are_damage_and_not_a_restored_journals_padding()
+    {
+        var journals = (await OpenAsync(StoreKind.Azure)).Journals;
+        var written = await journals.FillAsync(Journal, 0, 40, 40, 40);
+        var segment = Deployment.Data.GetAppendBlobClient($"journals/{Journal}.00000000");
+        var bytes = (await segment.DownloadContentAsync()).Value.Content.ToArray();
+
+        foreach (var (entry, zeros) in ((int, int)[])[(0, 16), (0, 80), (0, 168), (1, 1), (1, 16), (1, 56), (2, 56)])
+        {
+            var position = written[entry].Position;
+            var changed = bytes.ToArray();
+            changed.AsSpan(JournalPosition.Of(position).Offset, zeros).Clear();
+            await ReplaceAsync(segment, changed);
+            await Assert.ThrowsAsync<StorageDamagedException>(() => journals.ReadOneAsync(Journal, position));
+            await Assert.ThrowsAsync<StorageDamagedException>(() => journals.DigestAsync(Journal, position));
+            await Assert.ThrowsAsync<StorageDamagedException>(() => journals.DigestAsync(Journal, 0));
+        }
+    }
+
+    [Theory]
+    [InlineData("period_ticks = period_ticks * 1024")]
+    [InlineData("hash = hash + 1")]
+    [InlineData("name = 'tock'")]
+    public async Task A_damaged_reminder_is_named_never_fires_and_is_dropped_at_the_next_start(string harm)
+    {
+        var table = (await OpenAsync(StoreKind.Sqlite)).Reminders;
+        var sound = GrainId.Create("learner", "acme/learners/sound");
+        foreach (var grain in (GrainId[])[sound, GrainId.Create("learner", "acme/learners/hurt")])
+        {
+            await table.UpsertRow(new() { GrainId = grain, ReminderName = "tick", Period = TimeSpan.FromMinutes(1) });
+        }
+
+        await Database.WriteAsync(db => db.Execute($"UPDATE reminders SET {harm} WHERE grain LIKE '%hurt'"));
+
+        Assert.Equal(sound, Assert.Single((await table.ReadRows(0, 0)).Reminders).GrainId);
+        Assert.Contains("learner 'hurt' of tenant 'acme'", Assert.Single(await VerifyAsync()));
+        await table.StartAsync(default);
+        Assert.Empty(await VerifyAsync());
+        Assert.Single((await table.ReadRows(0, 0)).Reminders);
+
+        async Task<string[]> VerifyAsync()
+        {
+            var verifier = new StoreVerifier(default);
+            await verifier.CheckFileAsync(DataFolder.DatabaseIn(Folder));
+            return verifier.Damage;
+        }
+    }
+
+    [FactNeeding(Need.NpmTools)]
     public async Task On_Azure_a_segment_of_format_1_is_read_and_goes_on()
     {
         var journals = (await OpenAsync(StoreKind.Azure)).Journals;

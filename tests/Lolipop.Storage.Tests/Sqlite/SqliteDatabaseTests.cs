@@ -43,7 +43,13 @@ public sealed class SqliteDatabaseTests : IDisposable
 
         Assert.Equal(
             ("wal", 2L), await database.WriteAsync(db => (db.Scalar("PRAGMA journal_mode"), db.Scalar("PRAGMA synchronous"))));
+        Assert.Equal(
+            (1L, 1L), await database.WriteAsync(db => (db.Scalar("PRAGMA fullfsync"), db.Scalar("PRAGMA checkpoint_fullfsync"))));
     }
+
+    [Fact]
+    public void A_library_that_will_not_load_says_what_to_install() =>
+        Assert.Contains("glibc 2.34", Assert.Throws<SetupException>(() => SqliteLibrary.Require("absent")).Message);
 
     [Fact]
     public async Task Writes_that_wait_together_are_committed_together()
