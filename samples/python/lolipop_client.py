@@ -1,4 +1,4 @@
-"""A small Lolipop client that needs only Python's standard library."""
+"""A Lolipop client in one file, to copy into a project. The package in sdks/python does more."""
 
 import http.client
 import json

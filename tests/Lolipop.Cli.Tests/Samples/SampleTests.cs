@@ -59,12 +59,28 @@ public sealed class SampleTests(SharedServer server) : ToolTest(server)
     }
 
     [FactNeeding(Need.Python)]
-    public async Task The_python_client_learns_who_wants_which_reminder()
+    public async Task The_python_sample_learns_who_wants_which_reminder()
     {
+        Variables["PYTHONPATH"] = Repository.PathTo("sdks", "python");
         await using var sample = ChildProcess.Start(
             "python3", [Repository.PathTo("samples", "python", "reminders.py")], Variables);
 
         Assert.Matches("young: text, then text\nold: call, then call", await sample.SucceedAsync());
+    }
+
+    [FactNeeding(Need.Python)]
+    public async Task The_one_file_python_client_runs_an_episode()
+    {
+        const string script = """
+            import os
+            from lolipop_client import Learner
+            learner = Learner(os.environ["LOLIPOP_URL"], os.environ["LOLIPOP_KEY"], "door")
+            learner.create({"horizon": 1, "states": ["s"], "actions": ["push", "pull"], "start": "s", "returnRange": [0, 1]})
+            print(learner.report(learner.start({})["id"], 0, 1, None)["done"], len(learner.explain({})["best"]["policy"]))
+            """;
+        await using var client = ChildProcess.Start("python3", ["-c", script], Variables, Repository.PathTo("samples", "python"));
+
+        Assert.Equal("True 1", await client.SucceedAsync());
     }
 
     [Fact]
