@@ -1,6 +1,7 @@
 """The calls that learners and exploration jobs share."""
 
 import inspect
+import math
 from collections.abc import Awaitable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any, TypeVar, cast
 from ._channel import Call, Channel
 from ._errors import LolipopError, NotFoundError, UnavailableError, error_for, is_transient
 from ._replies import BatchError, BatchResult, Episode, EpisodeRecord, StepResult
-from ._requests import Context, Environment, EpisodeId, Outcome, Start, Step, new_id
+from ._requests import Context, Environment, EpisodeId, Outcome, Start, Step
 from ._wire import decode, segment
 
 T = TypeVar("T")
@@ -47,7 +48,7 @@ class AsyncEpisodes:
             fallback_action: Returned, marked `is_fallback`, when the server is unavailable or takes longer than
                 `Options.fallback_after`. An invalid request still raises.
         """
-        start = Start(context, id=new_id() if id is None else id, state=state, offer=offer, exclude=exclude)
+        start = Start(context, id=id, state=state, offer=offer, exclude=exclude)
         call = Call("POST", f"{self._path}/episodes{self._policy_query}", start)
         if fallback_action is None:
             return await self._send(Episode, call)
@@ -140,18 +141,22 @@ class AsyncEpisodes:
             if not was_refused:
                 # The caller is to hear of the first failure. If this fails too, the episode expires.
                 with suppress(LolipopError):
-                    await self._channel.send(self._outcome_call(start.id, []), within=self._channel.options.attempt_timeout)
+                    await self._send_unbroken(self._outcome_call(str(start.id), []), self._channel.options.attempt_timeout)
             raise
 
     async def _start_when_free(self, start: Start, stop: Event) -> Episode:
         # A job is busy for as long as other workers hold its segment's last episodes, which no number of retries can bound.
         while True:
             try:
-                return await self._send(Episode, Call("POST", f"{self._path}/episodes", start))
+                return decode(Episode, await self._send_unbroken(Call("POST", f"{self._path}/episodes", start)))
             except UnavailableError as error:
                 if error.code != "job_busy" or stop.is_set():
                     raise
                 await self._channel.runtime.sleep(error.retry_after or self._channel.options.retry_delay)
+
+    async def _send_unbroken(self, call: Call, within: float = math.inf) -> Any:
+        # Breaking off a start or a skip could leave an episode open, and a job waiting for it.
+        return await self._channel.runtime.finish(self._channel.send(call, within), grace=self._channel.options.attempt_timeout)
 
     async def _send(self, kind: type[T], call: Call) -> T:
         return decode(kind, await self._channel.send(call))

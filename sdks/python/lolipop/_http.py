@@ -68,7 +68,8 @@ class _Connection:
         self._is_aborted = True
         if sock := self.http.sock:
             with suppress(OSError):
-                sock.shutdown(socket.SHUT_RDWR)
+                # A TLS socket's own `shutdown` first drops the encryption, while the other thread may still be writing.
+                socket.socket.shutdown(sock, socket.SHUT_RDWR)
 
 
 class Server:

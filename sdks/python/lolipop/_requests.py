@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Awaitable, Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Protocol
 
 Context = Mapping[str, Any]
@@ -11,20 +11,20 @@ Context = Mapping[str, Any]
 EpisodeId = str | int
 
 
-def new_id() -> str:
-    return uuid.uuid4().hex
-
-
 @dataclass(frozen=True)
 class Start:
     """A request to start an episode, with the arguments of `start_episode`. Sending one twice starts one episode."""
 
     context: Context | None = None
     _: KW_ONLY
-    id: EpisodeId = field(default_factory=new_id)
+    id: EpisodeId | None = None
     state: str | None = None
     offer: Collection[str] | None = None
     exclude: Collection[str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.id is None:
+            object.__setattr__(self, "id", uuid.uuid4().hex)
 
 
 @dataclass(frozen=True)

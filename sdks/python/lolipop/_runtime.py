@@ -7,7 +7,7 @@ import asyncio
 import time
 from collections.abc import Callable, Coroutine
 from concurrent import futures
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, closing, suppress
 from threading import Event
 from typing import Any, TypeVar
 
@@ -41,6 +41,10 @@ class Threads:
         except futures.TimeoutError:
             return None
 
+    async def finish(self, call: Coroutine[Any, Any, T], grace: float) -> T:
+        """Gives a call some seconds to finish if its task is cancelled, which a thread never is."""
+        return await call
+
     async def run_workers(self, worker: Worker, count: int) -> None:
         """Runs copies of a worker. When one fails, the others are told to stop, and are waited for."""
         stop = Event()
@@ -73,6 +77,15 @@ class Tasks:
             return await asyncio.wait_for(in_turn(), timeout)
         except asyncio.TimeoutError:
             return None
+
+    async def finish(self, call: Coroutine[Any, Any, T], grace: float) -> T:
+        task = asyncio.create_task(call)
+        try:
+            return await asyncio.shield(task)
+        except asyncio.CancelledError:
+            with suppress(Exception):
+                await asyncio.wait_for(task, grace)
+            raise
 
     async def run_workers(self, worker: Worker, count: int) -> None:
         stop = Event()

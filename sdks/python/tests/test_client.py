@@ -9,6 +9,7 @@ import pickle
 import socket
 import tempfile
 import threading
+import time
 import unittest
 from decimal import Decimal
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -24,14 +25,18 @@ class Stub(BaseHTTPRequestHandler):
     """Answers any POST as a start, and refuses an import without reading it."""
 
     protocol_version = "HTTP/1.1"
-    requests: list[tuple[int, str, Any]] = []
+    requests: list[tuple[int, Any]] = []
+    is_deciding = threading.Event()
 
     def do_POST(self) -> None:
         if "/import" in self.path:
             self.close_connection = True
             return self.answer(401, {"code": "unauthorized", "detail": "No such key."})
         body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        self.requests.append((self.client_address[1], self.path, body))
+        if self.path.endswith("/slow/episodes"):
+            self.is_deciding.set()
+            time.sleep(0.2)
+        self.requests.append((self.client_address[1], body))
         self.answer(200, {"id": "e1", "action": "pull", "policy": [{"shut": "pull"}] * 2})
 
     def answer(self, status: int, body: object) -> None:
@@ -45,16 +50,12 @@ class Stub(BaseHTTPRequestHandler):
         pass
 
 
-class StuckDoor:
-    def __init__(self) -> None:
-        self.is_stuck = asyncio.Event()
-
-    def reset(self) -> Start:
+class Door:
+    async def reset(self) -> Start:
         return Start(id="e1", state="shut")
 
     async def step(self, action: str) -> Transition:
-        self.is_stuck.set()
-        return await asyncio.Future[Transition]()
+        return Transition("shut")
 
 
 class ClientTests(unittest.TestCase):
@@ -84,7 +85,7 @@ class ClientTests(unittest.TestCase):
         self.learner.start_episode({"unit_price": Decimal("49.5"), "plan": plan["PRO"], "tags": {"b", "a"}}, id=0, offer={"pull"})
 
         context = {"unit_price": 49.5, "plan": "pro", "tags": ["a", "b"]}
-        self.assertEqual({"context": context, "id": 0, "offer": ["pull"]}, Stub.requests[0][2])
+        self.assertEqual({"context": context, "id": 0, "offer": ["pull"]}, Stub.requests[0][1])
         with self.assertRaisesRegex(TypeError, "A complex can't be sent"):
             self.learner.start_episode({"amount": 1j}, fallback_action="wait")
 
@@ -99,7 +100,7 @@ class ClientTests(unittest.TestCase):
         os.waitpid(child, 0)
         self.learner.start_episode()
 
-        before, forked, after = (port for port, _, _ in Stub.requests)
+        before, forked, after = (port for port, _ in Stub.requests)
         self.assertEqual(before, after)
         self.assertNotEqual(before, forked)
 
@@ -115,18 +116,17 @@ class ClientTests(unittest.TestCase):
 
         self.assertEqual(("tls_failed", 0), (raised.exception.code, sleep.call_count))
 
-    def test_a_cancelled_episode_is_skipped(self) -> None:
-        async def cancel_half_way() -> None:
-            door = StuckDoor()
-            run = asyncio.create_task(AsyncLolipopClient(self.url, "key").exploration("a").run(lambda: door))
-            await door.is_stuck.wait()
+    def test_a_cancelled_run_waits_for_its_start_and_then_skips_the_episode(self) -> None:
+        async def cancel_during_the_start() -> None:
+            run = asyncio.create_task(AsyncLolipopClient(self.url, "key").exploration("slow").run(Door))
+            await asyncio.to_thread(Stub.is_deciding.wait)
             run.cancel()
             await run
 
         with self.assertRaises(asyncio.CancelledError):
-            asyncio.run(cancel_half_way())
+            asyncio.run(cancel_during_the_start())
 
-        self.assertEqual(("/v1/explorations/a/episodes/e1/outcome", {"steps": []}), Stub.requests[-1][1:])
+        self.assertEqual([{"id": "e1", "state": "shut"}, {"steps": []}], [body for _, body in Stub.requests])
 
     def test_an_error_survives_pickling(self) -> None:
         error = pickle.loads(pickle.dumps(lolipop.BatchError([], [lolipop.ConflictError(409, "episode_closed", "Too late.")])))

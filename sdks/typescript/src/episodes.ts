@@ -1,7 +1,7 @@
 import { segment, type CallOptions, type Channel } from "./channel.js";
 import { errorFor, hasCode, isTransient, LolipopError, UnavailableError } from "./errors.js";
 import type { components } from "./schema.js";
-import { sleep, withTimeout } from "./timers.js";
+import { sleep, withGrace, withTimeout } from "./timers.js";
 import type {
   Batch,
   BatchResult,
@@ -126,20 +126,16 @@ export abstract class Episodes {
    */
   async runEpisode(environment: Environment, { signal }: CallOptions = {}): Promise<Outcome> {
     const start = withId(await environment.reset());
-    let episode: Episode | undefined;
+    const episode = await this.startWhenFree(start, signal);
     try {
-      episode = await this.startWhenFree(start, signal);
       const state = start.state ?? (await this.getEpisode(episode.id, { signal })).state;
       const steps = await play(environment, episode, state, signal);
       await this.reportOutcome(episode.id, steps, { signal });
       return { id: episode.id, steps };
     } catch (error) {
-      const wasRefused = episode === undefined && error instanceof LolipopError;
-      if (!wasRefused) {
-        // The caller is to hear of the first failure. If this fails too, the episode expires.
-        const deadline = AbortSignal.timeout(Math.ceil(this.channel.options.attemptTimeoutMs));
-        await this.skipEpisode(start.id, { signal: deadline }).catch(() => false);
-      }
+      const skip = (deadline: AbortSignal) => this.skipEpisode(episode.id, { signal: deadline });
+      // The caller is to hear of the first failure. If this fails too, the episode expires.
+      await withTimeout(this.channel.options.attemptTimeoutMs, undefined, skip).catch(() => false);
       throw error;
     }
   }
@@ -167,7 +163,8 @@ export abstract class Episodes {
   private async startWhenFree(start: Start, signal?: AbortSignal): Promise<Episode> {
     for (;;) {
       try {
-        return await this.start(start, "", signal);
+        // Breaking off a start could leave an episode open, and a job waiting for it.
+        return await withGrace(this.channel.options.attemptTimeoutMs, signal, (late) => this.start(start, "", late));
       } catch (error) {
         if (!hasCode(error, "job_busy")) {
           throw error;

@@ -22,6 +22,29 @@ export async function withTimeout<T>(
   }
 }
 
+/** Runs work with a signal that aborts only some time after the caller's does. */
+export async function withGrace<T>(
+  milliseconds: number,
+  signal: AbortSignal | undefined,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  const controller = new AbortController();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const abortLater = () => {
+    timer = setTimeout(() => {
+      controller.abort(signal?.reason);
+    }, milliseconds);
+  };
+  signal?.addEventListener("abort", abortLater);
+  try {
+    return await work(controller.signal);
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", abortLater);
+  }
+}
+
 /** Waits, unless the signal aborts first, and then throws its reason. */
 export async function sleep(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
   await withTimeout(

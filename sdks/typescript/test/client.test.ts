@@ -8,13 +8,17 @@ import { LolipopClient } from "../src/index.js";
 
 const url = "http://127.0.0.1";
 
+const decision = () => Response.json({ id: "e1", action: "pull", policy: [{ shut: "pull" }, { shut: "pull" }] });
+
 /** A client whose every request is recorded, and answered as a start unless told otherwise. */
-function stub(answer = () => Response.json({ id: "e1", action: "pull", policy: [{ shut: "pull" }, { shut: "pull" }] })) {
+function stub(answer = decision) {
   const requests: { url: string; body: unknown; at: number }[] = [];
   const client = new LolipopClient(url, "key", {
-    fetch: (target, { body }) => {
+    fetch: (target, { body, signal }) => {
       requests.push({ url: target, body: typeof body === "string" ? JSON.parse(body) : body, at: Date.now() });
-      return Promise.resolve(answer());
+      const response = answer();
+      signal?.throwIfAborted();
+      return Promise.resolve(response);
     },
   });
   return { client, requests };
@@ -60,16 +64,17 @@ test("the caller's abort ends a pause, is not taken for a reason to fall back, a
   assert.deepEqual(getEventListeners(caller.signal, "abort"), []);
 });
 
-test("an aborted run skips its episode and closes its environment", async (t) => {
-  const { client, requests } = stub();
+test("an aborted run waits for its start, skips the episode and closes its environment", async (t) => {
   const caller = new AbortController();
-  const close = t.mock.fn(() => undefined);
-  const step = () => {
+  const { client, requests } = stub(() => {
     caller.abort();
-    return { next: "shut" };
-  };
+    return decision();
+  });
+  const close = t.mock.fn(() => undefined);
 
-  const run = client.exploration("a").run(() => ({ reset: () => ({ id: "e1", state: "shut" }), step, close }), caller);
+  const run = client
+    .exploration("a")
+    .run(() => ({ reset: () => ({ state: "shut" }), step: () => ({ next: null }), close }), caller);
 
   await assert.rejects(run, { name: "AbortError" });
   assert.equal(requests[1]?.url, `${url}/v1/explorations/a/episodes/e1/outcome`);
