@@ -58,7 +58,7 @@ class _Connection:
         # From here on it is the caller that keeps the time.
         cast(socket.socket, self.http.sock).settimeout(None)
         # A server that refuses a large upload may answer and hang up before it has all been sent.
-        with suppress(BrokenPipeError, ConnectionResetError):
+        with suppress(ConnectionError, ssl.SSLEOFError):
             self.http.request(method, target, body, headers)
         with self.http.getresponse() as reply:
             return Response(reply.status, reply.headers, reply.read())
