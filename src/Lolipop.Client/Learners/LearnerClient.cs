@@ -83,7 +83,7 @@ public class LearnerClient : EpisodeClient
     }
 
     /// <summary>Imports a log of finished episodes. A bad log changes nothing, and importing one twice counts it once.</summary>
-    /// <param name="log">CSV or JSON Lines, plain or gzipped. It is left open, and retried only if it can seek.</param>
+    /// <param name="log">CSV, JSON Lines or Parquet. It is left open, and retried only if it can seek.</param>
     /// <param name="options">How to read it.</param>
     /// <param name="cancellationToken">Cancels the call.</param>
     public virtual Task<ImportResult> ImportAsync(
