@@ -28,7 +28,7 @@ internal sealed class FairAdmission
     private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(1);
 
     private readonly Lock _gate = new();
-    private readonly Dictionary<string, Lane> _lanes = [];
+    private readonly Dictionary<string, AdmissionLane> _lanes = [];
     private string? _lastTenant;
     private long _sharedAt;
     private int _share = HeaviestRequest;
@@ -51,9 +51,13 @@ internal sealed class FairAdmission
         return IsShared ? TakeTurnAsync(tenant, http, next) : next(http);
     }
 
+    private static int WeightOf(HttpContext http) => http.Request.ContentLength is { } length
+        ? (int)Math.Min(HeaviestRequest, 1 + (length / BytesPerWeight))
+        : http.GetEndpoint()?.Metadata.GetMetadata<LargeBodies>() is null ? 1 : HeaviestRequest;
+
     private async Task TakeTurnAsync(string tenant, HttpContext http, RequestDelegate next)
     {
-        var weight = (int)Math.Min(HeaviestRequest, 1 + (http.Request.ContentLength / BytesPerWeight ?? 0));
+        var weight = WeightOf(http);
         await Enter(tenant, weight);
         Task request;
         try
@@ -73,10 +77,18 @@ internal sealed class FairAdmission
     {
         lock (_gate)
         {
-            var lane = _lanes.GetValueOrDefault(tenant) ?? (_lanes[tenant] = new Lane());
+            var lane = _lanes.GetValueOrDefault(tenant) ?? (_lanes[tenant] = new AdmissionLane(TimeProvider.System));
             if (!_probing)
             {
                 _probing = ThreadPool.UnsafeQueueUserWorkItem(self => _ = self.ProbeAsync(), this, preferLocal: false);
+            }
+
+            if (weight <= SmallestShare)
+            {
+                foreach (var other in _lanes.Values.Where(other => other != lane))
+                {
+                    other.NoteBystander();
+                }
             }
 
             return lane.Enter(weight, _share);
@@ -88,13 +100,13 @@ internal sealed class FairAdmission
         lock (_gate)
         {
             var lane = _lanes[tenant];
-            lane.Leave(weight);
+            lane.Leave(weight, _share);
             if (_resting == 0)
             {
                 lane.Admit(_share);
             }
 
-            if (lane.IsEmpty)
+            if (lane.IsIdle)
             {
                 _lanes.Remove(tenant);
             }
@@ -112,6 +124,11 @@ internal sealed class FairAdmission
             lock (_gate)
             {
                 Adjust(congested: Stopwatch.GetElapsedTime(queued) > AcceptableDelay);
+                foreach (var (tenant, _) in _lanes.Where(each => each.Value.IsIdle))
+                {
+                    _lanes.Remove(tenant);
+                }
+
                 _probing = _lanes.Count > 0;
                 if (!_probing)
                 {
@@ -127,7 +144,7 @@ internal sealed class FairAdmission
         {
             _share = Math.Max(SmallestShare, _share * 3 / 4);
         }
-        else if (_resting == 0 && _lanes.Values.Any(lane => lane.IsWaiting))
+        else if (_resting == 0 && _lanes.Values.Any(lane => lane.WantsMore))
         {
             _share = Math.Min(LargestShare, _share + 1);
         }
@@ -138,44 +155,7 @@ internal sealed class FairAdmission
             lane.Admit(_share);
         }
     }
-
-    /// <summary>One tenant's running and waiting requests. One always may run, whatever its weight.</summary>
-    private sealed class Lane
-    {
-        private readonly Queue<(int Weight, TaskCompletionSource Turn)> _waiting = [];
-        private int _running;
-
-        public bool IsWaiting => _waiting.Count > 0;
-
-        public bool IsEmpty => _running == 0 && !IsWaiting;
-
-        public Task Enter(int weight, int share)
-        {
-            if (!IsWaiting && TryRun(weight, share))
-            {
-                return Task.CompletedTask;
-            }
-
-            var turn = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            _waiting.Enqueue((weight, turn));
-            return turn.Task;
-        }
-
-        public void Leave(int weight) => _running -= weight;
-
-        public void Admit(int share)
-        {
-            while (_waiting.TryPeek(out var first) && TryRun(first.Weight, share))
-            {
-                _waiting.Dequeue().Turn.SetResult();
-            }
-        }
-
-        private bool TryRun(int weight, int share)
-        {
-            var fits = _running == 0 || _running + weight <= share;
-            _running += fits ? weight : 0;
-            return fits;
-        }
-    }
 }
+
+/// <summary>Marks a route whose request counts as a heavy one when it doesn't say how long its body is.</summary>
+internal sealed class LargeBodies;

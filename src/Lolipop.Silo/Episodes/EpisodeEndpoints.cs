@@ -21,7 +21,7 @@ internal sealed class EpisodeEndpoints(LearnerKind kind, ShardRouter shards, Fai
             .WithSummary("Report a step");
         group.MapPost("/{name}/episodes/{id}/outcome", FinishAsync).For(Allow.Service).Reads<OutcomeRequest>()
             .WithSummary("Report a whole episode");
-        group.MapPost("/{name}/batch", BatchAsync).For(Allow.Service).Reads<BatchRequest>()
+        group.MapPost("/{name}/batch", BatchAsync).For(Allow.Service).Reads<BatchRequest>().WithMetadata(new LargeBodies())
             .WithSummary("Start and report many episodes");
         group.MapGet("/{name}/episodes/{id}", GetAsync).For(Allow.AnyRole).WithSummary("Read an episode");
     }
