@@ -30,7 +30,8 @@ public sealed class ChildProcess : IAsyncDisposable
     public string Output => string.Join('\n', _lines);
 
     /// <summary>
-    /// Starts a program. It inherits no LOLIPOP_ variable, so that a developer's own settings can't reach a test.
+    /// Starts a program. It inherits no LOLIPOP_ variable, so that a developer's own settings can't reach a test, nor
+    /// the test host's thresholds for compiling, which would slow its start.
     /// </summary>
     public static ChildProcess Start(
         string program,
@@ -44,7 +45,7 @@ public sealed class ChildProcess : IAsyncDisposable
             RedirectStandardError = true,
             WorkingDirectory = folder,
         };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("LOLIPOP_", StringComparison.Ordinal)).ToList())
+        foreach (var name in start.Environment.Keys.Where(IsKeptBack).ToList())
         {
             start.Environment.Remove(name);
         }
@@ -112,6 +113,9 @@ public sealed class ChildProcess : IAsyncDisposable
         await KillAsync();
         _process.Dispose();
     }
+
+    private static bool IsKeptBack(string variable) =>
+        variable.StartsWith("LOLIPOP_", StringComparison.Ordinal) || variable.StartsWith("DOTNET_TC_", StringComparison.Ordinal);
 
     private void Keep(object sender, DataReceivedEventArgs line)
     {
