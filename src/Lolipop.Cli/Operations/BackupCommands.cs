@@ -16,7 +16,7 @@ internal static class BackupCommands
         {
             foreach (var draft in file.Unfinished)
             {
-                terminal.Note($"'{draft}' is part of a backup that was killed or is still running. If none is, delete it.");
+                terminal.Note($"A backup was killed or is still running. If none is running, delete '{draft}*'.");
             }
 
             return cluster is null ? file.SaveFolderAsync(folder, cancellation) : file.SaveClusterAsync(cluster, cancellation);

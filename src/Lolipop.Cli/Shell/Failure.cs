@@ -25,7 +25,7 @@ internal sealed record Failure(string Message, int ExitCode)
     public static Failure? Of(Exception exception) => exception switch
     {
         CommandException command => new(command.Message, command.Code),
-        LolipopUnavailableException => new(exception.Message, Shell.ExitCode.Unavailable),
+        LolipopUnavailableException { Code: not "damaged" } => new(exception.Message, Shell.ExitCode.Unavailable),
         LolipopException refusal => new(refusal.Message + Hint(refusal), Shell.ExitCode.Failed),
         OperationCanceledException => new("Interrupted.", Shell.ExitCode.Interrupted),
         AggregateException { InnerException: { } first } => Of(first),

@@ -64,7 +64,7 @@ internal sealed class SqliteDatabase : IDisposable
         var reserve = new DiskReserve(folder);
         try
         {
-            // Opening needs some room too. The first write takes the reserve up again.
+            // Opening needs some room too. The writer takes the reserve up again.
             reserve.Release();
             CreateIfAbsent(DataFolder.DatabaseIn(folder));
         }

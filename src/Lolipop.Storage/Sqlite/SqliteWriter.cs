@@ -37,6 +37,7 @@ internal sealed class SqliteWriter : IDisposable
     {
         _session = session;
         _reserve = reserve;
+        _reserve?.TryHold();
         _thread = new Thread(Run) { Name = "SQLite writer", IsBackground = true };
         _thread.Start();
     }

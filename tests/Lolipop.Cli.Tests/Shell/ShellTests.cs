@@ -1,4 +1,5 @@
 using Lolipop.Cli.Shell;
+using Lolipop.Client;
 using Lolipop.Testing.Processes;
 
 namespace Lolipop.Cli.Tests.Shell;
@@ -40,6 +41,10 @@ public sealed class ShellTests(SharedServer server) : ToolTest(server)
         run.Failed(ExitCode.Unavailable, $"error: Lolipop at {closed.Url.Authority} can't be reached");
         Assert.Single(run.Error.Trim().Split('\n'));
     }
+
+    [Fact]
+    public void Damage_is_not_worth_trying_again() =>
+        Assert.Equal(ExitCode.Failed, Failure.Of(new LolipopUnavailableException(500, "damaged", "It is damaged."))!.ExitCode);
 
     [Fact]
     public async Task A_local_server_is_reached_without_the_proxy_of_the_environment()
