@@ -9,6 +9,9 @@ image:
 # Ignored while autoscaling is on.
 replicas: 3
 
+# Recreate stops every silo before it starts a new one, which an upgrade from 0.1.0 needs. See "Upgrades" in docs/operations.md.
+updateStrategy: RollingUpdate
+
 # Names the cluster and its data in the storage account. Defaults to NAMESPACE-RELEASE. Another id is another, empty, deployment.
 clusterId: ""
 

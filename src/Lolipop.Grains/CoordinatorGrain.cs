@@ -30,7 +30,7 @@ internal abstract class CoordinatorGrain(
 
     public async Task<ModelRef> GetModelAsync(long? version)
     {
-        var state = (await loader.RequireAsync()).State;
+        var state = await loader.RequireStateAsync(known => version is null || known.Find(version.Value) is not null);
         return state.RefTo(id, version is { } wanted ? state.Require(wanted) : state.Serving);
     }
 

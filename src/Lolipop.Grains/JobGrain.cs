@@ -67,7 +67,7 @@ internal sealed class JobGrain(LearnerId id, LearnerLoader loader, LearnerLifecy
 
     public async Task<(ModelRef Model, string Result)> GetResultAsync()
     {
-        var state = (await Loader.RequireAsync()).State;
+        var state = await Loader.RequireStateAsync(known => known.End is not null);
         return state.End?.Result is { } result
             ? (state.RefTo(Id, state.Latest), result)
             : throw Refuse.Conflict(

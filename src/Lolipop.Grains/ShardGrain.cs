@@ -1,6 +1,7 @@
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 using Lolipop.Grains.Ids;
+using Lolipop.Grains.Journals;
 using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Grains.Shards;
@@ -51,15 +52,11 @@ internal sealed class ShardGrain(
     public async Task<FinishReply> FinishAsync(OutcomeRequest[] requests, bool inBatch)
     {
         var view = await ViewAsync(requests.Select(request => request.Id!));
-        var replies = new Item<OutcomeReply>[requests.Length];
-        foreach (var (i, request) in requests.Index())
-        {
-            replies[i] = await ReportAsync(
-                view,
-                request.Id!,
-                (episode, now) => view.Rules.Finish(episode, request, now),
-                episode => new OutcomeReply(episode.Id, episode.Status));
-        }
+        var replies = await view.Log.ForEachAsync(requests, request => EpisodeKey.Of(request.Id!), request => ReportAsync(
+            view,
+            request.Id!,
+            (episode, now) => view.Rules.Finish(episode, request, now),
+            episode => new OutcomeReply(episode.Id, episode.Status)));
 
         var own = view.Log.State.Totals.Counts.Teaching(inJob: false);
         var isYoung = !shard.Learner.IsJob && own * view.Spec.Shards < Grant.YoungEpisodes;
@@ -90,13 +87,10 @@ internal sealed class ShardGrain(
     public async Task<EpisodeReply?[]> GetManyAsync(EpisodeKey[] keys)
     {
         var view = await ViewAsync();
-        var replies = new EpisodeReply?[keys.Length];
-        foreach (var (i, key) in keys.Index())
-        {
-            var episode = await view.Log.UpdateAsync(key, found => found);
-            replies[i] = episode is null ? null : EpisodeReply.Of(view.Spec.Problem, episode, withPolicy: false);
-        }
-
+        var replies = await view.Log.ForEachAsync(keys, key => key, async key =>
+            await view.Log.UpdateAsync(key, found => found) is { } episode
+                ? EpisodeReply.Of(view.Spec.Problem, episode, withPolicy: false)
+                : null);
         await view.Log.CommitAsync();
         return replies;
     }
@@ -123,15 +117,16 @@ internal sealed class ShardGrain(
     public async Task<ImportResult[]> ImportAsync(Episode[] episodes, bool checkOnly)
     {
         var view = await ViewAsync(episodes.Select(episode => episode.Id));
-        var results = new ImportResult[episodes.Length];
-        foreach (var (i, episode) in episodes.Index())
+        var results = await view.Log.ForEachAsync(episodes, episode => EpisodeKey.Of(episode.Id), async episode =>
         {
+            var result = ImportResult.New;
             await view.Log.UpdateAsync(EpisodeKey.Of(episode.Id), held =>
             {
-                results[i] = EpisodeRules.Compare(held, episode);
+                result = EpisodeRules.Compare(held, episode);
                 return held ?? (checkOnly ? null : episode);
             });
-        }
+            return result;
+        });
 
         await CommitAsync(view);
         return results;

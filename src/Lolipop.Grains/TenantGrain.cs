@@ -34,7 +34,7 @@ internal sealed class TenantGrain(
     public async Task<bool> PutAsync(Quotas quotas)
     {
         using var held = await _lifecycle.LockAsync();
-        if (await _state.ReadAsync() is { Erasing: true } leftover)
+        if (await _state.RefreshAsync() is { Erasing: true } leftover)
         {
             await EraseAsync(leftover);
         }
@@ -193,11 +193,11 @@ internal sealed class TenantGrain(
         {
             await Audit.DrainAsync();
             await Task.WhenAll(Coordinators(state).Select(learner => learner.DeleteAsync()));
-            await eraser.EraseAsync($"{Name}/");
+            await eraser.EraseAsync($"{Name}/", _state, now => now.Erasing);
         }
 
         await directory.RemoveAsync(Name);
-        await _state.UpdateAsync(_ => null);
+        await _state.UpdateAsync(now => now is { Erasing: false } ? throw new RefusedException(Refuse.Unavailable) : null);
     }
 
     private Task<TenantState?> ChangeAsync(Func<TenantState, TenantState> change) =>

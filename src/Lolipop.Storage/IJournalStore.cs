@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Lolipop.Storage;
 
 /// <summary>
@@ -22,6 +24,32 @@ internal interface IJournalStore
     /// Reads, in order, the kept entries at or after <paramref name="from"/>, which is 0 or a position this store gave.
     /// </summary>
     IAsyncEnumerable<JournalEntry> ReadAsync(string journal, long from, CancellationToken cancellation = default);
+
+    /// <summary>Reads, in order, the kept entries between two positions that this store gave.</summary>
+    async IAsyncEnumerable<JournalEntry> ReadAsync(
+        string journal, long from, long end, [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        if (from >= end)
+        {
+            yield break;
+        }
+
+        await foreach (var entry in ReadAsync(journal, from, cancellation))
+        {
+            if (entry.End <= end)
+            {
+                yield return entry;
+            }
+
+            if (entry.End >= end)
+            {
+                yield break;
+            }
+        }
+    }
+
+    /// <summary>Checks an append's fence without writing. A store that servers share also notices a deleted journal.</summary>
+    async Task<bool> EndsAtAsync(string journal, long end) => !await ReadAsync(journal, end).AnyAsync();
 
     /// <summary>Reads the one entry that starts at <paramref name="position"/>, or null when it isn't kept.</summary>
     Task<JournalEntry?> ReadOneAsync(string journal, long position, CancellationToken cancellation = default);

@@ -3,6 +3,7 @@ using Lolipop.Storage.AzureStorage;
 using Lolipop.Storage.Backup;
 using Lolipop.Storage.Sqlite;
 using Lolipop.Testing;
+using Lolipop.Testing.Faults;
 using Lolipop.Testing.Processes;
 using Lolipop.Testing.Tools;
 using Microsoft.Extensions.Hosting;
@@ -14,6 +15,9 @@ public enum StoreKind
 {
     Sqlite,
     Azure,
+
+    /// <summary>The Azure stores on the stand-in that the seeded faults run on.</summary>
+    Memory,
 }
 
 /// <summary>Gives a theory its row for Azure, which is skipped where Azurite can't be had.</summary>
@@ -28,6 +32,12 @@ public sealed class OnAzuriteAttribute : DataAttribute
 public sealed class OnSqliteAttribute : DataAttribute
 {
     public override IEnumerable<object[]> GetData(MethodInfo testMethod) => [[StoreKind.Sqlite]];
+}
+
+/// <summary>Gives a theory its row for the Blob service in memory.</summary>
+public sealed class InMemoryAttribute : DataAttribute
+{
+    public override IEnumerable<object[]> GetData(MethodInfo testMethod) => [[StoreKind.Memory]];
 }
 
 [CollectionDefinition(nameof(Backends))]
@@ -56,6 +66,9 @@ public abstract class Backends(Azurite azurite) : IDisposable
         GC.SuppressFinalize(this);
     }
 
+    private protected static AzureDeployment DeploymentOn(MemoryBlobService service) =>
+        new(AzureAccount.Parse(MemoryBlobService.ConnectionString, _ => null, new StorageLink(service).Carry), "memory");
+
     private protected AzureDeployment NewDeployment(string? clusterId = null) =>
         new(AzureAccount.Parse(azurite.ConnectionString, _ => null), clusterId ?? Guid.NewGuid().ToString());
 
@@ -64,6 +77,17 @@ public abstract class Backends(Azurite azurite) : IDisposable
         if (kind == StoreKind.Sqlite)
         {
             return Stores.Of(Database);
+        }
+
+        if (kind == StoreKind.Memory)
+        {
+            var memory = DeploymentOn(new MemoryBlobService());
+            await memory.CreateAsync(default);
+            return Stores.Of(Database) with
+            {
+                Blobs = new AzureBlobStore(memory.Data),
+                Journals = new AzureJournalStore(memory.Data),
+            };
         }
 
         await Deployment.CreateAsync(default);

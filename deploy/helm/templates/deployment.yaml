@@ -8,12 +8,16 @@ spec:
   {{- if not .Values.autoscaling.enabled }}
   replicas: {{ .Values.replicas }}
   {{- end }}
-  # One silo joins before one leaves, so that capacity never drops and grains move a few at a time.
   strategy:
+    {{- if eq (toString .Values.updateStrategy) "Recreate" }}
+    type: Recreate
+    {{- else }}
+    # One silo joins before one leaves, so that capacity never drops and grains move a few at a time.
     type: RollingUpdate
     rollingUpdate:
       maxSurge: 1
       maxUnavailable: 0
+    {{- end }}
   minReadySeconds: 10
   selector:
     matchLabels:

@@ -68,6 +68,6 @@ internal sealed class StorageOptions
 
     /// <summary>The cluster's storage, or null when the data is in <see cref="Folder"/>.</summary>
     public AzureDeployment? Cluster(ParseResult parsed) => ClusterId(parsed) is { } id
-        ? new(AzureAccount.Parse(_terminal.Variable(AzureAccount.Setting), _terminal.Variable), id)
+        ? new(AzureAccount.Parse(_terminal.Variable(AzureAccount.Setting), _terminal.Variable, AzureAccount.BePatient), id)
         : null;
 }

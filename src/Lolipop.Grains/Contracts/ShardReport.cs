@@ -28,6 +28,10 @@ internal sealed record ShardReport(
     /// <summary>Whether the journal may still hold the records of an erased episode.</summary>
     [Id(1)]
     public bool IsErasing { get; init; }
+
+    /// <summary>The <see cref="Grant.Term"/> in which the shard loaded its log.</summary>
+    [Id(2)]
+    public Guid? Term { get; init; }
 }
 
 /// <summary>
@@ -54,6 +58,10 @@ internal sealed record Grant(ModelRef Model, TimeSpan? Retention, long Permits, 
     /// <summary>Whether outcomes are outrunning a young learner's fits.</summary>
     [Id(0)]
     public bool IsBehind { get; init; }
+
+    /// <summary>Changes whenever another coordinator takes over a job's budget. The shard must then load its log again.</summary>
+    [Id(1)]
+    public Guid? Term { get; init; }
 }
 
 /// <summary>Why a start has no permit, and how long it is worth holding: in any request, and in one that is alone.</summary>

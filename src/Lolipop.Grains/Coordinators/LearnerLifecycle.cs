@@ -38,7 +38,7 @@ internal sealed class LearnerLifecycle(
     public async Task<bool> PutAsync(JsonElement json, SpecRule rule)
     {
         using var held = await _changes.LockAsync();
-        if (await stored.ReadAsync() is { Erasing: true })
+        if (await stored.RefreshAsync() is { Erasing: true })
         {
             await EraseAsync();
         }
@@ -119,7 +119,7 @@ internal sealed class LearnerLifecycle(
 
         // Woken shards hear that the learner is gone, and stop writing.
         await ShardRegistry.WakeAsync(grains.Shards(id, (await stored.ReadAsync())?.Shards ?? 0));
-        await eraser.EraseAsync($"{id}/");
+        await eraser.EraseAsync($"{id}/", stored, state => state.Erasing);
         await grains.Tenant(id.Tenant).UnregisterAsync(id);
         await stored.UpdateAsync(state => state is { Erasing: false } ? throw Overtaken() : null);
         await reminder.UnregisterAsync();

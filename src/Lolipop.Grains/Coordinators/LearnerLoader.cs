@@ -22,7 +22,7 @@ internal sealed class LearnerLoader(
     /// <summary>The view, or null when there is no such learner.</summary>
     public async ValueTask<LearnerView?> FindAsync()
     {
-        while (await stored.ReadAsync() is { Erasing: false } state)
+        while (await ReadStateAsync() is { Erasing: false } state)
         {
             var name = state.RefTo(id, state.Latest);
             var latest = await models.GetAsync(name);
@@ -37,6 +37,17 @@ internal sealed class LearnerLoader(
     }
 
     public async ValueTask<LearnerView> RequireAsync() => await FindAsync() ?? throw id.NotFound();
+
+    /// <summary>The state, read again if it lacks what is wanted, since another activation may have stored that.</summary>
+    public async Task<LearnerState> RequireStateAsync(Func<LearnerState, bool> hasWanted)
+    {
+        if (await stored.ReadAsync() is { } state && !hasWanted(state))
+        {
+            await stored.RefreshAsync();
+        }
+
+        return (await RequireAsync()).State;
+    }
 
     /// <summary>The view after every shard has reported afresh, which makes counts exact.</summary>
     public async Task<LearnerView?> FindFreshAsync()
@@ -69,6 +80,10 @@ internal sealed class LearnerLoader(
         models.Forget(runtime.Folder);
         return runtime.Trainer.StopAsync();
     }
+
+    /// <summary>Another activation may have finished a deletion that this one began, and created the learner again.</summary>
+    private async ValueTask<LearnerState?> ReadStateAsync() =>
+        await stored.ReadAsync() is var state && state is { Erasing: true } ? await stored.RefreshAsync() : state;
 
     private LearnerRuntime Start(LearnerFolder folder, int shardCount)
     {

@@ -96,6 +96,13 @@ internal sealed class ShardRegistry
         }
     }
 
+    /// <summary>Drops the reports, which another coordinator may have outdated, and asks for new ones.</summary>
+    public void AskAgain()
+    {
+        Array.Clear(_reports);
+        WakeSoon();
+    }
+
     /// <summary>Gives a shard more permits, and returns how many it then holds.</summary>
     public long Give(int shard, long more) => _permits[shard] += more;
 

@@ -11,11 +11,17 @@ internal delegate (long More, Backpressure? Backpressure) PermitRule(LearnerView
 
 /// <summary>Answers the shards' reports with grants, and acts on what they add up to: quota, fits and gauges.</summary>
 internal sealed class ShardSupervisor(
-    LearnerId id, LearnerLoader loader, LearnerMeter meter, LearnerGauges gauges, GrainSettings settings)
+    LearnerId id, LearnerLoader loader, CoordinatorFence fence, LearnerMeter meter, LearnerGauges gauges, GrainSettings settings)
 {
     public async Task<Grant?> AnswerAsync(ShardReport? report, PermitClaim claim, bool starting, PermitRule rule)
     {
         var view = await loader.FindAsync();
+        if (view is not null && settings.IsClustered)
+        {
+            await fence.CheckAsync(view, isLoading: report?.Folder != view.Runtime.Folder, wantsPermits: claim.Wanted > 0);
+            view = await loader.FindAsync();
+        }
+
         while (view is { Runtime.Quota: { Share: null } quota })
         {
             await quota.ShareAsync();
@@ -29,8 +35,9 @@ internal sealed class ShardSupervisor(
 
         // A running job needs every one of its episodes.
         var retention = id.IsJob && state.End is null ? null : runtime.Quota.Share!.Retention;
-        var grant = new Grant(state.RefTo(id, state.Serving), retention, Permits: 0, Backpressure: null);
-        if (report?.Folder != runtime.Folder || !runtime.Shards.TryRecord(report, claim.Held, starting))
+        var grant = new Grant(state.RefTo(id, state.Serving), retention, Permits: 0, Backpressure: null) { Term = state.Term };
+        if (report?.Folder != runtime.Folder || report.Term != state.Term
+            || !runtime.Shards.TryRecord(report, claim.Held, starting))
         {
             // The shard has yet to load its log, or another activation of it has overtaken it.
             return grant with { Backpressure = new(Refuse.Unavailable) };

@@ -37,10 +37,16 @@ internal sealed partial class Trainer(
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(5);
 
+    /// <summary>Bounds how long learning stays stopped once storage is back.</summary>
+    private static readonly TimeSpan LongestPauseForStorage = TimeSpan.FromSeconds(30);
+
     private readonly CancellationTokenSource _stop = new();
     private long[] _cursors = new long[shards.Count];
     private string? _spec;
     private (long Version, long Count) _strays;
+    private int _failures;
+
+    /// <summary>The failures that storage or the cluster isn't to blame for.</summary>
     private int _faults;
     private long _retryAt;
     private Task _running = Task.CompletedTask;
@@ -126,6 +132,7 @@ internal sealed partial class Trainer(
             }
 
             Error = null;
+            _failures = 0;
             _faults = 0;
         }
         catch (Exception exception)
@@ -215,8 +222,12 @@ internal sealed partial class Trainer(
         meter.FitFailed();
         Error = transient ? "Storage didn't answer." : exception.Message;
         _faults += transient ? 0 : 1;
-        var pause = TimeSpan.FromSeconds(
-            transient ? 1 : Math.Min(LongestPause.TotalSeconds, FirstPause.TotalSeconds * Math.Pow(2, _faults)));
+        _failures++;
+
+        // The jitter keeps learners that were throttled together from coming back together.
+        var longest = transient ? LongestPauseForStorage : LongestPause;
+        var seconds = Math.Min(longest.TotalSeconds, FirstPause.TotalSeconds * Math.Pow(2, transient ? _failures : _faults));
+        var pause = TimeSpan.FromSeconds(seconds * (1 - (Random.Shared.NextDouble() / 4)));
         _retryAt = Stopwatch.GetTimestamp() + (long)(pause.TotalSeconds * Stopwatch.Frequency);
         if (learner.IsJob && _faults >= FailuresThatEndAJob)
         {

@@ -7,7 +7,7 @@ using Lolipop.Storage;
 namespace Lolipop.Grains.Indexes;
 
 /// <summary>Reads and writes one shard's index runs, a page at a time. Any thread may call it.</summary>
-internal sealed class RunStore(IBlobStore blobs, FilterCache filters, string folder)
+internal sealed class RunStore(IBlobStore blobs, IndexCache cache, string folder)
 {
     private const byte Format = 2;
     private const string What = "index page";
@@ -16,11 +16,10 @@ internal sealed class RunStore(IBlobStore blobs, FilterCache filters, string fol
     public async ValueTask<RecordAddress?> FindAsync(IndexRun run, EpisodeKey key)
     {
         var page = run.PageOf(key);
-        var filter = filters.Find(run, page)
-            ?? filters.Add(run, page, KeyFilter.FromBytes(await ReadAsync(FilterPath(run, page))));
+        var filter = cache.Filters.Find(FilterKey(run, page)) ?? (await CacheFilterAsync(run, page))!;
         if (filter.MayHold(page, key))
         {
-            foreach (var entry in await ReadPageAsync(run, page))
+            foreach (var entry in cache.Pages.Find((run.Id, page)) ?? (await CachePageAsync(run, page))!)
             {
                 if (entry.Key == key)
                 {
@@ -79,8 +78,17 @@ internal sealed class RunStore(IBlobStore blobs, FilterCache filters, string fol
 
     public Task DeleteAsync(long run) => blobs.DeleteAsync($"{folder}{run:x16}/");
 
-    /// <summary>Frees the memory of a run's filters.</summary>
-    public void Forget(IndexRun run) => filters.Forget(run);
+    /// <summary>Frees the memory of a run's filters and pages.</summary>
+    public void Forget(IndexRun run)
+    {
+        for (var page = 0; page < run.Pages; page++)
+        {
+            cache.Filters.Forget((run.Id, page));
+            cache.Pages.Forget((run.Id, page));
+        }
+    }
+
+    private static (long Run, int Page) FilterKey(IndexRun run, int page) => (run.Id, page - (page % KeyFilter.MostPages));
 
     private static IndexRun NewRun(long mostEntries) =>
         new(BitConverter.ToInt64(RandomNumberGenerator.GetBytes(8)), 0, 1 + (int)(mostEntries / IndexRun.EntriesPerPage), 0);
@@ -104,7 +112,7 @@ internal sealed class RunStore(IBlobStore blobs, FilterCache filters, string fol
 
             values.Add((FilterPath(run, pages[0]), filter.ToBytes()));
             await Task.WhenAll(values.Select(value => blobs.WriteAsync(value.Path, value.Bytes, CancellationToken.None)));
-            filters.Add(run, pages[0], filter);
+            cache.Filters.Add(FilterKey(run, pages[0]), filter);
         }
 
         return run;
@@ -115,6 +123,12 @@ internal sealed class RunStore(IBlobStore blobs, FilterCache filters, string fol
         writer.Write(Format);
         writer.WriteList(entries, entry => entry.Write(writer));
     });
+
+    private Task<KeyFilter?> CacheFilterAsync(IndexRun run, int page) =>
+        cache.Filters.ReadAsync(FilterKey(run, page), async () => KeyFilter.FromBytes(await ReadAsync(FilterPath(run, page))));
+
+    private Task<IndexEntry[]?> CachePageAsync(IndexRun run, int page) =>
+        cache.Pages.ReadAsync((run.Id, page), async () => await ReadPageAsync(run, page));
 
     private async Task<IndexEntry[]> ReadPageAsync(IndexRun run, int page) =>
         BinaryFormat.Decode(await ReadAsync(PagePath(run, page)), What, reader =>

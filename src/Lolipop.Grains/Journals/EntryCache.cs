@@ -12,39 +12,17 @@ internal sealed class EntryCache(IJournalStore journals)
     private const long Budget = 64 << 20;
     private const int Overhead = 150;
 
-    private readonly SizedCache<(string Journal, long Position), byte[]> _entries = new(Budget);
-    private readonly Lock _gate = new();
+    private readonly ReadCache<(string Journal, long Position), byte[]> _entries = new(Budget, entry => entry.Length + Overhead);
 
-    public byte[] Add(string journal, long position, ReadOnlyMemory<byte> entry)
-    {
-        var bytes = entry.ToArray();
-        lock (_gate)
-        {
-            _entries.Add((journal, position), bytes, bytes.Length + Overhead);
-        }
+    public void Add(string journal, long position, ReadOnlyMemory<byte> entry) =>
+        _entries.Add((journal, position), entry.ToArray());
 
-        return bytes;
-    }
-
-    public void Forget(string journal, long position)
-    {
-        lock (_gate)
-        {
-            _entries.TryRemove((journal, position), out _);
-        }
-    }
+    public void Forget(string journal, long position) => _entries.Forget((journal, position));
 
     /// <summary>The entry at a position, or null when retention has erased it.</summary>
-    public async ValueTask<byte[]?> ReadAsync(string journal, long position)
-    {
-        lock (_gate)
-        {
-            if (_entries.TryGet((journal, position), out var known))
-            {
-                return known;
-            }
-        }
+    public ValueTask<byte[]?> ReadAsync(string journal, long position) =>
+        _entries.Find((journal, position)) is { } known ? new(known) : new(ReadStoredAsync(journal, position));
 
-        return await journals.ReadOneAsync(journal, position) is { } entry ? Add(journal, position, entry.Bytes) : null;
-    }
+    private Task<byte[]?> ReadStoredAsync(string journal, long position) => _entries.ReadAsync(
+        (journal, position), async () => (await journals.ReadOneAsync(journal, position))?.Bytes.ToArray());
 }

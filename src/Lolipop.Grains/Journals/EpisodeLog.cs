@@ -40,7 +40,7 @@ internal sealed class EpisodeLog
         _takenEnd = state.End;
         CommittedEnd = state.End;
         _commits = new CoalescingWorker(WriteAsync);
-        _checkpoints = new Checkpointer(state, checkpoints, AppendAnythingAsync);
+        _checkpoints = new Checkpointer(state, checkpoints, FenceAsync);
         Revisions = new LogRevisions(this, checkpoints, journals, entries);
     }
 
@@ -88,6 +88,17 @@ internal sealed class EpisodeLog
 
     /// <summary>Completes once all that is staged is durable, and no other activation is known to have written.</summary>
     public Task CommitAsync() => _commits.NextAsync();
+
+    /// <summary>Commits at least an empty entry, after which no earlier writer's append can land.</summary>
+    public Task FenceAsync()
+    {
+        if (_batches is [])
+        {
+            BeginBatch();
+        }
+
+        return CommitAsync();
+    }
 
     public Task CheckpointAsync() => _checkpoints.NextAsync();
 
@@ -168,16 +179,6 @@ internal sealed class EpisodeLog
         }
     }
 
-    private Task AppendAnythingAsync()
-    {
-        if (_batches is [])
-        {
-            BeginBatch();
-        }
-
-        return CommitAsync();
-    }
-
     private void Stage(EpisodeKey key, StoredEpisode? current, Episode episode)
     {
         if (_staged.Count >= MaxStaged)
@@ -215,7 +216,7 @@ internal sealed class EpisodeLog
         try
         {
             // An append proves that nobody else has written. With nothing to append, a read has to.
-            if (IsBroken || (batches is [] && await _journals.ReadAsync(State.Journal, State.End).AnyAsync()))
+            if (IsBroken || (batches is [] && !await _journals.EndsAtAsync(State.Journal, State.End)))
             {
                 throw StaleWriterException.At(State.Journal, State.End);
             }

@@ -7,7 +7,7 @@ namespace Lolipop.Grains.Journals;
 
 /// <summary>Opens a shard's log from its newest checkpoint and the journal since.</summary>
 internal sealed class EpisodeLogLoader(
-    IJournalStore journals, IBlobStore blobs, EntryCache entries, FilterCache filters, Instruments instruments)
+    IJournalStore journals, IBlobStore blobs, EntryCache entries, IndexCache indexes, Instruments instruments)
 {
     public async Task<EpisodeLog> LoadAsync(LearnerFolder folder, int shard)
     {
@@ -15,7 +15,7 @@ internal sealed class EpisodeLogLoader(
         var newest = await checkpoints.FindNewestAsync();
         while (true)
         {
-            var runs = new RunStore(blobs, filters, checkpoints.IndexFolder);
+            var runs = new RunStore(blobs, indexes, checkpoints.IndexFolder);
             var state = new ShardState(folder.Journal(shard), folder.Learner.IsJob, new ClosedIndex(runs));
             var restored = RestoreAsync(state, checkpoints, newest);
             await Task.WhenAny(restored);

@@ -1,4 +1,5 @@
 using Lolipop.Core.Serialization;
+using Lolipop.Core.Specs;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Episodes;
 
@@ -15,6 +16,25 @@ internal sealed class JournalOutline
     private JournalSpan _last = JournalSpan.EmptyAt(0);
 
     public JournalSpan[] Spans => [.. _full, _last];
+
+    /// <summary>The spans that overlap any of the ranges, with neighbours joined so that one read takes them all.</summary>
+    public List<JournalSpan> StretchesOver(TimeRange[] ranges)
+    {
+        var stretches = new List<JournalSpan>();
+        foreach (var span in Spans.Where(span => Array.Exists(ranges, span.Overlaps)))
+        {
+            if (stretches is [.., var last] && last.End == span.Position)
+            {
+                stretches[^1] = last.Join(span);
+            }
+            else
+            {
+                stretches.Add(span);
+            }
+        }
+
+        return stretches;
+    }
 
     public void Read(BinaryReader reader)
     {

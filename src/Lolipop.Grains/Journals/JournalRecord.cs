@@ -100,7 +100,7 @@ internal sealed record StepsRecord(string Id, RecordAddress Earlier, Step[] Step
 
     public override EpisodeKey Key => EpisodeKey.Of(Id);
 
-    public override RecordAddress[] Predecessors => [Previous ?? Earlier];
+    public override RecordAddress[] Predecessors => Previous is { } previous ? [previous, Earlier] : [Earlier];
 
     public static StepsRecord Read(BinaryReader reader)
     {

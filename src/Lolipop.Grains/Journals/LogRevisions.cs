@@ -107,7 +107,7 @@ internal sealed class LogRevisions(EpisodeLog log, CheckpointFolder checkpoints,
     private async Task RecountAsync(TimeRange[] ranges, Action<Episode> count, Action finish)
     {
         using var turn = await TakeTurnAsync();
-        var spans = Array.FindAll(_state.Outline.Spans, span => Array.Exists(ranges, span.Overlaps));
+        var spans = _state.Outline.StretchesOver(ranges);
         _state.Observer = count;
         try
         {

@@ -9,29 +9,25 @@ namespace Lolipop.Grains.Journals;
 /// </summary>
 internal sealed class RecordBlanker(IJournalStore journals, EntryCache entries, ShardState state)
 {
+    private const int EntriesAtOnce = 32;
+
     /// <summary>The records that aren't yet blank, even those before the floor that a store has kept.</summary>
     public async Task<List<RecordAddress>> FindAsync(ErasureRecord erasure)
     {
         var found = new List<RecordAddress>();
-        var unread = new Queue<RecordAddress>([erasure.Last]);
-        JournalEntry? entry = null;
-        while (unread.TryDequeue(out var address))
+        var seen = new HashSet<RecordAddress>();
+        for (List<RecordAddress> unread = [erasure.Last]; unread.Count > 0;)
         {
-            entry = entry?.Position == address.Position ? entry : await journals.ReadOneAsync(state.Journal, address.Position);
-            if (entry is not { Bytes: var bytes } || JournalBatch.ReadOne(bytes, address.Offset) is not { } record)
+            var records = await ReadAsync(unread);
+            unread = [];
+            foreach (var (address, record) in records)
             {
-                continue;
-            }
-
-            found.Add(address);
-            foreach (var earlier in record.Predecessors.Where(earlier => earlier.Precedes(address)))
-            {
-                unread.Enqueue(earlier);
-            }
-
-            if (record is EpisodeRecord { IsFormat1: true, Episode: { IsStart: false, Serving: not null } })
-            {
-                found.AddRange(await SearchAsync(erasure.Key, address));
+                found.Add(address);
+                unread.AddRange(record.Predecessors.Where(earlier => earlier.Precedes(address) && seen.Add(earlier)));
+                if (record is EpisodeRecord { IsFormat1: true, Episode: { IsStart: false, Serving: not null } })
+                {
+                    found.AddRange(await SearchAsync(erasure.Key, address));
+                }
             }
         }
 
@@ -44,6 +40,25 @@ internal sealed class RecordBlanker(IJournalStore journals, EntryCache entries, 
         long[] positions = [.. offsets.Select(entry => entry.Key).Order()];
         await journals.RedactAsync(state.Journal, positions, (position, entry) => JournalBatch.Blank(entry, offsets[position]));
         Array.ForEach(positions, position => entries.Forget(state.Journal, position));
+    }
+
+    /// <summary>Reads records from storage and not the cache, and leaves out those that are blank or gone.</summary>
+    private async Task<List<(RecordAddress Address, JournalRecord Record)>> ReadAsync(List<RecordAddress> addresses)
+    {
+        var records = new List<(RecordAddress, JournalRecord)>();
+        var byEntry = addresses.ToLookup(address => address.Position);
+        foreach (var some in byEntry.Chunk(EntriesAtOnce))
+        {
+            var read = await Task.WhenAll(some.Select(entry => journals.ReadOneAsync(state.Journal, entry.Key)));
+            records.AddRange(
+                from entry in read.OfType<JournalEntry>()
+                from address in byEntry[entry.Position]
+                let record = JournalBatch.ReadOne(entry.Bytes, address.Offset)
+                where record is not null
+                select (address, record));
+        }
+
+        return records;
     }
 
     /// <summary>A record of format 1 doesn't say where the earlier ones are.</summary>

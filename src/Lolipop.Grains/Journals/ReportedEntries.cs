@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Lolipop.Grains.Contracts;
 using Lolipop.Storage;
 
@@ -15,31 +14,4 @@ internal static class ReportedEntries
     public static IAsyncEnumerable<JournalEntry> ReadAsync(
         this IJournalStore journals, ShardReport shard, JournalSpan span, CancellationToken cancellation) =>
         journals.ReadAsync(shard with { End = Math.Min(shard.End, span.End) }, span.Position, cancellation);
-
-    /// <summary>The entries between two positions.</summary>
-    public static async IAsyncEnumerable<JournalEntry> ReadAsync(
-        this IJournalStore journals,
-        string journal,
-        long from,
-        long end,
-        [EnumeratorCancellation] CancellationToken cancellation = default)
-    {
-        if (from >= end)
-        {
-            yield break;
-        }
-
-        await foreach (var entry in journals.ReadAsync(journal, from, cancellation))
-        {
-            if (entry.End <= end)
-            {
-                yield return entry;
-            }
-
-            if (entry.End >= end)
-            {
-                yield break;
-            }
-        }
-    }
 }

@@ -1,3 +1,4 @@
+using Lolipop.Grains.Refusals;
 using Lolipop.Grains.Scheduling;
 using Lolipop.Storage;
 using Orleans.Core;
@@ -6,18 +7,25 @@ namespace Lolipop.Grains.Persistence;
 
 /// <summary>
 /// A reentrant grain's immutable state, of which only durable values are ever seen. Changes apply one at a time, fenced by the
-/// provider's ETag. After a failed write, whose outcome is unknown, the state is read again before it is used.
+/// provider's ETag. After a failed write, whose outcome is unknown, the state is read again before it is used. It is also read
+/// again before it is found absent, or a change is refused or found needless, since no write then shows whether another
+/// activation has overtaken this one.
 /// </summary>
 internal sealed class DurableState<T>(IStorage<Stored<T>> storage)
     where T : class
 {
     private readonly AsyncLock _updates = new();
     private bool _known;
-    private bool _failed;
+
+    /// <summary>Whether the read that Orleans makes at activation has been used up.</summary>
+    private bool _mustRead;
     private T? _value;
 
     /// <summary>The state, or null when there is none.</summary>
-    public async ValueTask<T?> ReadAsync() => _known ? _value : await UpdateAsync(state => state);
+    public async ValueTask<T?> ReadAsync() => _known && _value is not null ? _value : await RefreshAsync();
+
+    /// <summary>The state as storage has it now.</summary>
+    public Task<T?> RefreshAsync() => UpdateAsync(state => state);
 
     /// <summary>Whether a value that was read is still the state.</summary>
     public bool Is(T state) => _known && ReferenceEquals(state, _value);
@@ -28,12 +36,13 @@ internal sealed class DurableState<T>(IStorage<Stored<T>> storage)
     public async Task<T?> UpdateAsync(Func<T?, T?> change)
     {
         using var held = await _updates.LockAsync();
-        if (!_known)
+        var next = _known && _value is not null ? UnlessRefused(change) : _value;
+        if (ReferenceEquals(next, _value))
         {
             await ReloadAsync();
+            next = change(_value);
         }
 
-        var next = change(_value);
         if (!ReferenceEquals(next, _value))
         {
             await CallAsync(next is null ? storage.ClearStateAsync : () => WriteAsync(next));
@@ -59,23 +68,40 @@ internal sealed class DurableState<T>(IStorage<Stored<T>> storage)
         }
     }
 
+    private T? UnlessRefused(Func<T?, T?> change)
+    {
+        try
+        {
+            return change(_value);
+        }
+        catch (RefusedException)
+        {
+            return _value;
+        }
+    }
+
     private async Task ReloadAsync()
     {
-        // Orleans has read the state once already, as part of activation.
-        if (_failed)
+        var known = _known ? storage.Etag : null;
+        if (_mustRead)
         {
             await CallAsync(storage.ReadStateAsync);
         }
 
+        _mustRead = true;
         if (storage.RecordExists && storage.State.IsDamaged)
         {
-            _failed = true;
+            _known = false;
             throw new StorageDamagedException("Its state is damaged: it fails its checksum.");
         }
 
-        _value = storage.RecordExists ? storage.State.State : null;
+        // An unchanged state stays the same object, which is how its readers tell.
+        if (known is null || !storage.RecordExists || storage.Etag != known)
+        {
+            _value = storage.RecordExists ? storage.State.State : null;
+        }
+
         _known = true;
-        _failed = false;
     }
 
     private Task WriteAsync(T state)
@@ -93,7 +119,6 @@ internal sealed class DurableState<T>(IStorage<Stored<T>> storage)
         catch (Exception exception)
         {
             _known = false;
-            _failed = true;
             throw new StorageUnavailableException($"Grain state couldn't be read or written: {exception.Message}");
         }
     }

@@ -28,6 +28,10 @@ internal sealed record LearnerState(
     /// <summary>How a job ended, or null while it runs.</summary>
     public JobEnd? End { get; init; }
 
+    /// <summary>In a cluster, a new value each time that a coordinator takes over a running job's budget.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Guid? Term { get; init; }
+
     /// <summary>Set from the moment deletion begins until nothing else is left.</summary>
     public bool Erasing { get; init; }
 

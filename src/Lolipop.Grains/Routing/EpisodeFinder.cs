@@ -23,6 +23,8 @@ internal sealed record EpisodeQuery(EpisodeStatus? Status, TimeRange Starts, int
 /// </summary>
 internal sealed class EpisodeFinder(IGrainFactory grains, IJournalStore journals)
 {
+    private const int SpansAtOnce = 8;
+
     /// <summary>A page, and the position that the next one comes before, if there is a next.</summary>
     public async Task<(EpisodeReply[] Episodes, ListPosition? Next)> FindAsync(
         LearnerId learner, EpisodeQuery query, CancellationToken cancellation)
@@ -69,22 +71,31 @@ internal sealed class EpisodeFinder(IGrainFactory grains, IJournalStore journals
             select (shard, span);
 
         var kept = new SortedSet<ListPosition>();
-        foreach (var (shard, span) in spans.TakeWhile(next => kept.Count <= query.Limit || next.span.Latest >= kept.Min.Start))
+        var wanted = spans.TakeWhile(next => kept.Count <= query.Limit || next.span.Latest >= kept.Min.Start);
+        foreach (var some in wanted.Chunk(SpansAtOnce))
+        {
+            await Task.WhenAll(some.Select(next => SearchSpanAsync(next.shard, next.span)));
+        }
+
+        return kept;
+
+        async Task SearchSpanAsync(ShardReport shard, JournalSpan span)
         {
             await foreach (var entry in journals.ReadAsync(shard, span, cancellation))
             {
                 foreach (var episode in Candidates(entry, shard.Floor, query))
                 {
                     var position = new ListPosition(episode.StartedAt.UtcTicks, EpisodeKey.Of(episode.Id));
-                    if (position.CompareTo(end) < 0 && kept.Add(position) && kept.Count > query.Limit + 1)
+                    lock (kept)
                     {
-                        kept.Remove(kept.Min);
+                        if (position.CompareTo(end) < 0 && kept.Add(position) && kept.Count > query.Limit + 1)
+                        {
+                            kept.Remove(kept.Min);
+                        }
                     }
                 }
             }
         }
-
-        return kept;
     }
 
     private static IEnumerable<Episode> Candidates(JournalEntry entry, long floor, EpisodeQuery query)

@@ -15,4 +15,7 @@ internal sealed record GrainSettings
 
     /// <summary>How long a shard has to decide the starts of one request. Orleans waits 30 seconds for its reply.</summary>
     public TimeSpan DecisionTime { get; init; } = TimeSpan.FromSeconds(24);
+
+    /// <summary>Whether other silos share the storage, so that a grain may have a rival and a write may land late.</summary>
+    public bool IsClustered { get; init; }
 }

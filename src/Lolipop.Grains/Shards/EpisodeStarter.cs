@@ -24,14 +24,9 @@ internal sealed class EpisodeStarter(CoordinatorLink link, StartGate gate, Episo
     {
         var budget = new DecisionBudget(settings.DecisionTime);
         var starts = Read(view.Spec.Problem, requests, withPolicy);
-        var fresh = new List<PendingStart>(starts.Length);
-        foreach (var start in starts)
-        {
-            if (start.Situation is not null && !await view.Log.HoldsAsync(start.Key))
-            {
-                fresh.Add(start);
-            }
-        }
+        var valid = Array.FindAll(starts, start => start.Situation is not null);
+        var isHeld = await view.Log.ForEachAsync(valid, start => start.Key, start => view.Log.HoldsAsync(start.Key));
+        var fresh = valid.Where((_, i) => !isHeld[i]).ToList();
 
         var (reserved, backpressure) = await gate.ReserveAsync(fresh.Count, alone, cancellation);
         fresh.RemoveRange(reserved, fresh.Count - reserved);
@@ -58,8 +53,7 @@ internal sealed class EpisodeStarter(CoordinatorLink link, StartGate gate, Episo
                 }
             }
 
-            var replies = new Item<StartReply>[starts.Length];
-            foreach (var (i, start) in starts.Index())
+            var replies = await view.Log.ForEachAsync(starts, start => start.Key, async start =>
             {
                 if (start is { Reply: null, Context: not null })
                 {
@@ -68,8 +62,8 @@ internal sealed class EpisodeStarter(CoordinatorLink link, StartGate gate, Episo
 
                 // With no fault and no backpressure, retention erased the episode between the two looks.
                 var refusal = start.Reply is null ? start.Fault ?? backpressure ?? Refuse.Unavailable : null;
-                replies[i] = new(start.Id, start.Reply, refusal);
-            }
+                return new Item<StartReply>(start.Id, start.Reply, refusal);
+            });
 
             await view.Log.CommitAsync();
             return replies;

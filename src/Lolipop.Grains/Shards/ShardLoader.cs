@@ -22,7 +22,7 @@ internal sealed class ShardLoader(ShardId shard, EpisodeLogLoader logs, ModelSto
     /// </summary>
     public async Task<bool> ApplyAsync(Grant grant, ShardView? reported)
     {
-        var log = reported?.Grant.Model.Folder == grant.Model.Folder ? reported.Log : null;
+        var log = reported?.Grant.Model.Folder == grant.Model.Folder && reported.Grant.Term == grant.Term ? reported.Log : null;
         if (log is null)
         {
             await CloseAsync();
@@ -31,6 +31,11 @@ internal sealed class ShardLoader(ShardId shard, EpisodeLogLoader logs, ModelSto
 
         var view = new ShardView(log, await models.GetAsync(grant.Model), grant);
         var isNew = log != reported?.Log;
+        if (isNew && MustFence(view))
+        {
+            await log.FenceAsync();
+        }
+
         var recounted = false;
         if (isNew || grant.Model.Spec != reported!.Grant.Model.Spec)
         {
@@ -50,4 +55,11 @@ internal sealed class ShardLoader(ShardId shard, EpisodeLogLoader logs, ModelSto
         _view = null;
         return log?.CloseAsync() ?? Task.CompletedTask;
     }
+
+    /// <summary>
+    /// A start that landed after a job's shard had reported would be over the budget. And a journal that was never written
+    /// looks the same once it is deleted, so its shard would go on taking episodes.
+    /// </summary>
+    private bool MustFence(ShardView view) =>
+        settings.IsClustered && shard.Index < view.Spec.Shards && (shard.Learner.IsJob || view.Log.State.End == 0);
 }

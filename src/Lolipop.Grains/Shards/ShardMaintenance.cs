@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using Lolipop.Grains.Contracts;
 using Lolipop.Grains.Ids;
+using Lolipop.Grains.Journals;
 using Lolipop.Grains.Scheduling;
 
 namespace Lolipop.Grains.Shards;
@@ -12,6 +14,11 @@ internal sealed class ShardMaintenance(ShardId shard, IGrainFactory grains, Grai
 {
     /// <summary>Keeps one turn of maintenance short. The alarm brings the next turn.</summary>
     private const int MostExpiredAtOnce = 10_000;
+
+    private const int ExpiredPerCommit = 512;
+
+    /// <summary>Status requests wait for a turn, so on slow storage it ends early.</summary>
+    private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(3);
 
     private static readonly TimeSpan ShortestAlarm = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan LongestAlarm = TimeSpan.FromDays(1);
@@ -31,13 +38,11 @@ internal sealed class ShardMaintenance(ShardId shard, IGrainFactory grains, Grai
         var state = view.Log.State;
         var overdue = state.Open.Overdue(now, MostExpiredAtOnce);
         var oldEnough = state.Waiting.OldEnough;
-        foreach (var key in overdue)
+        var started = Stopwatch.GetTimestamp();
+        foreach (var keys in overdue.Chunk(ExpiredPerCommit).TakeWhile(_ => Stopwatch.GetElapsedTime(started) < LongestTurn))
         {
-            await view.Log.UpdateAsync(key, episode => view.Rules.ExpireIfDue(episode, now));
-        }
-
-        if (overdue.Length > 0)
-        {
+            await view.Log.ForEachAsync(
+                keys, key => key, key => view.Log.UpdateAsync(key, episode => view.Rules.ExpireIfDue(episode, now)));
             await view.Log.CommitAsync();
         }
 

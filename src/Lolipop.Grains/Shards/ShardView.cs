@@ -30,6 +30,7 @@ internal sealed record ShardView(EpisodeLog Log, Model Model, Grant Grant)
         {
             Erased = totals.Erased,
             IsErasing = state.Erasures.Count > 0,
+            Term = Grant.Term,
         };
     }
 }

@@ -31,30 +31,40 @@ internal sealed class AuditArchive(IBlobStore blobs)
     {
         var count = audit.Archived + audit.Recent.Count;
         var oldest = Math.Max(0, count - KeptEvents);
-        var next = Math.Min(count, before ?? count);
-        var events = new List<AuditEvent>();
-        IReadOnlyList<AuditEvent> page = audit.Recent;
-        var pageStart = audit.Archived;
-        while (next > oldest && events.Count < limit)
+        var end = Math.Clamp(before ?? count, oldest, count);
+        var first = Math.Max(oldest, end - limit);
+        var pageStarts = new List<long>();
+        for (var start = first - (first % PageLength); start < Math.Min(end, audit.Archived); start += PageLength)
         {
-            next--;
-            if (next < pageStart)
-            {
-                if (await blobs.ReadAsync(PathOf(tenant, next)) is not { } json)
-                {
-                    // It passed the limit during this read.
-                    return new AuditPage([.. events], null);
-                }
-
-                page = JsonSerializer.Deserialize(json, StateJson.Default.StoredAuditEventArray)!.State!;
-                pageStart = next - (next % PageLength);
-            }
-
-            events.Add(page[(int)(next - pageStart)]);
+            pageStarts.Add(start);
         }
 
-        return new AuditPage([.. events], next > oldest ? next : null);
+        var pages = await Task.WhenAll(pageStarts.Select(start => ReadPageAsync(tenant, start)));
+        var events = new List<AuditEvent>();
+        for (var number = end - 1; number >= first; number--)
+        {
+            if (number >= audit.Archived)
+            {
+                events.Add(audit.Recent[(int)(number - audit.Archived)]);
+            }
+            else if (pages[(number - pageStarts[0]) / PageLength] is { } page)
+            {
+                events.Add(page[number % PageLength]);
+            }
+            else
+            {
+                // It passed the limit during this read.
+                return new AuditPage([.. events], null);
+            }
+        }
+
+        return new AuditPage([.. events], first > oldest ? first : null);
     }
+
+    private async Task<AuditEvent[]?> ReadPageAsync(string tenant, long start) =>
+        await blobs.ReadAsync(PathOf(tenant, start)) is { } json
+            ? JsonSerializer.Deserialize(json, StateJson.Default.StoredAuditEventArray)!.State
+            : null;
 
     private static string PathOf(string tenant, long number) => $"{tenant}/audit/{number / PageLength:x16}";
 }

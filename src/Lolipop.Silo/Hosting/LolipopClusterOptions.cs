@@ -1,4 +1,5 @@
 using System.Net;
+using Azure.Core;
 
 namespace Lolipop.Silo.Hosting;
 
@@ -18,4 +19,7 @@ public sealed class LolipopClusterOptions
 
     /// <summary>The port for other silos, 11111 by default. It has no authentication, so nothing else may reach it.</summary>
     public int SiloPort { get; init; } = DefaultSiloPort;
+
+    /// <summary>Changes the options of the storage clients, such as their transport.</summary>
+    internal Action<ClientOptions>? ConfigureClients { get; init; }
 }

@@ -79,7 +79,8 @@ public sealed class LolipopServer : IAsyncDisposable
         builder.WebHost.Listen(options);
         builder.Logging.AddConsoleLog(options.LogLevel, options.JsonLogs);
         builder.AddTraceExport();
-        builder.UseOrleans(silo => storage.Configure(silo.AddLolipopGrains(options.Grains)));
+        var settings = options.Grains with { IsClustered = options.Cluster is not null };
+        builder.UseOrleans(silo => storage.Configure(silo.AddLolipopGrains(settings)));
         builder.Services
             .AddRouting()
             .AddMetricsExport()

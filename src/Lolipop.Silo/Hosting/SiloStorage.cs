@@ -19,12 +19,12 @@ internal sealed class SiloStorage(Action<ISiloBuilder> configure, IDisposable? h
             return new(silo => silo.UseEmbeddedClustering().UseSqliteStorage(database), database);
         }
 
-        var deployment = new AzureDeployment(
-            AzureAccount.Parse(cluster.AzureStorage, Environment.GetEnvironmentVariable), cluster.ClusterId);
+        var account = AzureAccount.Parse(cluster.AzureStorage, Environment.GetEnvironmentVariable, cluster.ConfigureClients);
+        var deployment = new AzureDeployment(account, cluster.ClusterId);
         CheckEndpoint(new(cluster.SiloAddress, cluster.SiloPort));
         await deployment.CreateAsync(cancellation);
         await deployment.CheckAsync(cancellation);
-        await deployment.UpgradeAsync(cancellation);
+        await deployment.UpgradeAsync(TimeProvider.System, cancellation);
 
         // Orleans trusts its clients, so there is no gateway for them.
         return new(

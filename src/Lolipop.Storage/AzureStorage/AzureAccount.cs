@@ -13,7 +13,8 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
     /// <summary>Reads a connection string, or an account's blob URL to be used with the pod's workload identity.</summary>
     /// <param name="setting">The value of <see cref="Setting"/>. It may hold a key, so no message repeats it.</param>
     /// <param name="variable">Reads the environment variables that name the workload identity.</param>
-    public static AzureAccount Parse(string? setting, Func<string, string?> variable)
+    /// <param name="configure">Changes each client's options.</param>
+    public static AzureAccount Parse(string? setting, Func<string, string?> variable, Action<ClientOptions>? configure = null)
     {
         const string Expected = "Set it to a connection string, such as UseDevelopmentStorage=true, or to the account's URL.";
         if (string.IsNullOrWhiteSpace(setting))
@@ -23,6 +24,8 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
 
         var blobOptions = FailFast(new BlobClientOptions());
         var tableOptions = FailFast(new TableClientOptions());
+        configure?.Invoke(blobOptions);
+        configure?.Invoke(tableOptions);
         if (setting.StartsWith("http", StringComparison.OrdinalIgnoreCase))
         {
             var (blobs, tables) = Endpoints(setting);
@@ -38,6 +41,13 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
         {
             throw new SetupException($"{Setting} isn't a connection string for blobs and tables. {Expected}");
         }
+    }
+
+    /// <summary>Sets a client up for a backup, a restore or a check, which should wait and not start over.</summary>
+    public static void BePatient(ClientOptions options)
+    {
+        options.RetryPolicy = new PatientRetryPolicy();
+        options.Retry.NetworkTimeout = TimeSpan.FromSeconds(30);
     }
 
     /// <summary>A caller is waiting, and retries by itself, so a quick 503 serves it better than minutes of back-off.</summary>

@@ -18,22 +18,38 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
     public async Task<long> AppendAsync(
         string journal, long end, ReadOnlyMemory<byte> entry, CancellationToken cancellation = default)
     {
-        var at = JournalPosition.Of(end);
         var next = JournalPosition.After(end, entry.Span);
-        var segment = Segment(journal, at.Segment, cancellation);
-        var frame = EntryHeader.Frame(journal, end, entry.Span);
+        await AppendBlockAsync(journal, end, EntryHeader.Frame(journal, end, entry.Span), cancellation);
+        return next;
+    }
 
-        var result = await segment.AppendAsync(at.Offset, frame);
-        if (result == AppendResult.NoSegment && at.Offset == 0 && await IsNextSegmentAsync(journal, at.Segment, cancellation))
+    public async Task AppendAllAsync(
+        string journal, long end, IAsyncEnumerable<ReadOnlyMemory<byte>> entries, CancellationToken cancellation)
+    {
+        using var block = new MemoryStream();
+        var start = end;
+        await foreach (var entry in entries)
         {
-            await segment.CreateAsync();
-            result = await segment.AppendAsync(0, frame);
+            if (block.Length + entry.Length > IJournalStore.MaxEntryBytes || JournalPosition.Of(end).Offset == 0)
+            {
+                await FlushAsync();
+            }
+
+            block.Write(EntryHeader.Frame(journal, end, entry.Span));
+            end = JournalPosition.After(end, entry.Span);
         }
 
-        // When a reply is lost the client tries again, and is fenced by the entry that its own first try wrote.
-        var isWritten = result == AppendResult.Appended
-            || (await segment.ReadAsync(at.Offset, EntryHeader.Bytes)).Span.SequenceEqual(frame.AsSpan(0, EntryHeader.Bytes));
-        return isWritten ? next : throw StaleWriterException.At(journal, end);
+        await FlushAsync();
+
+        async Task FlushAsync()
+        {
+            if (block.Length > 0)
+            {
+                await AppendBlockAsync(journal, start, block.ToArray(), cancellation);
+                block.SetLength(0);
+                start = end;
+            }
+        }
     }
 
     public async Task<long> BeginAtAsync(
@@ -56,11 +72,15 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
         return await AppendAsync(journal, position, entry, cancellation);
     }
 
+    public IAsyncEnumerable<JournalEntry> ReadAsync(string journal, long from, CancellationToken cancellation = default) =>
+        ReadAsync(journal, from, long.MaxValue, cancellation);
+
     public async IAsyncEnumerable<JournalEntry> ReadAsync(
-        string journal, long from, [EnumeratorCancellation] CancellationToken cancellation = default)
+        string journal, long from, long end, [EnumeratorCancellation] CancellationToken cancellation = default)
     {
         var isFirst = true;
-        for (JournalPosition? next = JournalPosition.Of(from); next is { } at;)
+        var last = JournalPosition.Of(end);
+        for (JournalPosition? next = JournalPosition.Of(from); next is { } at && at.Value < end;)
         {
             var segment = Segment(journal, at.Segment, cancellation);
             var length = await segment.LengthAsync();
@@ -69,6 +89,7 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
                 yield break;
             }
 
+            length = at.Segment == last.Segment && length > last.Offset ? last.Offset : length;
             var bytes = length is null ? default : await segment.ReadAsync(at.Offset, length.Value - at.Offset);
             next = bytes.IsEmpty ? await SkipTrimmedAsync(journal, at.Segment, cancellation) : null;
             if (isFirst && bytes.Span is [0, ..])
@@ -80,11 +101,18 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
             foreach (var entry in Parse(journal, at.Value, bytes))
             {
                 isFirst = false;
-                var end = JournalPosition.Of(entry.End);
-                next = end.Segment > at.Segment ? end : null;
+                var after = JournalPosition.Of(entry.End);
+                next = after.Segment > at.Segment ? after : null;
                 yield return entry;
             }
         }
+    }
+
+    public async Task<bool> EndsAtAsync(string journal, long end)
+    {
+        var at = JournalPosition.Of(end);
+        var length = await Segment(journal, at.Segment, default).LengthAsync() ?? 0;
+        return length == at.Offset && (length > 0 || await IsNextSegmentAsync(journal, at.Segment, default));
     }
 
     public async Task<JournalEntry?> ReadOneAsync(string journal, long position, CancellationToken cancellation = default)
@@ -164,6 +192,26 @@ internal sealed class AzureJournalStore(BlobContainerClient container) : IRestor
 
     private JournalSegment Segment(string journal, long segment, CancellationToken cancellation) =>
         new(container, Name(journal, segment), cancellation);
+
+    /// <summary>Appends framed entries of one segment, whole or not at all.</summary>
+    private async Task AppendBlockAsync(string journal, long end, byte[] block, CancellationToken cancellation)
+    {
+        var at = JournalPosition.Of(end);
+        var segment = Segment(journal, at.Segment, cancellation);
+        var result = await segment.AppendAsync(at.Offset, block);
+        if (result == AppendResult.NoSegment && at.Offset == 0 && await IsNextSegmentAsync(journal, at.Segment, cancellation))
+        {
+            await segment.CreateAsync();
+            result = await segment.AppendAsync(0, block);
+        }
+
+        // When a reply is lost the client tries again, and is fenced by the entry that its own first try wrote.
+        if (result != AppendResult.Appended
+            && !(await segment.ReadAsync(at.Offset, EntryHeader.Bytes)).Span.SequenceEqual(block.AsSpan(0, EntryHeader.Bytes)))
+        {
+            throw StaleWriterException.At(journal, end);
+        }
+    }
 
     /// <summary>
     /// Whether a missing segment is the next to be made, and not one that was trimmed or deleted under a stale writer.

@@ -76,18 +76,29 @@ internal sealed class StoreCopier(Stores source, Stores target, CancellationToke
             await RepeatAsync(checkpoints, () => CopyBlobsAsync(checkpoints, _ => true, copied));
         }
 
-        await foreach (var entry in source.Journals.ReadAsync(journal, end, cancellation))
+        var isWhole = true;
+        await target.Journals.AppendAllAsync(journal, end, ReadUntilGapAsync(), cancellation);
+        if (!isWhole)
         {
-            if (entry.Position != end)
-            {
-                await target.Journals.DeleteOneAsync(journal, cancellation);
-                return false;
-            }
-
-            end = await target.Journals.AppendAsync(journal, end, entry.Bytes, cancellation);
+            await target.Journals.DeleteOneAsync(journal, cancellation);
         }
 
-        return true;
+        return isWhole;
+
+        async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadUntilGapAsync()
+        {
+            await foreach (var entry in source.Journals.ReadAsync(journal, end, cancellation))
+            {
+                if (entry.Position != end)
+                {
+                    isWhole = false;
+                    yield break;
+                }
+
+                end = entry.End;
+                yield return entry.Bytes;
+            }
+        }
     }
 
     /// <summary>Copies the blobs that aren't yet copied. Returns false if one was deleted before its turn.</summary>

@@ -2,6 +2,7 @@ using Azure.Core;
 using Azure.Core.Pipeline;
 using Azure.Storage.Blobs;
 using Lolipop.Storage.AzureStorage;
+using Lolipop.Testing.Faults;
 using Lolipop.Testing.Processes;
 using Lolipop.Testing.Tools;
 
@@ -50,6 +51,32 @@ public sealed class AzureDeploymentTests(Azurite azurite) : Backends(azurite)
             new AzureJournalStore(Deployment.Data).DigestAsync("acme/j", 0));
         await Assert.ThrowsAsync<StorageUnavailableException>(() =>
             new AzureJournalStore(Deployment.Data).FillAsync("acme/j", 0, 1));
+    }
+
+    [Fact]
+    public async Task An_account_with_a_hierarchical_namespace_is_refused()
+    {
+        using var account = new MemoryBlobService { ListsFolders = true };
+
+        var refusal = await Assert.ThrowsAsync<SetupException>(() => DeploymentOn(account).CreateAsync(default));
+
+        Assert.Contains("'memory' has a hierarchical namespace", refusal.Message);
+    }
+
+    [Fact]
+    public async Task A_patient_client_soon_gives_up_on_an_account_that_has_never_answered()
+    {
+        var tries = 0;
+        using var link = new StorageLink(new MemoryBlobService()) { Rule = _ => throw new IOException($"Try {++tries} failed.") };
+        var account = AzureAccount.Parse(MemoryBlobService.ConnectionString, _ => null, options =>
+        {
+            AzureAccount.BePatient(options);
+            link.Carry(options);
+        });
+
+        await Assert.ThrowsAsync<StorageUnavailableException>(() => new AzureDeployment(account, "a").CheckAsync(default));
+
+        Assert.Equal(3, tries);
     }
 
     private sealed class LoseFirstReply : HttpPipelineSynchronousPolicy

@@ -18,7 +18,7 @@ public sealed class BlobStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Empty((await blobs.ReadAsync("acme/model"))!);
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Of_those_who_race_to_create_a_value_one_wins(StoreKind kind)
     {
         var blobs = (await OpenAsync(kind)).Blobs;
@@ -30,7 +30,7 @@ public sealed class BlobStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Equal([(byte)Array.IndexOf(created, true)], (await blobs.ReadAsync("acme/once"))!);
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Listing_and_deleting_reach_exactly_the_paths_with_the_prefix(StoreKind kind)
     {
         var blobs = (await OpenAsync(kind)).Blobs;
@@ -42,7 +42,7 @@ public sealed class BlobStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Equal(kept, await blobs.ListAsync("").ToArrayAsync());
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Odd_paths_are_kept_as_text(StoreKind kind)
     {
         var blobs = (await OpenAsync(kind)).Blobs;

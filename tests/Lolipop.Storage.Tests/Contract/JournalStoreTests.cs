@@ -9,7 +9,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
     /// <summary>Three of these fill a segment.</summary>
     private const int Large = 3_000_000;
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Entries_come_back_in_order_from_any_position(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;
@@ -27,7 +27,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         }
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Positions_are_the_same_in_every_store(StoreKind kind)
     {
         var written = await (await OpenAsync(kind)).Journals.FillAsync(Journal, 0, 4, 10);
@@ -35,7 +35,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Equal([0x1_000014, 0x2_00002E], written.Select(entry => entry.End));
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task A_stale_writer_is_fenced_and_writes_nothing(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;
@@ -48,7 +48,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Equal(written, await journals.DigestAsync(Journal, 0));
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Of_writers_that_race_at_the_start_the_middle_or_a_roll_one_wins(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;
@@ -67,7 +67,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         }
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task A_journal_rolls_over_by_size_and_trimming_keeps_its_fence(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;
@@ -90,7 +90,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Single(await journals.FillAsync(Journal, written[^1].End, 1));
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task A_journal_begun_late_in_a_segment_rolls_over_by_count(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;
@@ -106,7 +106,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         await Assert.ThrowsAsync<StaleWriterException>(() => journals.BeginAtAsync(Journal, 0, new byte[1], default));
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Deleting_reaches_only_the_prefix_and_fences_the_old_writer(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;
@@ -122,7 +122,7 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Equal(await journals.FillAsync("acme/a.b", 0, 1), await journals.DigestAsync("acme/a.b", 0));
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task Redacting_changes_only_its_entries_and_keeps_positions_fence_and_trimming(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;
@@ -142,7 +142,22 @@ public sealed class JournalStoreTests(Azurite azurite) : Backends(azurite)
         Assert.Equal(last, await journals.DigestAsync(Journal, 0));
     }
 
-    [Theory, OnSqlite, OnAzurite]
+    [Theory, OnSqlite, OnAzurite, InMemory]
+    public async Task Entries_appended_together_have_their_own_positions_and_any_stretch_of_them_can_be_read(StoreKind kind)
+    {
+        var journals = (await OpenAsync(kind)).Journals;
+        var written = await journals.FillAsync("acme/source", 0, 3, Large, 0, Large, Large, 5, 6);
+
+        await journals.AppendAllAsync(Journal, 0, journals.ReadAsync("acme/source", 0).Select(entry => entry.Bytes), default);
+
+        foreach (var (from, end) in new[] { (0, 7), (2, 3), (3, 5), (4, 6), (6, 6) })
+        {
+            var read = journals.ReadAsync(Journal, written[from].Position, written[end - 1].End);
+            Assert.Equal(written[from..end], await read.Select(EntryDigest.Of).ToListAsync());
+        }
+    }
+
+    [Theory, OnSqlite, OnAzurite, InMemory]
     public async Task An_entry_past_the_limit_is_refused(StoreKind kind)
     {
         var journals = (await OpenAsync(kind)).Journals;

@@ -60,9 +60,13 @@ public sealed class ChildProcess : IAsyncDisposable
 
     /// <summary>Starts the <c>lolipop</c> tool. The calling project must refer to Lolipop.Cli.</summary>
     public static ChildProcess StartLolipop(
-        IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string[]? launcher = null)
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string[]? launcher = null,
+        string? tool = null)
     {
-        string[] command = [.. launcher ?? [], "dotnet", Path.Combine(AppContext.BaseDirectory, "lolipop.dll"), .. arguments];
+        tool ??= Path.Combine(AppContext.BaseDirectory, "lolipop.dll");
+        string[] command = [.. launcher ?? [], "dotnet", tool, .. arguments];
         return Start(command[0], command[1..], environment);
     }
 

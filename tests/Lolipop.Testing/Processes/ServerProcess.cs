@@ -5,7 +5,7 @@ using System.Text.Json;
 namespace Lolipop.Testing.Processes;
 
 /// <summary>A real <c>lolipop serve</c> on loopback, which can be stopped and started again at the same address.</summary>
-public sealed class ServerProcess : IAsyncDisposable
+public sealed class ServerProcess : IServer, IAsyncDisposable
 {
     public const string AdminKey = "test-admin-key-0123456789abcdef";
     public const string MetricsKey = "test-metrics-key-0123456789abcdef";
@@ -30,7 +30,12 @@ public sealed class ServerProcess : IAsyncDisposable
     /// <summary>A command that runs the one that follows it, through which the server is started.</summary>
     public string[] Launcher { get; init; } = [];
 
+    /// <summary>The <c>lolipop.dll</c> of another build, to run in place of this one's from the next start.</summary>
+    public string? Tool { get; set; }
+
     public ChildProcess Process => _process ?? throw new InvalidOperationException("The server hasn't been started.");
+
+    public string Log => _process?.Output ?? "";
 
     /// <summary>Starts a server on SQLite and waits until it is ready.</summary>
     public static async Task<ServerProcess> StartEmbeddedAsync(
@@ -50,7 +55,7 @@ public sealed class ServerProcess : IAsyncDisposable
     public async Task StartAsync()
     {
         await DisposeAsync();
-        _process = ChildProcess.StartLolipop(_arguments, _environment, Launcher);
+        _process = ChildProcess.StartLolipop(_arguments, _environment, Launcher, Tool);
         try
         {
             await _process.UntilAsync(IsReadyAsync);
@@ -82,11 +87,15 @@ public sealed class ServerProcess : IAsyncDisposable
         }
     }
 
-    /// <summary>Sends one request, with no retry. A body that is a string is taken to be JSON already.</summary>
-    public async Task<HttpResponseMessage> SendAsync(
-        HttpMethod method, string path, string key, object? body = null, CancellationToken cancellation = default)
+    public Task<HttpResponseMessage> SendAsync(
+        HttpMethod method, string path, string key, object? body = null, CancellationToken cancellation = default) =>
+        SendAsync(method, new Uri(Url, path), key, body, cancellation);
+
+    /// <summary>Sends one request to any server.</summary>
+    public static async Task<HttpResponseMessage> SendAsync(
+        HttpMethod method, Uri url, string key, object? body, CancellationToken cancellation)
     {
-        using var request = new HttpRequestMessage(method, new Uri(Url, path));
+        using var request = new HttpRequestMessage(method, url);
         request.Headers.Authorization = new("Bearer", key);
         request.Content = body is null ? null : new StringContent(
             body as string ?? JsonSerializer.Serialize(body, JsonSerializerOptions.Web), Encoding.UTF8, "application/json");
