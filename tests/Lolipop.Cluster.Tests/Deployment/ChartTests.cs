@@ -51,6 +51,16 @@ public sealed class ChartTests
         Assert.Equal(("None", 11111), ((string?)headless["clusterIP"], (int?)headless["ports"]![0]!["port"]));
     }
 
+    [TheoryNeeding(Need.Helm)]
+    [InlineData("Recreate", """{"type":"Recreate"}""")]
+    [InlineData("null", """{"type":"RollingUpdate","rollingUpdate":{"maxSurge":1,"maxUnavailable":0}}""")]
+    public async Task An_upgrade_stops_every_silo_first_or_else_none_until_a_new_one_is_ready(string value, string strategy)
+    {
+        var manifests = await Helm.RenderAsync("--set", $"updateStrategy={value}");
+
+        Assert.Equal(strategy, manifests.Named("Deployment")["spec"]!["strategy"]!.ToJsonString());
+    }
+
     [FactNeeding(Need.Helm)]
     public async Task A_trial_points_the_silos_at_its_own_Azurite()
     {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Lolipop.Cluster.Tests.Harness;
 using Lolipop.Testing.Tools;
 using Xunit.Abstractions;
@@ -14,7 +13,8 @@ public sealed class FaultRunTests(ITestOutputHelper output)
     [FactNeeding(Need.NpmTools, Need.Signals)]
     public async Task Every_acknowledged_episode_is_counted_once_and_every_id_has_one_decision()
     {
-        var (faults, seed) = (Setting("LOLIPOP_FAULTS", 5), Setting("LOLIPOP_FAULT_SEED", 1));
+        var faults = FaultSettings.Count ?? 5;
+        var seed = FaultSettings.Seed;
         var random = new Random(seed);
         await using var cluster = new SiloCluster();
         await cluster.StartAsync(silos: 2);
@@ -36,15 +36,12 @@ public sealed class FaultRunTests(ITestOutputHelper output)
 
         await traffic.PlayAsync(20);
         Report(injector.Recoveries);
-        await bulk.VerifyAsync(cluster);
+        await bulk.VerifyAsync(cluster.Deployment.Data);
         await traffic.VerifyAsync(caller);
         output.WriteLine(
             $"Seed {seed}: {faults} faults, {traffic.Episodes} episodes, {bulk.Imports} imports and erasures, "
             + $"{caller.Retries} retries, none lost or doubled.");
     }
-
-    private static int Setting(string name, int fallback) =>
-        Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : fallback;
 
     private void Report(List<(FaultKind Kind, double Seconds)> recoveries)
     {

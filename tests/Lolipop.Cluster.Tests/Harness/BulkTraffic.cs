@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Azure.Storage.Blobs;
 using Lolipop.Testing;
 
 namespace Lolipop.Cluster.Tests.Harness;
@@ -11,7 +12,6 @@ internal sealed class BulkTraffic : IAsyncDisposable
 {
     private const string Learner = "/v1/learners/bulk";
     private const int Size = 1500;
-    private const int MostImports = 60;
 
     private const string Spec = """
         {"horizon": 1, "states": ["s"], "actions": ["a", "b"], "start": "s", "returnRange": [0, 1], "oracle": "tabular",
@@ -23,11 +23,14 @@ internal sealed class BulkTraffic : IAsyncDisposable
     private volatile bool _stopping;
     private volatile int _imports;
 
-    public BulkTraffic(RetryingCaller caller, TimeSpan pause)
+    public BulkTraffic(RetryingCaller caller, TimeSpan pause, int mostImports = 60)
     {
         _caller = caller;
-        _worker = Task.Run(() => WorkAsync(pause));
+        _worker = Task.Run(() => WorkAsync(pause, mostImports));
     }
+
+    /// <summary>Completes when the work has stopped, or a check has failed.</summary>
+    public Task Working => _worker;
 
     /// <summary>The imports that have been acknowledged, with their erasures.</summary>
     public int Imports => _imports;
@@ -43,21 +46,36 @@ internal sealed class BulkTraffic : IAsyncDisposable
 
         var count = (int)(await reader.GetAsync(Learner))["episodes"]!["imported"]!;
         Assert.InRange(count, imports * (Size - 1), int.MaxValue);
-        Assert.Equal(100, (await reader.GetAsync($"{Learner}/episodes?limit=100"))["episodes"]!.AsArray().Count);
+        Assert.Equal(1000, (await reader.GetAsync($"{Learner}/episodes?limit=1000"))["episodes"]!.AsArray().Count);
     }
 
     /// <summary>Stops, and checks the exact count and that no blob holds an erased id.</summary>
-    public async Task VerifyAsync(SiloCluster cluster)
+    public async Task VerifyAsync(BlobContainerClient data)
     {
-        _stopping = true;
-        await _worker;
+        await StopAsync();
         await VerifyAsync(_caller, Imports);
         Assert.Equal(Imports * (Size - 1), (int)(await _caller.GetAsync(Learner))["episodes"]!["imported"]!);
-        await foreach (var blob in cluster.Deployment.Data.GetBlobsAsync().Where(blob => blob.Name.Contains("/journals/")))
+        await foreach (var blob in data.GetBlobsAsync().Where(blob => blob.Name.Contains("/journals/")))
         {
-            var content = await cluster.Deployment.Data.GetBlobClient(blob.Name).DownloadContentAsync();
+            var content = await data.GetBlobClient(blob.Name).DownloadContentAsync();
             Assert.Equal(-1, content.Value.Content.ToMemory().Span.IndexOf("erase-me"u8));
         }
+    }
+
+    /// <summary>Checks that each erasure left an event in the audit trail, and none was confirmed twice.</summary>
+    public async Task VerifyAuditAsync()
+    {
+        var events = new List<JsonNode>();
+        for (var cursor = ""; cursor is not null;)
+        {
+            var page = await _caller.GetAsync($"/v1/audit?limit=1000&cursor={cursor}");
+            events.AddRange(page["events"]!.AsArray()!);
+            cursor = (string?)page["next"];
+        }
+
+        var erasures = events.Where(each => (string?)each["action"] == "episode.erase").ToLookup(each => (string?)each["target"]);
+        Assert.Equal(Imports, erasures.Count);
+        Assert.All(erasures, erasure => Assert.InRange(erasure.Count(each => (bool)each["confirmed"]!), 0, 1));
     }
 
     public Task UntilAsync(int imports) => Eventually.TrueAsync(async () =>
@@ -70,31 +88,26 @@ internal sealed class BulkTraffic : IAsyncDisposable
         return Imports >= imports;
     });
 
-    public async ValueTask DisposeAsync()
+    /// <summary>Stops after the import and erasure that are under way.</summary>
+    public Task StopAsync()
     {
         _stopping = true;
-        await _worker.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return _worker;
     }
+
+    public async ValueTask DisposeAsync() => await StopAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private static string ErasedId(int import) => $"erase-me-{import}";
 
-    private async Task WorkAsync(TimeSpan pause)
+    private async Task WorkAsync(TimeSpan pause, int mostImports)
     {
         await _caller.SendAsync(HttpMethod.Put, Learner, Spec);
-        for (; !_stopping && _imports < MostImports; _imports++)
+        for (; !_stopping && _imports < mostImports; _imports++)
         {
             var ids = Enumerable.Range(1, Size - 1).Select(i => $"{_imports}-{i}").Prepend(ErasedId(_imports));
             var rows = ids.Select(id => new JsonObject { ["episode"] = id, ["action"] = "a", ["reward"] = 1 }.ToJsonString());
             await _caller.PostAsync($"{Learner}/import", string.Join('\n', rows));
-            try
-            {
-                await _caller.SendAsync(HttpMethod.Delete, $"{Learner}/episodes/{ErasedId(_imports)}", null);
-            }
-            catch (RefusedException refusal) when (refusal.Message.Contains("episode_not_found", StringComparison.Ordinal))
-            {
-                // The reply to an earlier try was lost.
-            }
-
+            await _caller.DeleteAsync($"{Learner}/episodes/{ErasedId(_imports)}");
             await Task.Delay(pause);
         }
     }

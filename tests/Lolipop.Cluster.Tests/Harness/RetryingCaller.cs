@@ -7,14 +7,14 @@ using Lolipop.Testing.Processes;
 namespace Lolipop.Cluster.Tests.Harness;
 
 /// <summary>A client behind a load balancer: it repeats a request, on each server in turn, until the outcome is known.</summary>
-internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers, string key)
+internal sealed class RetryingCaller(Func<IReadOnlyList<IServer>> servers, string key, CancellationToken stop = default)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
     private int _turn;
     private int _retries;
 
-    public RetryingCaller(ServerProcess server, string key)
+    public RetryingCaller(IServer server, string key)
         : this(() => [server], key)
     {
     }
@@ -30,6 +30,25 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
 
     public Task<JsonNode> PostAsync(string path, object body) => SendAsync(HttpMethod.Post, path, body);
 
+    /// <summary>Deletes something. It may be gone already, if the reply to an earlier try was lost.</summary>
+    public async Task DeleteAsync(string path)
+    {
+        try
+        {
+            await SendAsync(HttpMethod.Delete, path, null);
+        }
+        catch (RefusedException refusal) when (refusal.Message.Contains("_not_found", StringComparison.Ordinal))
+        {
+        }
+    }
+
+    /// <summary>With the admin key, creates a tenant and returns an owner's key.</summary>
+    public async Task<string> CreateTenantAsync(string tenant)
+    {
+        await SendAsync(HttpMethod.Put, $"/v1/tenants/{tenant}", "{}");
+        return (string)(await PostAsync($"/v1/tenants/{tenant}/keys", new { role = "owner" }))["key"]!;
+    }
+
     /// <exception cref="RefusedException">A server gave a final answer other than success.</exception>
     public async Task<JsonNode> SendAsync(HttpMethod method, string path, object? body)
     {
@@ -41,6 +60,7 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
 
         async Task<JsonNode?> TryOnceAsync()
         {
+            stop.ThrowIfCancellationRequested();
             using var patience = new CancellationTokenSource(Patience);
             var known = servers();
             var server = known[Interlocked.Increment(ref _turn) % known.Count];
@@ -75,12 +95,11 @@ internal sealed class RetryingCaller(Func<IReadOnlyList<ServerProcess>> servers,
         }
     }
 
-    private static async Task<string> LoggedCauseAsync(ServerProcess server)
+    private static async Task<string> LoggedCauseAsync(IServer server)
     {
         // The log is written in the background.
-        var process = server.Process;
         await Task.Delay(TimeSpan.FromSeconds(1));
-        return process.Output.Split('\n')
+        return server.Log.Split('\n')
             .LastOrDefault(line => line.Contains("failed unexpectedly") || line.Contains("is damaged"), "");
     }
 

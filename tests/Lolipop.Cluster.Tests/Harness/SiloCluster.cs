@@ -36,15 +36,16 @@ public sealed class SiloCluster : IAsyncDisposable
         }
     }
 
-    public async Task StartAsync(int silos)
+    public async Task StartAsync(int silos, string? tool = null)
     {
         await Azurite.InitializeAsync();
-        await JoinAsync(silos);
+        await JoinAsync(silos, tool);
     }
 
-    public Task JoinAsync(int count)
+    public Task JoinAsync(int count, string? tool = null)
     {
         var joining = Enumerable.Range(0, count).Select(_ => ServerProcess.Silo(Azurite.ConnectionString, Id)).ToList();
+        joining.ForEach(silo => silo.Tool = tool);
         Silos = Silos.AddRange(joining);
         return Task.WhenAll(joining.Select(SuperviseAsync));
     }

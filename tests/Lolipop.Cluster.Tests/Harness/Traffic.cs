@@ -42,6 +42,9 @@ internal sealed class Traffic : IAsyncDisposable
 
     public int Episodes => _played.Count;
 
+    /// <summary>Completes when any worker has stopped, or one of its checks has failed.</summary>
+    public Task Working => Task.WhenAny(_workers).Unwrap();
+
     public static async Task<Traffic> StartAsync(RetryingCaller caller, int seed)
     {
         await caller.SendAsync(HttpMethod.Put, Learner, Spec);

@@ -24,7 +24,7 @@ public sealed class RunningBackupTests
 
         await SucceedAsync(cluster.Run("backup", file));
 
-        await Task.WhenAll(traffic.StopAsync(), bulk.VerifyAsync(cluster));
+        await Task.WhenAll(traffic.StopAsync(), bulk.VerifyAsync(cluster.Deployment.Data));
         Assert.True(bulk.Imports > imports && traffic.Episodes > episodes);
         Assert.Contains("no damage", await SucceedAsync(cluster.Run("verify")));
         await SucceedAsync(ChildProcess.StartLolipop(["restore", file, "--data", folder.PathTo("restored")]));
