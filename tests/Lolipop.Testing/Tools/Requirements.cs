@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Lolipop.Testing.Tools;
 
 /// <summary>Something outside .NET that a test needs.</summary>
@@ -10,6 +12,8 @@ public enum Need
 
     /// <summary>Both <c>prometheus</c> and <c>promtool</c>.</summary>
     Prometheus,
+
+    /// <summary>Python 3.10 or later, as <c>python3</c>.</summary>
     Python,
 
     /// <summary>SIGSTOP, SIGCONT and SIGTERM.</summary>
@@ -36,6 +40,13 @@ public sealed class TheoryNeedingAttribute : TheoryAttribute
 
 public static class Requirements
 {
+    private static readonly Lazy<string?> OldPython = new(() =>
+    {
+        using var python = Process.Start("python3", ["-c", "import sys; sys.exit(sys.version_info < (3, 10))"]);
+        python.WaitForExit();
+        return python.ExitCode == 0 ? null : "This test needs python3 to be 3.10 or later.";
+    });
+
     public static string? ReasonToSkip(params Need[] needs) =>
         Environment.GetEnvironmentVariable("CI") == "true"
             ? null
@@ -54,7 +65,7 @@ public static class Requirements
         Need.Helm => Helm.Problem,
         Need.Chromium => Missing("chromium"),
         Need.Prometheus => Missing("prometheus") ?? Missing("promtool"),
-        Need.Python => Missing("python3"),
+        Need.Python => Missing("python3") ?? OldPython.Value,
         Need.Signals => OperatingSystem.IsWindows() ? "This test sends Unix signals." : null,
         _ => throw new ArgumentOutOfRangeException(nameof(need)),
     };
