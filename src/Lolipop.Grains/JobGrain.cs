@@ -99,6 +99,7 @@ internal sealed class JobGrain(LearnerId id, LearnerLoader loader, LearnerLifecy
 
         if (!runtime.Shards.IsComplete || runtime.Trainer.IsDue(view))
         {
+            WakeIf(!runtime.Shards.IsComplete && wanted > 0);
             return (0, Fitting);
         }
 
@@ -109,7 +110,17 @@ internal sealed class JobGrain(LearnerId id, LearnerLoader loader, LearnerLifecy
         var room = Math.Min(learner.Spec.Budget!.Value, snapshot.Segment.End + ahead) - runtime.Shards.Permits;
         var quota = runtime.Quota.Room(runtime.Shards.Permits - runtime.Shards.Counts.Completed);
         var backpressure = quota < Math.Min(room, wanted) ? runtime.Quota.Backpressure : AllOut;
+        WakeIf(room < wanted && wanted > 0);
         return (Math.Clamp(Math.Min(room, quota), 0, wanted), backpressure);
+
+        // A shard may have missed its wake, or died with a spare permit, and a start shouldn't wait for the reminder to find out.
+        void WakeIf(bool isStartHeld)
+        {
+            if (isStartHeld)
+            {
+                runtime.Shards.WakeSoon();
+            }
+        }
     }
 
     private static string Word(JobPhase phase) => phase.ToString().ToLowerInvariant();

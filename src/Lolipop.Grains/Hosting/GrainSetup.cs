@@ -24,6 +24,11 @@ internal static class GrainSetup
     public static ISiloBuilder AddLolipopGrains(this ISiloBuilder silo, GrainSettings settings)
     {
         silo.Configure<ReminderOptions>(options => options.MinimumReminderPeriod = settings.WatchPeriod);
+        if (settings.IsClustered)
+        {
+            // Otherwise a silo that fails to read the reminders that it takes over leaves them silent for five minutes.
+            silo.Configure<ReminderOptions>(options => options.RefreshReminderListPeriod = settings.WatchPeriod);
+        }
 
         // Any name in a URL activates a grain, so idle ones go soon. Those that are costly to load ask to stay.
         silo.Configure<GrainCollectionOptions>(options => options.CollectionAge = TimeSpan.FromMinutes(2));
