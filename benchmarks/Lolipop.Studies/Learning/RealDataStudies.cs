@@ -32,14 +32,24 @@ internal static class RealDataStudies
     public static void Sepsis(string data)
     {
         var world = World.Load(Path.Combine(data, "icu-sepsis.json.gz"));
-        MarkdownTable.Header("Seed", "True return of the best policy", "Mean return while learning");
-        Parallel.For(1, 3, seed =>
+        using var features = new StreamReader(TextFile.OpenBytes(Path.Combine(data, "icu-sepsis-features.json.gz")));
+        MarkdownTable.Header("Features", "True return of the best policy", "Mean return while learning");
+        foreach (var (name, options) in new[] { ("Without", "{}"), ("With", features.ReadToEnd()) })
         {
-            var agent = new LolipopAgent(Playing.On(world, Playing.Episodes, 1).CreateLearner(seed));
-            var run = Simulator.Play(world, agent, Playing.Episodes, seed);
-            var best = agent.Learner.Best(agent.Snapshot, Situation.Of(world.Problem, Context.Empty)).Policy;
-            var value = world.Truth(Context.Empty).Value(best, world.Problem.Start);
-            MarkdownTable.Row($"{seed}", $"{value:F3}", $"{run.MeanReward:F3}");
-        });
+            var experiment = Playing.On(world, Playing.Episodes, Seeds, options);
+            var runs = ParallelEnumerable.Range(1, Seeds).Select(seed => Treat(world, experiment, seed)).ToList();
+            MarkdownTable.Row(
+                name,
+                Estimate.Of(runs.Select(run => run.Best)).Format("F4"),
+                Estimate.Of(runs.Select(run => run.Earned)).Format("F3"));
+        }
+    }
+
+    private static (double Best, double Earned) Treat(World world, Experiment experiment, int seed)
+    {
+        var agent = new LolipopAgent(experiment.CreateLearner(seed));
+        var run = Simulator.Play(world, agent, Playing.Episodes, seed);
+        var best = agent.Learner.Best(agent.Snapshot, Situation.Of(world.Problem, Context.Empty)).Policy;
+        return (world.Truth(Context.Empty).Value(best, world.Problem.Start), run.MeanReward);
     }
 }

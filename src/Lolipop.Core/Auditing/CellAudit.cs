@@ -1,3 +1,4 @@
+using Lolipop.Core.Numerics;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Oracles.Counting;
 
@@ -38,10 +39,10 @@ internal sealed class CellAudit
     private const int ProbabilityBins = 20;
 
     private readonly TrainingSet _data;
-    private readonly int[] _observations;
+    private readonly List<int> _observations;
     private readonly Contrast _contrast;
 
-    private CellAudit(TrainingSet data, Cell cell, int[] observations, Contrast contrast)
+    private CellAudit(TrainingSet data, Cell cell, List<int> observations, Contrast contrast)
     {
         _data = data;
         Cell = cell;
@@ -51,7 +52,7 @@ internal sealed class CellAudit
 
     public Cell Cell { get; }
 
-    public int Count => _observations.Length;
+    public int Count => _observations.Count;
 
     /// <summary>
     /// The audit of a cell's observations that started by <paramref name="settled"/>, or null if they show nothing.
@@ -63,9 +64,10 @@ internal sealed class CellAudit
             return null;
         }
 
-        var (range, kept) = (data.RangeOf(cell), new List<int>());
+        var (range, kept) = (data.RangeOf(cell), new List<int>(data.At(cell).Length));
         for (var index = range.Start.Value; index < range.End.Value; index++)
         {
+            Pace.MayPause(index);
             var episode = data.Origins[index].Episode;
             if (float.IsFinite(misses[index].Residual)
                 && (data.Episodes.TimeOf(episode) <= settled || data.Episodes.ModelVersionOf(episode) < 0))
@@ -74,8 +76,8 @@ internal sealed class CellAudit
             }
         }
 
-        return kept.Count >= FewestObservations && Contrast.Of([.. kept.Select(index => misses[index])]) is { } contrast
-            ? new CellAudit(data, cell, [.. kept], contrast)
+        return kept.Count >= FewestObservations && Contrast.Of(misses, kept) is { } contrast
+            ? new CellAudit(data, cell, kept, contrast)
             : null;
     }
 
@@ -144,6 +146,7 @@ internal sealed class CellAudit
         var parts = new Part[bins];
         for (var place = 0; place < Count; place++)
         {
+            Pace.MayPause(place);
             if (binOf(place) is >= 0 and var bin)
             {
                 parts[bin] += new Part(1, _contrast.Scores[place]);

@@ -58,16 +58,18 @@ internal sealed class Contrast
 
     public float[] Scores { get; }
 
-    /// <summary>Null when every observation gave the same.</summary>
-    public static Contrast? Of(ReadOnlySpan<Miss> misses)
+    /// <summary>The test of some observations, by their indices among the misses. Null when they all gave the same.</summary>
+    public static Contrast? Of(Miss[] misses, List<int> observations)
     {
         var (expected, seen, residuals, variance) = (default(Spread), default(Spread), default(Spread), 0.0);
-        foreach (var miss in misses)
+        foreach (var index in observations)
         {
+            Pace.MayPause(index);
+            var miss = misses[index];
             expected += miss.Expected;
             seen += miss.Expected + miss.Residual;
             residuals += miss.Residual;
-            variance += miss.Variance / misses.Length;
+            variance += miss.Variance / observations.Count;
         }
 
         if (!(Math.Min(seen.Variance, residuals.Variance) > 1e-10 * (seen.Variance + (seen.Mean * seen.Mean))))
@@ -75,11 +77,11 @@ internal sealed class Contrast
             return null;
         }
 
-        var scores = new float[misses.Length];
+        var scores = new float[observations.Count];
         for (var i = 0; i < scores.Length; i++)
         {
-            scores[i] =
-                (float)((misses[i].Residual - residuals.Mean) / Math.Sqrt(misses[i].Variance + variance + residuals.Variance));
+            var miss = misses[observations[i]];
+            scores[i] = (float)((miss.Residual - residuals.Mean) / Math.Sqrt(miss.Variance + variance + residuals.Variance));
         }
 
         var deviation = TensorPrimitives.StdDev<float>(scores);

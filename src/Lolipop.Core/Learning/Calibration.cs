@@ -19,6 +19,9 @@ internal sealed record Calibration
     /// <summary>The standard errors added to an action value after about 20,000 episodes. It grows as √log n.</summary>
     public double Margin { get; init; } = 1;
 
+    /// <summary>How fast the margin of a pair widens while it is neglected.</summary>
+    public double Neglect { get; init; } = 40;
+
     /// <summary>A pair's variance counts as at least the typical one until it has about this much evidence.</summary>
     public double VarianceEvidence { get; init; } = 10;
 

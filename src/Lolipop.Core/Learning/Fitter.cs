@@ -20,6 +20,13 @@ internal sealed class Fitter(LearnerSpec spec, IOfflineOracle oracle, bool audit
 
     private Problem Problem => spec.Problem;
 
+    /// <summary>A model of exactly these episodes, with no earlier model and no audit.</summary>
+    public FittedModel FitOnce(TrajectoryTable episodes, CancellationToken cancellation)
+    {
+        var data = Findings.None.Select(Problem, episodes, spec.Layers, spec.IsRewardFree);
+        return new FittedModel(oracle.Name, oracle.Fit(data, cancellation));
+    }
+
     /// <summary>A model of some episodes, and <paramref name="snapshot"/> with what was found out on the way.</summary>
     public (FittedModel Model, Snapshot Snapshot) Fit(Snapshot snapshot, TrajectoryTable episodes, CancellationToken cancellation)
     {

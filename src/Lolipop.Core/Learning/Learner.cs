@@ -70,8 +70,7 @@ internal sealed class Learner
     /// </summary>
     public Snapshot FitOnly(IReadOnlyList<Trajectory> episodes, CancellationToken cancellation = default)
     {
-        var (model, _) = new Fitter(Spec, _toolkit.OracleFor(Spec), audits: false)
-            .Fit(Initial, TrajectoryTable.Of(episodes), cancellation);
+        var model = _fitter.FitOnce(TrajectoryTable.Of(episodes), cancellation);
         return Initial with { Models = [.. Enumerable.Repeat(model, Spec.Layers)], TrainedOn = episodes.Count };
     }
 

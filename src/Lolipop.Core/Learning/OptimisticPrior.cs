@@ -15,6 +15,9 @@ internal sealed class OptimisticPrior
     /// </summary>
     private const double NoticeableOccupancy = 0.03;
 
+    /// <summary>A pair is neglected when the average pair has over this many times its evidence.</summary>
+    private const double NeglectedFrom = 7;
+
     private readonly Mdp _mdp;
     private readonly Calibration _calibration;
     private readonly Experience _experience;
@@ -80,6 +83,7 @@ internal sealed class OptimisticPrior
     {
         var (layer, pairs, prior) = (_mdp[step], _mdp.Allowed.Pairs, _calibration.VarianceEvidence);
         var (variances, weights, luckiest) = (0.0, double.Epsilon, double.NegativeInfinity);
+        var averageEvidence = 0.0;
         for (var i = 0; i < pairs.Length; i++)
         {
             var evidence = EvidenceOf(step, pairs[i]);
@@ -89,6 +93,7 @@ internal sealed class OptimisticPrior
             _doubts[i] = (variance, evidence);
             variances += variance * weight;
             weights += weight;
+            averageEvidence += evidence / pairs.Length;
             luckiest = double.MaxNative(luckiest, mean + (2 * Math.Sqrt(variance)));
         }
 
@@ -111,10 +116,19 @@ internal sealed class OptimisticPrior
             variance += Math.Max(0, typical - variance) * prior / (evidence + prior);
             var hope = _hope + ((_calibration.Hope - _hope) * Math.Max(0, 1 - evidence));
             var unseen = IsTurnOf(pairs[i], step) ? hope / (evidence + hope) : 0;
-            var upper = mean + (_margin * Math.Sqrt(variance / (evidence + 1)));
+            var upper = mean + (_margin * Math.Sqrt(variance * Widening(evidence, averageEvidence) / (evidence + 1)));
             values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? _hoped : hoped));
         }
     }
+
+    /// <summary>
+    /// Two unlucky looks can hide the best action, and with it the worth of its state, which is then seldom visited. So in a
+    /// noisy problem the margin of a barely tried pair widens as the other pairs' evidence leaves it behind.
+    /// </summary>
+    private double Widening(double evidence, double averageEvidence) =>
+        averageEvidence / NeglectedFrom / (evidence + 1) is > 1 and var neglect
+            ? 1 + (_calibration.Neglect * _experience.Novelty * Math.Log(neglect) / (evidence + 2))
+            : 1;
 
     /// <summary>
     /// A policy can't learn within its episode. Where episodes keep coming back to a state, it would pay for trying the same

@@ -14,19 +14,30 @@ internal sealed class Cholesky
     {
         _size = ridge.Length;
         _factor = new double[PackedLength(_size)];
-        for (var i = 0; i < _size; i++)
+        var columns = RentSquare();
+        var known = new double[Stride];
+        for (var j = 0; j < _size; j++)
         {
-            var row = Row(i);
-            TensorPrimitives.Multiply(gram.Slice(PackedLength(i), i + 1), scale, row);
-            for (var j = 0; j < i; j++)
-            {
-                row[j] = (row[j] - TensorPrimitives.Dot<double>(row[..j], Row(j)[..j])) / Row(j)[j];
-            }
+            // What the earlier columns explain of this one, from the diagonal down.
+            Combination.Of(columns.AsSpan(j), Stride, Row(j)[..j], known.AsSpan(0, Math.Max(Combination.Width, _size - j)));
 
             // G has no negative eigenvalue, so the pivot is at least the ridge; only rounding could make it less.
-            row[i] = Math.Sqrt(Math.Max(0, row[i] - TensorPrimitives.SumOfSquares<double>(row[..i])) + ridge[i]);
+            var pivot = Math.Sqrt(Math.Max(0, (scale * gram[PackedLength(j) + j]) - known[0]) + ridge[j]);
+            var reciprocal = 1 / pivot;
+            Row(j)[j] = pivot;
+            for (var i = j + 1; i < _size; i++)
+            {
+                var at = PackedLength(i) + j;
+                _factor[at] = ((scale * gram[at]) - known[i - j]) * reciprocal;
+                columns[(j * Stride) + i] = _factor[at];
+            }
         }
+
+        ArrayPool<double>.Shared.Return(columns);
     }
+
+    /// <summary>The lines of a square scratch matrix end in zeros, so that a whole block can be read from anywhere.</summary>
+    private int Stride => _size + Combination.Width;
 
     public static int PackedLength(int size) => size * (size + 1) / 2;
 
@@ -48,41 +59,64 @@ internal sealed class Cholesky
     /// <summary>The diagonal of (L·Lᵀ)⁻¹.</summary>
     public double[] InverseDiagonal()
     {
-        var (diagonal, column) = (new double[_size], new double[_size]);
-        for (var j = 0; j < _size; j++)
+        var rows = RentInverseFactor();
+        var diagonal = new double[_size];
+        for (var i = 0; i < _size; i++)
         {
-            FillInverseColumn(j, column);
-            diagonal[j] = TensorPrimitives.SumOfSquares<double>(column.AsSpan(j));
+            var row = rows.AsSpan(i * Stride, _size);
+            TensorPrimitives.MultiplyAdd(row, row, diagonal, diagonal);
         }
 
+        ArrayPool<double>.Shared.Return(rows);
         return diagonal;
     }
 
-    /// <summary>(L·Lᵀ)⁻¹, packed: the products of the columns of L⁻¹.</summary>
+    /// <summary>(L·Lᵀ)⁻¹, packed.</summary>
     public double[] Inverse()
     {
-        var (inverse, columns, ones) =
-            (new double[_factor.Length], ArrayPool<double>.Shared.Rent(_size * _size), new double[_size]);
-        columns.AsSpan(0, _size * _size).Clear();
-        for (var j = 0; j < _size; j++)
+        var rows = RentInverseFactor();
+        var (inverse, column, products) = (new double[_factor.Length], new double[_size], new double[Stride]);
+        for (var i = 0; i < _size; i++)
         {
-            FillInverseColumn(j, columns.AsSpan(j * _size, _size));
+            for (var k = i; k < _size; k++)
+            {
+                column[k] = rows[(k * Stride) + i];
+            }
+
+            var length = Math.Max(Combination.Width, i + 1);
+            Combination.Of(rows.AsSpan(i * Stride), Stride, column.AsSpan(i), products.AsSpan(0, length));
+            products.AsSpan(0, i + 1).CopyTo(inverse.AsSpan(PackedLength(i)));
         }
 
-        Array.Fill(ones, 1);
-        Gram.Add(columns.AsSpan(0, _size * _size), ones, inverse);
-        ArrayPool<double>.Shared.Return(columns);
+        ArrayPool<double>.Shared.Return(rows);
         return inverse;
     }
 
-    /// <summary>Column j of L⁻¹, from its diagonal down.</summary>
-    private void FillInverseColumn(int j, Span<double> column)
+    /// <summary>L⁻¹, row by row.</summary>
+    private double[] RentInverseFactor()
     {
-        column[j] = 1 / Row(j)[j];
-        for (var i = j + 1; i < _size; i++)
+        var rows = RentSquare();
+        for (var i = 0; i < _size; i++)
         {
-            column[i] = -TensorPrimitives.Dot<double>(Row(i)[j..i], column[j..i]) / Row(i)[i];
+            var row = rows.AsSpan(i * Stride, Stride);
+            for (var first = 0; first < i; first += Combination.Width)
+            {
+                // The rows above a block are 0 in it.
+                Combination.Of(rows.AsSpan(first * (Stride + 1)), Stride, Row(i)[first..i], row.Slice(first, Combination.Width));
+            }
+
+            row[i] = -1;
+            TensorPrimitives.Multiply(row[..(i + 1)], -1 / Row(i)[i], row);
         }
+
+        return rows;
+    }
+
+    private double[] RentSquare()
+    {
+        var square = ArrayPool<double>.Shared.Rent(_size * Stride);
+        square.AsSpan(0, _size * Stride).Clear();
+        return square;
     }
 
     private Span<double> Row(int i) => _factor.AsSpan(PackedLength(i), i + 1);

@@ -34,7 +34,7 @@ internal sealed partial class NumberReader
                 : throw TableReader.Invalid($"decimal is {Wording.Quote(option)}. Use point or comma.");
         }
 
-        var marks = sample.OfType<string>().Select(FormattedNumber.Parse).Select(MarkShownBy).OfType<char>();
+        var marks = sample.OfType<string>().Where(MayHaveMark).Select(FormattedNumber.Parse).Select(MarkShownBy).OfType<char>();
         return new(marks.Distinct().ToList() is [var only] ? only : null, stated: false);
     }
 
@@ -83,7 +83,8 @@ internal sealed partial class NumberReader
     public string Write(double number) => number.ToString("E16", CultureInfo.InvariantCulture).Replace('.', _mark ?? '.');
 
     /// <summary>Whether a cell is a number whose value depends on which mark is the decimal one.</summary>
-    public bool IsAmbiguous(string cell) => FormattedNumber.Parse(cell) is { } formatted && IsAmbiguous(formatted);
+    public bool IsAmbiguous(string cell) =>
+        MayHaveMark(cell) && FormattedNumber.Parse(cell) is { } formatted && IsAmbiguous(formatted);
 
     /// <summary>Says why <see cref="TryRead"/> refused a cell, as the rest of a sentence about its column.</summary>
     public string Complaint(string? cell) => cell switch
@@ -103,6 +104,8 @@ internal sealed partial class NumberReader
         _ when GroupedByCommas().IsMatch(number.Digits) => '.',
         _ => GroupedByPoints().IsMatch(number.Digits) && (number.Unit.Length > 0 || number.Digits.Contains(',')) ? ',' : null,
     };
+
+    private static bool MayHaveMark(string cell) => cell.AsSpan().ContainsAny('.', ',') || !Ascii.IsValid(cell);
 
     private static bool TryParse(string text, out double number) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number);

@@ -9,7 +9,7 @@ public class NumericsTests
     [Fact]
     public void Cholesky_agrees_with_MathNet() => Seeded.Check(20, random =>
     {
-        var size = 1 + random.Next(20);
+        var size = 1 + random.Next(80);
         var rows = Matrix<double>.Build.Dense(1 + random.Next(30), size, (_, _) => random.NextDouble() - 0.5);
         var (gram, ridge) = (rows.TransposeThisAndMultiply(rows), Generate.Map(new double[size], _ => 0.1 + random.NextDouble()));
         var inverse = ((3 * gram) + Matrix<double>.Build.DenseOfDiagonalArray(ridge)).Inverse();
@@ -18,6 +18,22 @@ public class NumericsTests
 
         Assert.Equal(Pack(inverse), factor.Inverse(), (a, b) => Math.Abs(a - b) < 1e-9);
         Assert.Equal(inverse.Diagonal(), factor.InverseDiagonal(), (a, b) => Math.Abs(a - b) < 1e-9);
+    });
+
+    [Fact]
+    public void A_weighted_Gram_matrix_and_a_combination_agree_with_MathNet() => Seeded.Check(40, random =>
+    {
+        var matrix = Matrix<double>.Build.Dense(1 + random.Next(80), 1 + random.Next(12), (_, _) => random.NextDouble() - 0.5);
+        var ofRows = Generate.Map(new double[matrix.RowCount], _ => random.NextDouble());
+        var ofColumns = Vector<double>.Build.Dense(matrix.ColumnCount, _ => random.NextDouble());
+        var (gram, sum) = (new double[Cholesky.PackedLength(matrix.ColumnCount)], new double[matrix.RowCount]);
+
+        Gram.Add(matrix.ToColumnMajorArray(), ofRows, gram);
+        Combination.Of(matrix.ToColumnMajorArray(), matrix.RowCount, ofColumns.ToArray(), sum);
+
+        var weighted = Matrix<double>.Build.DenseOfDiagonalArray(ofRows) * matrix;
+        Assert.Equal(Pack(matrix.TransposeThisAndMultiply(weighted)), gram, (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal(matrix * ofColumns, sum, (a, b) => Math.Abs(a - b) < 1e-9);
     });
 
     [Theory]

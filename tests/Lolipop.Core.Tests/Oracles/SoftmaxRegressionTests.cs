@@ -13,7 +13,7 @@ public class SoftmaxRegressionTests
     {
         var problem = Examples.Spec().Problem;
         var data = new TrainingSet(problem, TrajectoryTable.Of(Examples.UniformEpisodes(problem, 1500, random)), layers: 1);
-        var (encoder, tally) = (ContextEncoder.Fit(data, Richness.Products), Tally.Of(data)[0]);
+        var (encoder, tally) = (ContextEncoder.Fit(FeatureSurvey.Of(data), Richness.Products), Tally.Of(data)[0]);
         var classes = new ClassMap(tally);
         var (offsets, precisions) = (Draw(classes.Count), Array.ConvertAll(Draw(encoder.Columns), Math.Exp));
         using var memory = new DesignMemory(data.Contexts.Count);

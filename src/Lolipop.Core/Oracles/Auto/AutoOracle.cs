@@ -23,8 +23,10 @@ internal sealed class AutoOracle : IWarmStartingOracle
     private const int MostTabularRows = 500;
     private const int MostSharedCells = 25_000;
 
-    /// <summary>Fewer pairs than this are soon learned apart, so sharing has to prove itself.</summary>
+    /// <summary>Fewer pairs than this are soon learned apart, so sharing has to prove itself, and early.</summary>
     private const int ManyPairs = 12;
+
+    private const int Early = 600;
 
     /// <summary>Up to here a contest follows a growth of the data by half, and later a doubling.</summary>
     private const int Young = 2000;
@@ -58,20 +60,21 @@ internal sealed class AutoOracle : IWarmStartingOracle
     public IModel Fit(TrainingSet data, IModel? previous, CancellationToken cancellation)
     {
         var (episodes, last) = (data.Episodes.Count, previous as Choice);
+        var canShare = CanShare(data);
         if (last is { Contested: > 0, Fits: < FitsBetweenContests }
             && episodes < (episodes < Young ? 1.5 : 2) * last.Contested
-            && last.CouldShare == CanShare(data))
+            && last.CouldShare == canShare)
         {
             return last with { Model = Oracles[(int)last.Winner].Fit(data, last.Model, cancellation), Fits = last.Fits + 1 };
         }
 
-        var entrants = Entrants(data, last?.Winner);
+        var entrants = Entrants(data, last?.Winner, canShare);
         var contested = episodes >= FewestForContest && entrants.Count > 1;
         var (winner, models) = contested ? Contest(entrants, data, last, cancellation) : (entrants[0], []);
         var start = last?.Winner == winner ? last.Model : models.GetValueOrDefault(winner);
         return new Choice(winner, Oracles[(int)winner].Fit(data, start, cancellation), contested ? episodes : 0, Fits: 1)
         {
-            CouldShare = CanShare(data),
+            CouldShare = canShare,
             ForUntried = winner == Candidate.Shared ? null : models.GetValueOrDefault(Candidate.Shared),
         };
     }
@@ -117,7 +120,7 @@ internal sealed class AutoOracle : IWarmStartingOracle
     /// <summary>
     /// The candidates that suit the features, the favourite first. Regressions are one change from the last winner.
     /// </summary>
-    private static List<Candidate> Entrants(TrainingSet data, Candidate? last)
+    private static List<Candidate> Entrants(TrainingSet data, Candidate? last, bool canShare)
     {
         var features = data.Problem.Features;
         List<Candidate> regressions = last switch
@@ -132,18 +135,20 @@ internal sealed class AutoOracle : IWarmStartingOracle
             regressions = [Candidate.Logistic, Candidate.Interactions];
         }
 
-        var rows = Math.Min(data.Contexts.Count, ContextPartition.Fit(data).Rows);
         List<Candidate> apart = features switch
         {
             [] => [Candidate.Tabular],
             [{ Kind: FeatureKind.Category }] => [Candidate.Tabular, Candidate.Logistic],
-            _ => rows <= Math.Min(MostTabularRows, data.Episodes.Count / 3) ? [.. regressions, Candidate.Tabular] : regressions,
+            _ => FitsInTable(data) ? [.. regressions, Candidate.Tabular] : regressions,
         };
-        return !CanShare(data) ? apart
+        return !canShare ? apart
             : last == Candidate.Shared || data.Problem.Allowed.Count >= ManyPairs ? [Candidate.Shared, .. apart]
-            : data.Episodes.Count < Young ? [.. apart, Candidate.Shared]
+            : data.Episodes.Count < Early ? [.. apart, Candidate.Shared]
             : apart;
     }
+
+    private static bool FitsInTable(TrainingSet data) =>
+        Math.Min(data.Contexts.Count, ContextPartition.Fit(data).Rows) <= Math.Min(MostTabularRows, data.Episodes.Count / 3);
 
     // Each starts from its own last model, or else from the best so far.
     private static (Candidate Winner, Dictionary<Candidate, IModel> Models) Contest(

@@ -88,9 +88,8 @@ internal sealed class ContextEncoder
     /// <summary>For each column, a name that it has in any encoder, give or take scaling.</summary>
     public ulong[] Keys { get; }
 
-    public static ContextEncoder Fit(TrainingSet data, Richness richness)
+    public static ContextEncoder Fit(FeatureSurvey survey, Richness richness)
     {
-        var survey = FeatureSurvey.Of(data);
         var numbers = survey.NumberFeatures.Select(feature => (feature.Slot, Values: survey.Numbers(feature))).ToList();
         var knots = richness.HasFlag(Richness.Curves)
             ? Math.Clamp(1 + (MostRamps / Math.Max(1, numbers.Count)), 3, MostKnots)
@@ -117,6 +116,9 @@ internal sealed class ContextEncoder
         reader.ReadBoolean(),
         format == 1 ? [] : reader.ReadList(() => ReadSlot(reader)),
         format == 1 ? [] : reader.ReadList(() => Knots.Read(reader)));
+
+    /// <summary>Whether it has a column for every feature that varies in a survey, and for every common value.</summary>
+    public bool Covers(FeatureSurvey survey) => !Fit(survey, Richness.Plain).Keys.Except(Keys).Any();
 
     public void Write(BinaryWriter writer)
     {
@@ -203,11 +205,16 @@ internal sealed class ContextEncoder
     {
         Span<double> factors = stackalloc double[columns.Length];
         TensorPrimitives.Clamp(columns, -LargestFactor, LargestFactor, factors);
-        for (var i = 0; i < _products.Length; i++)
+        var pairs = _products;
+        for (var i = 0; i < pairs.Length; i++)
         {
-            var (first, second) = _products[i];
-            var product = factors[first] * factors[second];
-            products[i] = first == second ? (product - 1) / Math.Sqrt(2) : product;
+            products[i] = factors[pairs[i].First] * factors[pairs[i].Second];
+        }
+
+        // The squares come first, and get a mean of 0 and a variance of 1.
+        foreach (ref var square in products[.._scales.Length])
+        {
+            square = (square - 1) / Math.Sqrt(2);
         }
     }
 }

@@ -39,10 +39,6 @@ internal sealed class ContextPartition(double[][] cuts, ulong[][] levels)
         writer.WriteList(levels, feature => writer.WriteList(feature, writer.Write));
     }
 
-    /// <summary>A context's bin of one feature, from 0, or -1 for an absent or rare value.</summary>
-    public int BinOf(Feature feature, FeatureValues context) =>
-        feature.Kind == FeatureKind.Number ? NumberBin(feature.Slot, context) : CategoryBin(feature.Slot, context);
-
     /// <summary>A hash of the context's row.</summary>
     public ulong KeyOf(FeatureValues context)
     {

@@ -33,8 +33,12 @@ internal sealed class FeatureSurvey
     /// <summary>The features that are categories or tags.</summary>
     public IEnumerable<Feature> TextFeatures => Features.Where(feature => feature.Kind != FeatureKind.Number);
 
-    public static FeatureSurvey Of(TrainingSet data) =>
-        new(data.Problem.Features, data.Contexts.Count, data.ValuesOf, context => data.ContextCounts[context]);
+    /// <summary>A survey of a training set's contexts, or of those from the <paramref name="first"/> to appear on.</summary>
+    public static FeatureSurvey Of(TrainingSet data, int first = 0) => new(
+        data.Problem.Features,
+        data.Contexts.Count - first,
+        row => data.ValuesOf(first + row),
+        row => data.ContextCounts[first + row]);
 
     public static FeatureSurvey Of(FeatureTable table, int rows) => new(table.Features, rows, row => table[row].Values, _ => 1);
 

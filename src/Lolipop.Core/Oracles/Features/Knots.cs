@@ -38,9 +38,9 @@ internal sealed record Knots(int Slot, double[] Points)
     public (int Knot, double Share) Locate(double value)
     {
         var knot = 0;
-        while (knot < Points.Length - 2 && Points[knot + 1] <= value)
+        foreach (var point in Points.AsSpan(1..^1))
         {
-            knot++;
+            knot += point <= value ? 1 : 0;
         }
 
         // Halving first keeps the differences finite.

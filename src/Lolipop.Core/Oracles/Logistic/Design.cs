@@ -10,10 +10,11 @@ namespace Lolipop.Core.Oracles.Logistic;
 /// </summary>
 internal sealed class Design
 {
-    public const int BlockRows = 256;
+    /// <summary>With a power of two, all the columns of a row would compete for a few lines of the cache.</summary>
+    public const int BlockRows = 7 * Combination.Width;
 
     /// <summary>A cell's oldest contexts are left out once its matrix has this many numbers.</summary>
-    private const int MostNumbers = 8_000_000;
+    public const int MostNumbers = 8_000_000;
 
     private readonly double[] _numbers;
     private readonly int _width;
@@ -83,6 +84,10 @@ internal sealed class Design
 
     /// <summary>How often each row was seen.</summary>
     public ReadOnlySpan<double> Totals(int block) => Column(block, _width - 1);
+
+    /// <summary>Each of a block's rows times some weights.</summary>
+    public void Multiply(int block, ReadOnlySpan<double> weights, Span<double> products) =>
+        Combination.Of(_numbers.AsSpan(IndexOf(block * BlockRows, 0)), RowsIn(block), weights, products);
 
     /// <summary>Adds a block's Σ weight·x·xᵀ, over the leading <paramref name="columns"/>, to a packed matrix.</summary>
     public void AddToGram(int block, ReadOnlySpan<double> weights, int columns, Span<double> gram)

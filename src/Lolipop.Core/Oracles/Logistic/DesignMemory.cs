@@ -10,7 +10,7 @@ internal sealed class DesignMemory(int contexts) : IDisposable
     private const int MostPooled = 1 << 19;
 
     private readonly double[] _pooled = ArrayPool<double>.Shared.Rent(MostPooled);
-    private double[] _large = [];
+    private double[]? _large;
 
     /// <summary>For each context, one more than its row, or 0. A design leaves it all 0.</summary>
     public int[] RowOfContext { get; } = new int[contexts];
@@ -20,8 +20,7 @@ internal sealed class DesignMemory(int contexts) : IDisposable
     /// <summary>An array that begins with so many zeros. It holds them until the next call.</summary>
     public double[] Zeros(int count)
     {
-        _large = count > Math.Max(MostPooled, _large.Length) ? new double[count] : _large;
-        var numbers = count <= MostPooled ? _pooled : _large;
+        var numbers = count <= MostPooled ? _pooled : _large ??= GC.AllocateUninitializedArray<double>(Design.MostNumbers);
         numbers.AsSpan(0, count).Clear();
         return numbers;
     }

@@ -22,14 +22,13 @@ internal sealed class LogisticOracle(Richness richness = Richness.Plain) : IWarm
 
     public IModel Fit(TrainingSet data, IModel? previous, CancellationToken cancellation)
     {
-        var encoder = ContextEncoder.Fit(data, richness);
         var (pooled, pooling) = ActionPooling.Estimate(Tally.Of(data), tally => tally.Counts);
         var earlier = previous as LogisticModel;
+        var recent = earlier?.Age.Suits(data, GrowthThatAgesAPrior) == true ? earlier : null;
+        var encoder = EncoderFor(data, recent);
         using var memory = new DesignMemory(data.Contexts.Count);
         var sources = Array.ConvertAll(encoder.Keys, key => Array.IndexOf(earlier?.Encoder.Keys ?? [], key));
-        return earlier?.Age.Suits(data, GrowthThatAgesAPrior) == true && earlier.Encoder.Keys.SequenceEqual(encoder.Keys)
-            ? FitChangedCells(earlier)
-            : FitAll();
+        return recent?.Encoder.Keys.SequenceEqual(encoder.Keys) == true ? FitChangedCells(recent) : FitAll();
 
         LogisticModel FitChangedCells(LogisticModel kept)
         {
@@ -72,4 +71,20 @@ internal sealed class LogisticOracle(Richness richness = Richness.Plain) : IWarm
     }
 
     public IModel Load(BinaryReader reader, Problem problem) => LogisticModel.Read(reader, problem);
+
+    /// <summary>A recent model's encoder while the newest contexts show nothing that it lacks, and else a new one.</summary>
+    private ContextEncoder EncoderFor(TrainingSet data, LogisticModel? recent)
+    {
+        const int olderContexts = 200;
+        if (recent?.Encoder.Richness == richness)
+        {
+            var newest = olderContexts + data.Observations.Length - recent.Age.Observations;
+            if (newest < data.Contexts.Count && recent.Encoder.Covers(FeatureSurvey.Of(data, data.Contexts.Count - newest)))
+            {
+                return recent.Encoder;
+            }
+        }
+
+        return ContextEncoder.Fit(FeatureSurvey.Of(data), richness);
+    }
 }

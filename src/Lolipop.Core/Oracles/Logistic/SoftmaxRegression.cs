@@ -20,6 +20,7 @@ internal sealed class SoftmaxRegression(Design design, double[] offsets, double[
 
     private readonly double[] _probabilities = new double[offsets.Length * Math.Min(design.Rows, Design.BlockRows)];
     private readonly double[] _residuals = new double[offsets.Length * Math.Min(design.Rows, Design.BlockRows)];
+    private readonly double[] _relative = new double[design.Columns];
     private Cholesky[] _curvatures = [];
 
     private int Classes => offsets.Length;
@@ -111,13 +112,9 @@ internal sealed class SoftmaxRegression(Design design, double[] offsets, double[
         for (var k = 0; k < Classes - 1; k++)
         {
             var logits = Slice(_probabilities, block, k);
-            logits.Fill(offsets[k] - offsets[^1]);
-            for (var column = 0; column < design.Columns; column++)
-            {
-                var weight = OfClass(weights, k)[column] - OfClass(weights, Classes - 1)[column];
-                TensorPrimitives.MultiplyAdd(design.Column(block, column), weight, logits, logits);
-            }
-
+            TensorPrimitives.Subtract(OfClass(weights, k), OfClass(weights, Classes - 1), _relative);
+            design.Multiply(block, _relative, logits);
+            TensorPrimitives.Add(logits, offsets[k] - offsets[^1], logits);
             TensorPrimitives.Clamp(logits, -largestLogit, largestLogit, logits);
             TensorPrimitives.Exp(logits, logits);
             TensorPrimitives.Add(last, logits, last);
