@@ -64,7 +64,10 @@ internal sealed class Audit
     public IReadOnlyList<(DiagnosticKind Kind, string Detail)> Found => _found;
 
     public Findings Findings =>
-        new(_groups, _cutoffs, [.. _suspicions.OrderByDescending(each => each.LogOdds).Take(MostSuspicions)]);
+        new(_groups, _cutoffs, [.. _suspicions.OrderByDescending(each => each.LogOdds).Take(MostSuspicions)])
+        {
+            BlindSpots = [.. BlindSpot.Find(_data)],
+        };
 
     private Problem Problem => _data.Problem;
 

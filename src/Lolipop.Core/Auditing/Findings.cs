@@ -33,6 +33,9 @@ internal sealed record Findings(StepGroups Groups, IReadOnlyDictionary<Cell, Cut
 
     public static Findings None { get; } = new(StepGroups.None, new Dictionary<Cell, Cutoffs>(), []);
 
+    /// <summary>The latest audit's.</summary>
+    public HashSet<BlindSpot> BlindSpots { get; init; } = [];
+
     public static Findings Read(BinaryReader reader, Problem problem) => new(
         StepGroups.Read(reader, problem),
         reader.ReadList(
@@ -43,7 +46,10 @@ internal sealed record Findings(StepGroups Groups, IReadOnlyDictionary<Cell, Cut
             reader.ReadIndex(problem.Actions.Count),
             reader.ReadIndex(problem.Horizon),
             reader.ReadIndex(problem.Horizon + 1),
-            reader.ReadDouble())));
+            reader.ReadDouble())))
+    {
+        BlindSpots = [.. reader.ReadList(() => BlindSpot.Read(reader, problem))],
+    };
 
     public void Write(BinaryWriter writer)
     {
@@ -63,6 +69,7 @@ internal sealed record Findings(StepGroups Groups, IReadOnlyDictionary<Cell, Cut
             writer.WriteCount(suspicion.EndStep);
             writer.Write(suspicion.LogOdds);
         });
+        writer.WriteList(BlindSpots, spot => spot.Write(writer));
     }
 
     public Suspicion[] SuspicionsOf(int state, int action) => _byPair.GetValueOrDefault((state, action), []);

@@ -9,14 +9,17 @@ namespace Lolipop.Core.Covers;
 /// <param name="share">Its share of the importance of all the cover's policies.</param>
 internal delegate double Penalty(double regret, double share);
 
-/// <summary>How many times its usual share a policy gets that aims at an action in a state at a step.</summary>
-internal delegate double Urgency(int step, int state, int action);
+/// <summary>
+/// How many times its usual share a policy gets that aims at an action in a state at a step. Focus is at the other policies'
+/// expense, and urgency is besides.
+/// </summary>
+internal delegate (double Focus, double Urgency) Attention(int step, int state, int action);
 
 /// <summary>Lines 7 to 10 of Algorithm 1: collects the greedy policy and one policy per target, then weights them.</summary>
 /// <param name="regretModel">The model that <paramref name="plan"/> solves.</param>
 /// <param name="plan">The gaps that regret is measured in, and the greedy policy.</param>
-/// <param name="urgency">Which targets matter more than their reach says, where the tuning knows.</param>
-internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Urgency? urgency = null)
+/// <param name="attention">Which targets matter more than their reach says, where the tuning knows.</param>
+internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Attention? attention = null)
 {
     /// <summary>
     /// The tables that break ties in other ways may have this many cells together, which bounds a stored decision.
@@ -126,10 +129,10 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Urgency? urgency 
         if (_seen.Add(table.Hash - HashOf(cell, table.Policy.Table[cell]) + HashOf(cell, action)))
         {
             var (step, state) = Math.DivRem(cell, Allowed.States);
-            importance = Math.Max(importance, 1e-9);
+            var (focus, urgency) = attention?.Invoke(step, state, action) ?? (1, 1);
+            importance = focus * Math.Max(importance, 1e-9);
             _importance += importance;
-            _candidates.Add(
-                new Candidate(new(table.Policy, cell, action), regret, importance * (urgency?.Invoke(step, state, action) ?? 1)));
+            _candidates.Add(new Candidate(new(table.Policy, cell, action), regret, importance * urgency));
         }
     }
 

@@ -36,7 +36,10 @@ internal sealed record Calibration
     /// <summary>
     /// What is spent on checking besides, in all, soon after the start, an import or a finding. It has the same unit.
     /// </summary>
-    public double FirstChecks { get; init; } = 28;
+    public double FirstChecks { get; init; } = 18;
+
+    /// <summary>How many times another action's share of the checks a blind spot gets.</summary>
+    public double Focus { get; init; } = 20;
 
     /// <summary>The most that a suspicion multiplies an action's checks by.</summary>
     public double MostUrgency { get; init; } = 100;

@@ -56,7 +56,8 @@ internal sealed class CheckingCover(ICoverSolver solver, Calibration calibration
         var excess = prior.EvidenceGrowth(hopeful, growth) / calibration.Ration;
         cancellation.ThrowIfCancellationRequested();
         var plan = calibration.UsesPrior && excess <= 1 ? prior.Plan : Planner.Solve(estimate, salt);
-        var cover = new CoverBuilder(estimate, plan, (step, state, action) => Urgency(snapshot, step, state, action));
+        var cover = new CoverBuilder(
+            estimate, plan, (step, state, action) => Attention(snapshot.Findings, step, state, action));
         if (calibration.UsesPrior && excess > 1)
         {
             cover.AddRationed(prior.Plan.Greedy, hopeful, penalty: excess - 1);
@@ -87,15 +88,16 @@ internal sealed class CheckingCover(ICoverSolver solver, Calibration calibration
         return scale * (lasting + fading);
     }
 
-    private double Urgency(Snapshot snapshot, int step, int state, int action)
+    private (double Focus, double Urgency) Attention(Findings findings, int step, int state, int action)
     {
         var logOdds = 0.0;
-        foreach (var suspicion in snapshot.Findings.SuspicionsOf(state, action))
+        foreach (var suspicion in findings.SuspicionsOf(state, action))
         {
             logOdds = step >= suspicion.FirstStep && step < suspicion.EndStep ? Math.Max(logOdds, suspicion.LogOdds) : logOdds;
         }
 
-        return logOdds == 0 ? 1 : Math.Min(calibration.MostUrgency, Math.Exp(logOdds));
+        var focus = findings.BlindSpots.Contains(new BlindSpot(step, state, action)) ? calibration.Focus : 1;
+        return (focus, logOdds == 0 ? 1 : Math.Min(calibration.MostUrgency, Math.Exp(logOdds)));
     }
 
     /// <summary>
