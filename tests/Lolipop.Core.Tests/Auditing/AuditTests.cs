@@ -153,6 +153,40 @@ public class AuditTests
         static double ChanceOfRetry(PolicyCover cover) => cover.Policies.Single(entry => entry.Policy[0, 0] == Retry).Probability;
     }
 
+    [Fact]
+    public void An_action_that_is_untried_at_one_step_gets_most_of_the_checks_and_the_budget_stays()
+    {
+        var learner = Examples.Learner("""{"horizon": 4, "states": ["declined"], "returnRange": [0, 4]}""");
+        var all = Draw(3000, (_, action, _) => action == Wait ? 0.6 : 0.2, steps: 4);
+        var snapshot = learner.Load(SnapshotFormat.Write(Fit(learner, all.FindAll(episode => episode.Steps[2].Action != Retry))));
+
+        var cover = learner.Cover(snapshot, new Situation(Context.Empty, 0, []));
+        var evenly = learner.Cover(snapshot with { Findings = Findings.None }, new Situation(Context.Empty, 0, []));
+
+        Assert.Equal([new BlindSpot(Step: 2, State: 0, Retry)], snapshot.Findings.BlindSpots);
+        Assert.InRange(ChanceAt(2) / (ChanceAt(1) + ChanceAt(3)), 5, 20);
+        Assert.Equal(1, cover.ExpectedRegret / evenly.ExpectedRegret, 0.05);
+
+        double ChanceAt(int step) =>
+            cover.Policies.Where(entry => entry.Policy[step, 0] == Retry).Sum(entry => entry.Probability);
+    }
+
+    [Theory]
+    [InlineData(12, false)]
+    [InlineData(3000, true)]
+    public void An_action_that_failed_twice_is_tried_again_once_the_others_are_far_better_known(int episodes, bool isTried)
+    {
+        var learner = Examples.Learner("""{"horizon": 1, "states": ["declined"], "actions": ["wait", "retry"]}""");
+        var steps = Enumerable.Range(0, episodes)
+            .Select(time => time < 2 ? new Step(0, Retry, 0) : new Step(0, Wait, time % 3 == 0 ? 0 : 1));
+        var snapshot = Fit(learner, [.. steps.Select((step, time) => new Trajectory(Context.Empty, [step], 0) { Time = time })]);
+
+        var plan = new OptimisticPrior(
+            learner.Estimate(snapshot, Context.Empty), snapshot, learner.Problem.Returns, Calibration.Default, salt: 1).Plan;
+
+        Assert.Equal(isTried ? Retry : Wait, plan.Greedy[0, 0]);
+    }
+
     private static Snapshot Fit(Learner learner, List<Trajectory> episodes) =>
         learner.Fit(learner.Initial, episodes, episodes.Count);
 
