@@ -11,7 +11,7 @@ namespace Lolipop.Core.Auditing;
 internal readonly record struct BlindSpot(int Step, int State, int Action)
 {
     private const int EnoughLooks = 3;
-    private const int Most = 64;
+    private const int Most = 8;
 
     /// <summary>A state is common at a step once it has been met this often for each of its actions.</summary>
     private const int VisitsForEachAction = 10;

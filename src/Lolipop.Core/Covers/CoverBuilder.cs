@@ -11,7 +11,7 @@ internal delegate double Penalty(double regret, double share);
 
 /// <summary>
 /// How many times its usual share a policy gets that aims at an action in a state at a step. Focus is at the other policies'
-/// expense, and urgency is besides.
+/// expense, and urgency is besides. The larger counts.
 /// </summary>
 internal delegate (double Focus, double Urgency) Attention(int step, int state, int action);
 
@@ -130,9 +130,9 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Attention? attent
         {
             var (step, state) = Math.DivRem(cell, Allowed.States);
             var (focus, urgency) = attention?.Invoke(step, state, action) ?? (1, 1);
-            importance = focus * Math.Max(importance, 1e-9);
-            _importance += importance;
-            _candidates.Add(new Candidate(new(table.Policy, cell, action), regret, importance * urgency));
+            importance = Math.Max(importance, 1e-9);
+            _importance += importance * focus;
+            _candidates.Add(new Candidate(new(table.Policy, cell, action), regret, importance * Math.Max(focus, urgency)));
         }
     }
 

@@ -39,7 +39,7 @@ internal sealed record Calibration
     public double FirstChecks { get; init; } = 18;
 
     /// <summary>How many times another action's share of the checks a blind spot gets.</summary>
-    public double Focus { get; init; } = 20;
+    public double Focus { get; init; } = 10;
 
     /// <summary>The most that a suspicion multiplies an action's checks by.</summary>
     public double MostUrgency { get; init; } = 100;

@@ -29,6 +29,9 @@ internal sealed class OptimisticPrior
     private readonly int _period;
     private readonly (double Variance, double Evidence)[] _doubts;
 
+    /// <summary>Of each state's pair with the most evidence. A pair that is as good is probably as noisy.</summary>
+    private readonly (double Variance, double Evidence)[] _bestKnown;
+
     public OptimisticPrior(Mdp estimate, Snapshot snapshot, ReturnRange returns, Calibration calibration, ulong salt)
     {
         _mdp = estimate;
@@ -39,6 +42,7 @@ internal sealed class OptimisticPrior
         _hope = calibration.Hope * Math.Min(1, _experience.Novelty / calibration.Novelty);
         _period = _experience.WorstReward == 0 ? 1 : (int)Math.Round(_experience.Revisits);
         _doubts = new (double, double)[estimate.Allowed.Count];
+        _bestKnown = new (double, double)[estimate.States];
         _best = Math.Max(0, returns.High);
         _hoped = _experience.Hoped(returns);
         Plan = Planner.SolveByStep(estimate, BackUp, salt);
@@ -84,6 +88,7 @@ internal sealed class OptimisticPrior
         var (layer, pairs, prior) = (_mdp[step], _mdp.Allowed.Pairs, _calibration.VarianceEvidence);
         var (variances, weights, luckiest) = (0.0, double.Epsilon, double.NegativeInfinity);
         var averageEvidence = 0.0;
+        Array.Clear(_bestKnown);
         for (var i = 0; i < pairs.Length; i++)
         {
             var evidence = EvidenceOf(step, pairs[i]);
@@ -91,6 +96,8 @@ internal sealed class OptimisticPrior
             var weight = evidence / (evidence + prior);
             values[pairs[i]] = mean;
             _doubts[i] = (variance, evidence);
+            ref var bestKnown = ref _bestKnown[pairs[i] / _mdp.Allowed.Actions];
+            bestKnown = evidence > bestKnown.Evidence ? _doubts[i] : bestKnown;
             variances += variance * weight;
             weights += weight;
             averageEvidence += evidence / pairs.Length;
@@ -116,7 +123,10 @@ internal sealed class OptimisticPrior
             variance += Math.Max(0, typical - variance) * prior / (evidence + prior);
             var hope = _hope + ((_calibration.Hope - _hope) * Math.Max(0, 1 - evidence));
             var unseen = IsTurnOf(pairs[i], step) ? hope / (evidence + hope) : 0;
-            var upper = mean + (_margin * Math.Sqrt(variance * Widening(evidence, averageEvidence) / (evidence + 1)));
+            var doubt = Neglect(evidence, averageEvidence) is > 0 and var neglect
+                ? variance + (neglect * Math.Max(variance, _bestKnown[pairs[i] / _mdp.Allowed.Actions].Variance))
+                : variance;
+            var upper = mean + (_margin * Math.Sqrt(doubt / (evidence + 1)));
             values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? _hoped : hoped));
         }
     }
@@ -125,10 +135,10 @@ internal sealed class OptimisticPrior
     /// Two unlucky looks can hide the best action, and with it the worth of its state, which is then seldom visited. So in a
     /// noisy problem the margin of a barely tried pair widens as the other pairs' evidence leaves it behind.
     /// </summary>
-    private double Widening(double evidence, double averageEvidence) =>
-        averageEvidence / NeglectedFrom / (evidence + 1) is > 1 and var neglect
-            ? 1 + (_calibration.Neglect * _experience.Novelty * Math.Log(neglect) / (evidence + 2))
-            : 1;
+    private double Neglect(double evidence, double averageEvidence) =>
+        averageEvidence / NeglectedFrom / (evidence + 1) is > 1 and var excess
+            ? _calibration.Neglect * _experience.Novelty * Math.Log(excess) / (evidence + 2)
+            : 0;
 
     /// <summary>
     /// A policy can't learn within its episode. Where episodes keep coming back to a state, it would pay for trying the same
