@@ -123,22 +123,26 @@ internal sealed class OptimisticPrior
             variance += Math.Max(0, typical - variance) * prior / (evidence + prior);
             var hope = _hope + ((_calibration.Hope - _hope) * Math.Max(0, 1 - evidence));
             var unseen = IsTurnOf(pairs[i], step) ? hope / (evidence + hope) : 0;
-            var doubt = Neglect(evidence, averageEvidence) is > 0 and var neglect
-                ? variance + (neglect * Math.Max(variance, _bestKnown[pairs[i] / _mdp.Allowed.Actions].Variance))
-                : variance;
-            var upper = mean + (_margin * Math.Sqrt(doubt / (evidence + 1)));
+            var upper = mean + (_margin * Math.Sqrt(Widened(pairs[i], variance, evidence, averageEvidence) / (evidence + 1)));
             values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? _hoped : hoped));
         }
     }
 
     /// <summary>
     /// Two unlucky looks can hide the best action, and with it the worth of its state, which is then seldom visited. So in a
-    /// noisy problem the margin of a barely tried pair widens as the other pairs' evidence leaves it behind.
+    /// noisy problem the variance of a barely tried pair widens as the other pairs' evidence leaves it behind.
     /// </summary>
-    private double Neglect(double evidence, double averageEvidence) =>
-        averageEvidence / NeglectedFrom / (evidence + 1) is > 1 and var excess
-            ? _calibration.Neglect * _experience.Novelty * Math.Log(excess) / (evidence + 2)
-            : 0;
+    private double Widened(int pair, double variance, double evidence, double averageEvidence)
+    {
+        if (averageEvidence <= NeglectedFrom * (evidence + 1))
+        {
+            return variance;
+        }
+
+        var neglect = Math.Log(averageEvidence / NeglectedFrom / (evidence + 1)) / (evidence + 2);
+        var likelyVariance = Math.Sqrt(variance * _bestKnown[pair / _mdp.Allowed.Actions].Variance);
+        return variance + (_calibration.Neglect * _experience.Novelty * neglect * likelyVariance);
+    }
 
     /// <summary>
     /// A policy can't learn within its episode. Where episodes keep coming back to a state, it would pay for trying the same

@@ -41,6 +41,7 @@ public sealed class ReleasedDataTests(TestServer server) : IClassFixture<TestSer
             }
 
             await SampleData.CarryOnAsync(tenant);
+            await SampleShops.CarryOnAsync(tenant, recording.Answers.Keys);
         }
     }
 

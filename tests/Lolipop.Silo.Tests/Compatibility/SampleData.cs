@@ -56,7 +56,7 @@ internal static class SampleData
         await PlayAsync(done, "late", 10);
         await done.UntilAsync(status => status.Text("status") == "done");
         await running.UntilAsync(status => status.Whole("oracleCalls") == 1);
-        return (tenant, questions);
+        return (tenant, [.. questions, .. await SampleShops.WriteAsync(tenant)]);
     }
 
     /// <summary>A model is held to its estimate. How to explore around that is free to improve.</summary>
