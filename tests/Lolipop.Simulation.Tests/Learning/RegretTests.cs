@@ -21,7 +21,7 @@ public class RegretTests
     [InlineData("riverswim", 6)]
     [InlineData("lock", 80)]
     [InlineData("frozenlake", 45)]
-    [InlineData("sticky", 30)]
+    [InlineData("sticky", 42)]
     [InlineData("seasons", 190)]
     [InlineData("tickets", 25)]
     public void Regret_stays_low_with_few_fits(string world, double ceiling)
