@@ -11,6 +11,7 @@ internal sealed class AdmissionLane(TimeProvider clock)
 
     private readonly Queue<(int Weight, TaskCompletionSource Turn)> _waiting = [];
     private int _running;
+    private int _lastWeight;
     private long _busySince;
     private bool _isInTheWay;
     private long _owedSince;
@@ -20,6 +21,9 @@ internal sealed class AdmissionLane(TimeProvider clock)
     public bool WantsMore => _waiting.Count > 0 && !IsRepaying;
 
     public bool IsIdle => _running == 0 && _waiting.Count == 0 && !IsRepaying;
+
+    /// <summary>The weight of its latest running request if another tenant's small one has come meanwhile, or else 0.</summary>
+    public int WeightInTheWay => _isInTheWay && _running > 0 ? _lastWeight : 0;
 
     private bool IsRepaying => clock.GetElapsedTime(_owedSince) < _owed;
 
@@ -71,6 +75,7 @@ internal sealed class AdmissionLane(TimeProvider clock)
         }
 
         _running += weight;
+        _lastWeight = weight;
         return true;
     }
 }

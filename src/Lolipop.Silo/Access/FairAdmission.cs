@@ -123,7 +123,9 @@ internal sealed class FairAdmission
             await Task.Yield();
             lock (_gate)
             {
-                Adjust(congested: Stopwatch.GetElapsedTime(queued) > AcceptableDelay);
+                // A heavy request also delays others in ways that the pool doesn't show, such as their commits.
+                var isObstructed = _lanes.Values.Any(lane => lane.WeightInTheWay > SmallestShare);
+                Adjust(congested: isObstructed || Stopwatch.GetElapsedTime(queued) > AcceptableDelay);
                 foreach (var (tenant, _) in _lanes.Where(each => each.Value.IsIdle))
                 {
                     _lanes.Remove(tenant);
