@@ -1,3 +1,4 @@
+using System.Web;
 using Lolipop.Cluster.Tests.Harness;
 using Lolipop.Cluster.Tests.InProcess;
 using Lolipop.Testing;
@@ -76,7 +77,8 @@ public sealed class OvertakenSiloTests(OvertakenSiloTests.Fixture silos) : IClas
         var thawed = new TaskCompletionSource();
         silos.StaleCluster.Rule = async (_, request) =>
         {
-            if (request.ToString().Contains($"prefix=journals/acme{_learner[3..]}/", StringComparison.Ordinal))
+            // Only the deletion lists the whole learner. A shard that is still loading lists its own folder within that.
+            if (HttpUtility.ParseQueryString(request.Url.Query)["prefix"] == $"journals/acme{_learner[3..]}/")
             {
                 frozen.TrySetResult();
                 await thawed.Task;

@@ -164,7 +164,7 @@ public class AuditTests
         var evenly = learner.Cover(snapshot with { Findings = Findings.None }, new Situation(Context.Empty, 0, []));
 
         Assert.Equal([new BlindSpot(Step: 2, State: 0, Retry)], snapshot.Findings.BlindSpots);
-        Assert.InRange(ChanceAt(2) / (ChanceAt(1) + ChanceAt(3)), 5, 20);
+        Assert.Equal(Calibration.Default.Focus, ChanceAt(2) / ChanceAt(1), tolerance: 1.5);
         Assert.Equal(1, cover.ExpectedRegret / evenly.ExpectedRegret, 0.05);
 
         double ChanceAt(int step) =>
