@@ -42,8 +42,9 @@ internal sealed class Caveats(LogTable log, int weighed, int unfinished)
 
         if (used.IsPartial)
         {
-            var percent = Wording.Number(Math.Round(100 * Math.Min(1, used.MeanWeight), 1));
-            yield return $"The log has support for only about {percent}% of what this policy does. The value guesses at the "
+            var percent = Math.Round(100 * used.MeanWeight, 1);
+            var share = percent < 100 ? $"only about {Wording.Number(percent)}%" : "nearly all";
+            yield return $"The log has support for {share} of what this policy does. The value guesses at the "
                 + "rest. The interval doesn't: it allows the rest any return in returnRange. To narrow it, log episodes that "
                 + "give each of the policy's actions a fair chance, or run the policy beside a holdout.";
         }

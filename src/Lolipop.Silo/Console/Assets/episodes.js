@@ -47,12 +47,12 @@ export function episodesCard(learner) {
 
 /** @param {Episode[]} episodes */
 function episodeTable(episodes) {
-  return table("Episodes", ["Id", "Status", "Started", "Context", "Actions", "Return"], episodes.map((episode) => [
+  return table("Episodes", ["Id", "Status", "Started", "Actions", "Return", "Context"], episodes.map((episode) => [
     episode.id,
     badge(episode.status, episode.status === "open" ? "busy" : ""),
     new Date(episode.startedAt).toLocaleString(),
-    JSON.stringify(episode.context),
     episode.steps.map((step) => step.action).join(", "),
     number(episode.return),
+    JSON.stringify(episode.context),
   ]));
 }
