@@ -21,8 +21,8 @@ internal static class Throughput
 
         MarkdownTable.Header($"{Drive.Connections} connections", "Requests a second", CostColumn, "Over `/healthz`", "Target");
         Row("`GET /healthz`", costs[0], costs[0].Rate, "");
-        Row("Durable starts, 100 repeated contexts", costs[1], costs[0].Rate, "0.25");
-        Row("Durable starts, every context new", costs[2], costs[0].Rate, "0.12");
+        Row("Durable starts, 100 repeated contexts", costs[1], costs[0].Rate, "0.40");
+        Row("Durable starts, every context new", costs[2], costs[0].Rate, "0.35");
 
         Task<(double Rate, double Microseconds)> CostAsync(Target learner, Func<Player, ValueTask> work) =>
             server.CostAsync(() => Drive.RateAsync(learner, Drive.Connections, scale.Round, work));
