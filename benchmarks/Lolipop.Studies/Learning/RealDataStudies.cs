@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Lolipop.Core.Learning;
 using Lolipop.Core.Problems;
 using Lolipop.Logs.Tables;
@@ -32,7 +33,8 @@ internal static class RealDataStudies
     public static void Sepsis(string data)
     {
         var world = World.Load(Path.Combine(data, "icu-sepsis.json.gz"));
-        using var features = new StreamReader(TextFile.OpenBytes(Path.Combine(data, "icu-sepsis-features.json.gz")));
+        using var packed = File.OpenRead(Path.Combine(data, "icu-sepsis-features.json.gz"));
+        using var features = new StreamReader(new GZipStream(packed, CompressionMode.Decompress));
         MarkdownTable.Header("Features", "True return of the best policy", "Mean return while learning");
         foreach (var (name, options) in new[] { ("Without", "{}"), ("With", features.ReadToEnd()) })
         {
