@@ -114,18 +114,27 @@ internal sealed class ShardGrain(
         return found;
     }
 
-    public async Task<ImportResult[]> ImportAsync(Episode[] episodes, bool checkOnly)
+    public async Task<long> GetEndAsync()
+    {
+        var log = (await ViewAsync()).Log;
+        await log.CommitAsync();
+        return log.CommittedEnd;
+    }
+
+    public async Task<ImportResult[]> ImportAsync(Episode[] episodes, ImportArrival arrival, bool checkOnly)
     {
         var view = await ViewAsync(episodes.Select(episode => episode.Id));
         var results = await view.Log.ForEachAsync(episodes, episode => EpisodeKey.Of(episode.Id), async episode =>
         {
-            var result = ImportResult.New;
-            await view.Log.UpdateAsync(EpisodeKey.Of(episode.Id), held =>
+            var result = ImportResult.Duplicate;
+            await view.Log.UpdateAsync(EpisodeKey.Of(episode.Id), AddIfNew, unlessErasedSince: arrival.EndOf(shard.Index));
+            return result;
+
+            Episode? AddIfNew(Episode? held)
             {
                 result = EpisodeRules.Compare(held, episode);
                 return held ?? (checkOnly ? null : episode);
-            });
-            return result;
+            }
         });
 
         await CommitAsync(view);

@@ -41,9 +41,13 @@ internal interface IShardGrain : IGrainWithStringKey
     [Alias("erase"), ResponseTimeout("00:10:00")]
     Task<bool> EraseAsync(string id);
 
+    /// <summary>Where the journal ends, which is after every erasure that has been acknowledged.</summary>
+    [Alias("get-end")]
+    Task<long> GetEndAsync();
+
     /// <summary>Adds the episodes that are new, unless <paramref name="checkOnly"/>.</summary>
     [Alias("import")]
-    Task<ImportResult[]> ImportAsync([Immutable] Episode[] episodes, bool checkOnly);
+    Task<ImportResult[]> ImportAsync([Immutable] Episode[] episodes, ImportArrival arrival, bool checkOnly);
 
     [Alias("get-history")]
     Task<(ReturnHistory History, ActionMix Mix)> GetHistoryAsync();
@@ -57,6 +61,18 @@ internal interface IShardGrain : IGrainWithStringKey
 [GenerateSerializer, Immutable]
 [Alias("lolipop.finish-reply")]
 internal sealed record FinishReply(Item<OutcomeReply>[] Outcomes, ShardReport? Report);
+
+/// <summary>
+/// Where each shard's journal ended when an import arrived. A try that its caller gave up on may outlast the next try, and an
+/// erasure after that. So an episode that was erased since counts as a duplicate, and stays erased.
+/// </summary>
+[GenerateSerializer, Immutable]
+[Alias("lolipop.import-arrival")]
+internal sealed record ImportArrival(long[] Ends)
+{
+    /// <summary>The learner may since have been replaced by one with more shards.</summary>
+    public long EndOf(int shard) => Ends.ElementAtOrDefault(shard);
+}
 
 /// <summary>An id belongs to another shard, because the learner has this many. Nothing was done.</summary>
 [GenerateSerializer]

@@ -60,23 +60,26 @@ internal sealed class EpisodeLog
 
     /// <summary>
     /// Finds an episode and stages what <paramref name="change"/> makes of it, with nothing in between. Returning the same
-    /// episode, or null, stages nothing.
+    /// episode, or null, stages nothing. One that was erased at or after <paramref name="unlessErasedSince"/> is left erased,
+    /// and the change isn't called.
     /// </summary>
-    public ValueTask<Episode?> UpdateAsync(EpisodeKey key, Func<Episode?, Episode?> change) => FindAsync(key, current =>
-    {
-        var changed = change(current?.Episode);
-        if (changed is not null && !ReferenceEquals(changed, current?.Episode))
+    public ValueTask<Episode?> UpdateAsync(
+        EpisodeKey key, Func<Episode?, Episode?> change, long unlessErasedSince = long.MaxValue) =>
+        FindAsync(key, (current, last) =>
         {
-            Stage(key, current, changed);
-        }
+            var changed = current is null && last?.Position >= unlessErasedSince ? null : change(current?.Episode);
+            if (changed is not null && !ReferenceEquals(changed, current?.Episode))
+            {
+                Stage(key, current, changed);
+            }
 
-        return changed;
-    });
+            return changed;
+        });
 
-    public ValueTask<bool> HoldsAsync(EpisodeKey key) => FindAsync(key, current => current is not null);
+    public ValueTask<bool> HoldsAsync(EpisodeKey key) => FindAsync(key, (current, _) => current is not null);
 
     /// <summary>Stages an episode's erasure, and returns whether there is such an episode.</summary>
-    public ValueTask<bool> StageErasureAsync(EpisodeKey key) => FindAsync(key, current =>
+    public ValueTask<bool> StageErasureAsync(EpisodeKey key) => FindAsync(key, (current, _) =>
     {
         if (current is not null)
         {
@@ -125,24 +128,25 @@ internal sealed class EpisodeLog
         await State.Closed.CloseAsync();
     }
 
-    /// <summary>Finds an episode and acts on it, with no other request in between.</summary>
-    private async ValueTask<T> FindAsync<T>(EpisodeKey key, Func<StoredEpisode?, T> act)
+    /// <summary>Finds an episode and its key's last record, and acts on them, with no other request in between.</summary>
+    private async ValueTask<T> FindAsync<T>(EpisodeKey key, Func<StoredEpisode?, RecordAddress?, T> act)
     {
         StoredEpisode? staged;
         while (!_staged.TryGetValue(key, out staged))
         {
             var known = State.Find(key);
             var runs = State.Closed.Runs;
-            var read = (known ?? await FindStoredAsync(key)) is { } address ? await ReadAsync(address) : null;
+            var last = known ?? await FindStoredAsync(key);
+            var read = last is { } address ? await ReadAsync(address) : null;
 
             // Another request may have changed the episode during the reads, and a checkpoint may have moved its entry.
             if (!_staged.ContainsKey(key) && State.Find(key) == known && (known is not null || State.Closed.Runs == runs))
             {
-                return act(read);
+                return act(read, last);
             }
         }
 
-        return act(staged.Erasure is null ? staged : null);
+        return act(staged.Erasure is null ? staged : null, staged.Latest);
     }
 
     private async ValueTask<StoredEpisode?> ReadAsync(RecordAddress address)

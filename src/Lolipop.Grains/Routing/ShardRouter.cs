@@ -99,10 +99,14 @@ internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSet
         }
     }
 
+    public async Task<ImportArrival> BeginImportAsync(LearnerId learner, int shards) =>
+        new(await Task.WhenAll(grains.Shards(learner, shards).Select(shard => shard.GetEndAsync())));
+
     /// <summary>
     /// Adds the episodes that the learner lacks, unless <paramref name="checkOnly"/>, and says what it found for each.
     /// </summary>
-    public async Task<ImportResult[]> ImportAsync(LearnerId learner, IReadOnlyList<Episode> episodes, bool checkOnly)
+    public async Task<ImportResult[]> ImportAsync(
+        LearnerId learner, IReadOnlyList<Episode> episodes, ImportArrival arrival, bool checkOnly)
     {
         // Each gets a tick of its own, which keeps the log's order for a window.
         var results = new ImportResult[episodes.Count];
@@ -113,7 +117,7 @@ internal sealed class ShardRouter(IGrainFactory grains, FitPacer pacer, GrainSet
             results,
             atOnce: int.MaxValue,
             (shard, picks) => shard.ImportAsync(
-                [.. picks.Select(i => episodes[i] with { StartedAt = now.AddTicks(i), EndsAt = now })], checkOnly));
+                [.. picks.Select(i => episodes[i] with { StartedAt = now.AddTicks(i), EndsAt = now })], arrival, checkOnly));
         return results;
     }
 

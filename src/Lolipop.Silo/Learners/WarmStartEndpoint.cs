@@ -30,11 +30,12 @@ internal static class WarmStartEndpoint
         Auditor auditor)
     {
         var learner = caller.Learner(name);
-        var problem = (await data.GetSpecAsync(learner)).Problem;
+        var spec = await data.GetSpecAsync(learner);
+        var arrival = await shards.BeginImportAsync(learner, spec.Shards);
         var asked = await request.ReadJsonAsync(LearnerJson.Default.WarmStartRequest);
         var job = caller.Job(NameRules.CheckName("exploration", asked.Exploration));
         var (source, _) = await grains.Job(job).GetResultAsync();
-        var translator = new EpisodeTranslator((await data.GetSpecAsync(job)).Problem, problem);
+        var translator = new EpisodeTranslator((await data.GetSpecAsync(job)).Problem, spec.Problem);
 
         var imported = 0;
         var seen = 0;
@@ -48,7 +49,7 @@ internal static class WarmStartEndpoint
             await foreach (var chunk in episodes.Chunk(CopiedAtOnce))
             {
                 var copies = Array.ConvertAll(chunk, episode => translator.Translate(episode, CopyId(source.Folder, episode.Id)));
-                var results = await shards.ImportAsync(learner, copies, checkOnly: false);
+                var results = await shards.ImportAsync(learner, copies, arrival, checkOnly: false);
                 imported += results.Count(result => result == ImportResult.New);
                 seen += chunk.Length;
             }

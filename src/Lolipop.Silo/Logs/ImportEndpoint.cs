@@ -71,17 +71,18 @@ internal sealed class ImportEndpoint(
     private async Task<ImportReply> ImportAsync(Caller caller, LearnerId learner, ImportQuery query, HttpRequest request)
     {
         var aborted = request.HttpContext.RequestAborted;
-        var problem = (await data.GetSpecAsync(learner)).Problem;
+        var spec = await data.GetSpecAsync(learner);
         var options = query.ToOptions(request) with { Scratch = scratch };
+        var arrival = await shards.BeginImportAsync(learner, spec.Shards);
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
         await using var file = await ReceiveAsync(request);
         using var log = await cpu.RunQueryAsync(
-            caller.Tenant, file.Length > QuickBytes, () => CheckedLog.Read(file, problem, options, aborted));
+            caller.Tenant, file.Length > QuickBytes, () => CheckedLog.Read(file, spec.Problem, options, aborted));
 
-        var fresh = await SendAsync(learner, log, checkOnly: true, aborted);
+        var fresh = await SendAsync(learner, log, arrival, checkOnly: true, aborted);
         if (!query.DryRun)
         {
-            fresh = fresh > 0 ? await WriteAsync(caller, learner, log) : 0;
+            fresh = fresh > 0 ? await WriteAsync(caller, learner, log, arrival) : 0;
             await grains.Learner(learner).CatchUpAsync();
         }
 
@@ -90,7 +91,7 @@ internal sealed class ImportEndpoint(
             log.IgnoredColumns, log.MissingFeatures, query.DryRun, log.Unfinished, log.Warnings);
     }
 
-    private async Task<long> WriteAsync(Caller caller, LearnerId learner, CheckedLog log)
+    private async Task<long> WriteAsync(Caller caller, LearnerId learner, CheckedLog log, ImportArrival arrival)
     {
         var fresh = 0L;
         await auditor.CompareAsync(caller, "learner.import", Auditor.Target(learner), SendAllAsync, mayStopPartWay: true);
@@ -99,19 +100,20 @@ internal sealed class ImportEndpoint(
         async Task<FieldChange[]?> SendAllAsync()
         {
             // Once writing starts it goes on, even if the caller has gone.
-            fresh = await SendAsync(learner, log, checkOnly: false, CancellationToken.None);
+            fresh = await SendAsync(learner, log, arrival, checkOnly: false, CancellationToken.None);
             return [FieldChanges.Of("imported", null, fresh)];
         }
     }
 
     /// <summary>Returns how many of the episodes are new.</summary>
-    private async Task<long> SendAsync(LearnerId learner, CheckedLog log, bool checkOnly, CancellationToken cancellation)
+    private async Task<long> SendAsync(
+        LearnerId learner, CheckedLog log, ImportArrival arrival, bool checkOnly, CancellationToken cancellation)
     {
         var fresh = 0L;
         foreach (var chunk in log.ReadEpisodes().Select(Episode.Imported).Chunk(EpisodesAtOnce))
         {
             cancellation.ThrowIfCancellationRequested();
-            var results = await shards.ImportAsync(learner, chunk, checkOnly);
+            var results = await shards.ImportAsync(learner, chunk, arrival, checkOnly);
             if (Array.IndexOf(results, ImportResult.Conflict) is var conflict and >= 0)
             {
                 throw Refuse.Conflict(

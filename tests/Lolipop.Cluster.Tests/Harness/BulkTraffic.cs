@@ -41,7 +41,8 @@ internal sealed class BulkTraffic : IAsyncDisposable
         for (var import = 0; import < imports; import++)
         {
             Assert.Equal("imported", (string?)(await reader.GetAsync($"{Learner}/episodes/{import}-{Size - 1}"))["status"]);
-            await Assert.ThrowsAsync<RefusedException>(() => reader.GetAsync($"{Learner}/episodes/{ErasedId(import)}"));
+            await Assert.ThrowsAsync<RefusedException>(async () =>
+                Assert.Fail($"An erased episode is back: {await reader.GetAsync($"{Learner}/episodes/{ErasedId(import)}")}"));
         }
 
         var count = (int)(await reader.GetAsync(Learner))["episodes"]!["imported"]!;

@@ -62,14 +62,15 @@ public sealed class ShardTests(GrainCluster cluster)
         var learner = await cluster.NewLearnerAsync();
         var logged = Enumerable.Range(0, 40)
             .Select(i => Episode.Imported($"e{i}", Context.Empty, [new Step(0, 1, double.NaN)], [double.NaN])).ToList();
+        var arrival = await cluster.Router().BeginImportAsync(learner, shards: 8);
         Assert.All(
-            await cluster.Router().ImportAsync(learner, logged, checkOnly: true),
+            await cluster.Router().ImportAsync(learner, logged, arrival, checkOnly: true),
             result => Assert.Equal(ImportResult.New, result));
-        await cluster.Router().ImportAsync(learner, logged[..30], checkOnly: false);
+        await cluster.Router().ImportAsync(learner, logged[..30], arrival, checkOnly: false);
         await cluster.Router().StartAsync(learner, Start("e39"), withPolicy: false);
         await cluster.Router().FinishAsync(learner, Outcome("e39", 0.5));
 
-        var results = await cluster.Router(1).ImportAsync(learner, logged, checkOnly: false);
+        var results = await cluster.Router(1).ImportAsync(learner, logged, arrival, checkOnly: false);
 
         Assert.Equal(
             [.. Enumerable.Repeat(ImportResult.Duplicate, 30), .. Enumerable.Repeat(ImportResult.New, 9), ImportResult.Conflict],

@@ -1,3 +1,6 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using Lolipop.Silo.Tests.Logs;
 using Lolipop.Silo.Tests.Support;
 using Lolipop.Testing;
 using Lolipop.Testing.Faults;
@@ -66,6 +69,27 @@ public sealed class EraseTests(TestServer server)
     }
 
     [Fact]
+    public async Task An_import_that_arrived_before_an_erasure_does_not_undo_it_and_a_later_one_does()
+    {
+        const string Log = "episode,action,reward\nsecret,a,1\nkept,a,0";
+        var learner = await server.NewLearnerAsync(Bandit());
+        await learner.ImportAsync(Log).Ok();
+
+        // The server asks for the body once it has taken the request up.
+        using var http = new HttpClient(new SocketsHttpHandler { Expect100ContinueTimeout = Eventually.Limit });
+        using var body = new LateContent(Log, meanwhile: () => learner.DeleteAsync("/episodes/secret").Ok());
+        using var request = new HttpRequestMessage(HttpMethod.Post, new Uri(learner.Server(), $"{learner.Route}/import"));
+        request.Headers.Authorization = new("Bearer", learner.Key);
+        request.Headers.ExpectContinue = true;
+        request.Content = body;
+        using var reply = await http.SendAsync(request);
+
+        Assert.Equal(2, JsonNode.Parse(await reply.Content.ReadAsStringAsync())!.Whole("duplicates"));
+        await learner.GetAsync("/episodes/secret").Refused(404, "episode_not_found");
+        Assert.Equal(1, (await learner.ImportAsync(Log).Ok()).Whole("imported"));
+    }
+
+    [Fact]
     public async Task The_next_fit_does_not_see_an_erased_episode()
     {
         var learner = await server.NewLearnerAsync(Bandit());
@@ -90,5 +114,15 @@ public sealed class EraseTests(TestServer server)
         var status = await learner.GetAsync().Ok();
         Assert.Equal((1, 1), (status["episodes"]!.Whole("started"), status["episodes"]!.Whole("completed")));
         Assert.Equal(0.25, status.Number("meanReturn"), 1e-12);
+    }
+
+    private sealed class LateContent(string text, Func<Task> meanwhile) : StringContent(text)
+    {
+        protected override async Task SerializeToStreamAsync(
+            Stream stream, TransportContext? context, CancellationToken cancellationToken)
+        {
+            await meanwhile();
+            await base.SerializeToStreamAsync(stream, context, cancellationToken);
+        }
     }
 }
