@@ -24,8 +24,8 @@ internal static class Suites
         HeldOut: [.. Enum.GetValues<Twist>().Select(twist => new Funnel(twist))]);
 
     public static Suite Described { get; } = new(
-        [new Catalogue(), new Outreach(), new Misleading(), new Blackjack(), new Taxi()],
-        HeldOut: [new Spike(), new Dose()]);
+        [new Catalogue(), new Outreach(), new Misleading(), new Blackjack(), new Taxi(), new Spike()],
+        HeldOut: [new Coupon(), new Dose()]);
 
     public static Scenario Named(string name) =>
         Published.All.Concat(Unkind.All).Concat(Described.All).First(scenario => scenario.Name == name);

@@ -1,5 +1,6 @@
 using Lolipop.Core.Input;
 using Lolipop.Core.Oracles;
+using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
 
 namespace Lolipop.Core.Auditing;
@@ -60,14 +61,8 @@ internal sealed class Audit
     /// <summary>The cells whose observations vary.</summary>
     public CellAudit[] Cells { get; }
 
-    /// <summary>What is new in <see cref="Findings"/>. With any, the model needs fitting again.</summary>
+    /// <summary>What is new among the findings. With any, the model needs fitting again.</summary>
     public IReadOnlyList<(DiagnosticKind Kind, string Detail)> Found => _found;
-
-    public Findings Findings =>
-        new(_groups, _cutoffs, [.. _suspicions.OrderByDescending(each => each.LogOdds).Take(MostSuspicions)])
-        {
-            BlindSpots = [.. BlindSpot.Find(_data)],
-        };
 
     private Problem Problem => _data.Problem;
 
@@ -77,6 +72,17 @@ internal sealed class Audit
     /// <summary>An action in a state, as a diagnostic names it.</summary>
     public static string Name(Problem problem, Cell cell) =>
         $"{Wording.Quote(problem.Actions[cell.Action])} in state {Wording.Quote(problem.States[cell.State])}";
+
+    /// <summary>What later fits obey, and covers check.</summary>
+    /// <param name="estimate">The model's MDP in one context.</param>
+    public Findings Conclude(Mdp estimate)
+    {
+        var suspicions = _suspicions.Concat(LentEvidence.Suspicions(_data, estimate));
+        return new(_groups, _cutoffs, [.. suspicions.OrderByDescending(each => each.LogOdds).Take(MostSuspicions)])
+        {
+            BlindSpots = [.. BlindSpot.Find(_data)],
+        };
+    }
 
     /// <summary>
     /// The latest start by which nearly all episodes have ended. Of later ones only the quickest are known, which are no fair

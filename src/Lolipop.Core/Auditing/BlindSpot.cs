@@ -1,3 +1,4 @@
+using Lolipop.Core.Numerics;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Problems;
 using Lolipop.Core.Serialization;
@@ -12,8 +13,6 @@ internal readonly record struct BlindSpot(int Step, int State, int Action)
 {
     private const int EnoughLooks = 3;
     private const int Most = 8;
-
-    /// <summary>A state is common at a step once it has been met this often for each of its actions.</summary>
     private const int VisitsForEachAction = 10;
 
     /// <summary>The blind spots of a training set whose steps share a model, the most often passed over first.</summary>
@@ -21,6 +20,9 @@ internal readonly record struct BlindSpot(int Step, int State, int Action)
         ? []
         : data.VisitedCells().GroupBy(cell => cell.State).SelectMany(cells => InState(data, cells))
             .OrderByDescending(each => each.Neglect).Take(Most).Select(each => each.Spot);
+
+    /// <summary>Whether a state has been met so often that an action with few looks has been passed over.</summary>
+    public static bool IsCommon(int visits, int actions) => visits >= VisitsForEachAction * actions;
 
     public static BlindSpot Read(BinaryReader reader, Problem problem) =>
         new(reader.ReadIndex(problem.Horizon), reader.ReadIndex(problem.States.Count), reader.ReadIndex(problem.Actions.Count));
@@ -30,7 +32,7 @@ internal readonly record struct BlindSpot(int Step, int State, int Action)
     private static IEnumerable<(BlindSpot Spot, double Neglect)> InState(TrainingSet data, IGrouping<int, Cell> cells)
     {
         var (state, actions) = (cells.Key, data.Problem.Allowed[cells.Key]);
-        if (cells.Sum(cell => data.At(cell).Length) < VisitsForEachAction * actions.Length)
+        if (!IsCommon(cells.Sum(cell => data.At(cell).Length), actions.Length))
         {
             return [];
         }
@@ -40,13 +42,14 @@ internal readonly record struct BlindSpot(int Step, int State, int Action)
         {
             foreach (var origin in data.Origins[data.RangeOf(cell)])
             {
+                Pace.MayPause(visits[origin.Step]);
                 visits[origin.Step]++;
                 looks[cell.Action, origin.Step]++;
             }
         }
 
         return from step in Enumerable.Range(0, visits.Length)
-               where visits[step] >= VisitsForEachAction * actions.Length
+               where IsCommon(visits[step], actions.Length)
                from action in actions
                where looks[action, step] < EnoughLooks
                select (new BlindSpot(step, state, action), visits[step] / (looks[action, step] + 1.0));

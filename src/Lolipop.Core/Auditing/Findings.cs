@@ -13,7 +13,10 @@ namespace Lolipop.Core.Auditing;
 /// </param>
 internal readonly record struct Cutoffs(long Since, long ImportedSince, float LeastProbability);
 
-/// <summary>An action that has lately, or at some steps, done better than the model says, but not yet beyond doubt.</summary>
+/// <summary>
+/// An action that may be better than the model says. It has done so lately or at some steps, though not beyond doubt, or it has
+/// <see cref="LentEvidence"/>.
+/// </summary>
 /// <param name="State">Its state.</param>
 /// <param name="Action">The action.</param>
 /// <param name="FirstStep">The first step that this is about.</param>

@@ -24,7 +24,9 @@ internal sealed class Fitter(LearnerSpec spec, IOfflineOracle oracle, bool audit
     public FittedModel FitOnce(TrajectoryTable episodes, CancellationToken cancellation)
     {
         var data = Findings.None.Select(Problem, episodes, spec.Layers, spec.IsRewardFree);
-        return new FittedModel(oracle.Name, oracle.Fit(data, cancellation));
+        var model = oracle.Fit(data, cancellation);
+        TryOut(model, data, StepGroups.None);
+        return new FittedModel(oracle.Name, model);
     }
 
     /// <summary>A model of some episodes, and <paramref name="snapshot"/> with what was found out on the way.</summary>
@@ -37,16 +39,12 @@ internal sealed class Fitter(LearnerSpec spec, IOfflineOracle oracle, bool audit
         {
             var data = snapshot.Findings.Select(Problem, episodes, spec.Layers, spec.IsRewardFree);
             model = oracle is IWarmStartingOracle warm ? warm.Fit(data, model, cancellation) : oracle.Fit(data, cancellation);
-
-            // A model that can't predict should fail this fit, and not the decisions after it.
-            var context = data.Contexts.Count > 0 ? data.Contexts[^1] : Context.Empty;
-            var estimate = ModelLayers.Estimate(
-                Problem, Problem.Declared, [.. Enumerable.Repeat(model, spec.Layers)], snapshot.Findings.Groups, context);
+            var estimate = TryOut(model, data, snapshot.Findings.Groups);
             var audit = isAudited && round < MostRounds
                 ? new Audit(
                     data, Misses.Of(data, model, StateValues(estimate), cancellation), snapshot.Findings, snapshot.Diagnostics)
                 : null;
-            snapshot = audit is null ? snapshot : Record(snapshot, data, audit);
+            snapshot = audit is null ? snapshot : Record(snapshot, data, audit) with { Findings = audit.Conclude(estimate) };
             if (audit is null or { Found: [] })
             {
                 return (new FittedModel(oracle.Name, model), snapshot with { Experience = Experience.Of(data) });
@@ -65,6 +63,13 @@ internal sealed class Fitter(LearnerSpec spec, IOfflineOracle oracle, bool audit
         return snapshot.Version > 0 && !data.Observations.IsEmpty
             ? PredictionError.Of(data, layer => snapshot.Models[layer % spec.Layers]?.Model, scale, cancellation).Average()
             : null;
+    }
+
+    /// <summary>Estimates the latest context's MDP, so that a model that can't predict fails its fit and not a decision.</summary>
+    private Mdp TryOut(IModel model, TrainingSet data, StepGroups groups)
+    {
+        var context = data.Contexts.Count > 0 ? data.Contexts[^1] : Context.Empty;
+        return ModelLayers.Estimate(Problem, Problem.Declared, [.. Enumerable.Repeat(model, spec.Layers)], groups, context);
     }
 
     /// <summary>Each state's value in one context, averaged over the steps.</summary>
@@ -88,7 +93,7 @@ internal sealed class Fitter(LearnerSpec spec, IOfflineOracle oracle, bool audit
         }
 
         var latest = diagnostics.OrderBy(each => each.Version).TakeLast(MostDiagnostics);
-        return snapshot with { Findings = audit.Findings, Diagnostics = [.. latest] };
+        return snapshot with { Diagnostics = [.. latest] };
 
         Diagnostic New(DiagnosticKind kind, string detail) => new(kind, detail, at, snapshot.Version + 1);
     }

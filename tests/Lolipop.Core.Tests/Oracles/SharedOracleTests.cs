@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Lolipop.Core.Auditing;
 using Lolipop.Core.Learning;
 using Lolipop.Core.Planning;
 using Lolipop.Core.Problems;
@@ -30,6 +31,22 @@ public class SharedOracleTests
 
         Assert.Equal(0.8, estimate.Reward(14) / 24, 0.06);
         Assert.Equal(Demand(13), estimate.Reward(13) / 23, 0.06);
+    }
+
+    [Fact]
+    public void A_price_that_is_known_only_from_its_neighbours_is_checked_more_and_they_are_not()
+    {
+        const int untried = 16;
+        var learner = Learner($$"""{"horizon": 1, "states": ["s"], "actions": {{Prices}}, "returnRange": [0, 30]}""");
+        var snapshot = learner.Fit(learner.Initial, Sales(8000, action => action != untried, Demand), usable: 8000);
+        var unsuspecting = snapshot with { Findings = Findings.None };
+
+        // The odds are 10, and the weights saturate.
+        Assert.InRange(ChanceUnder(snapshot, untried) / ChanceUnder(unsuspecting, untried), 3, 10);
+        Assert.Equal(1, ChanceUnder(snapshot, untried - 1) / ChanceUnder(unsuspecting, untried - 1), 0.05);
+
+        double ChanceUnder(Snapshot fitted, int action) => learner.Cover(fitted, new Situation(Context.Empty, 0, [])).Policies
+            .Single(entry => entry.Policy[0, 0] == action).Probability;
     }
 
     [Fact]
