@@ -30,9 +30,8 @@ internal readonly record struct Suspicion(int State, int Action, int FirstStep, 
 /// <param name="Suspicions">The latest audit's, the strongest first.</param>
 internal sealed record Findings(StepGroups Groups, IReadOnlyDictionary<Cell, Cutoffs> Cutoffs, Suspicion[] Suspicions)
 {
-    private readonly Dictionary<(int, int), Suspicion[]> _byPair =
-        Suspicions.GroupBy(suspicion => (suspicion.State, suspicion.Action))
-            .ToDictionary(pair => pair.Key, pair => pair.ToArray());
+    private readonly Dictionary<int, Suspicion[]> _byPair = Suspicions
+        .GroupBy(suspicion => KeyOf(suspicion.State, suspicion.Action)).ToDictionary(pair => pair.Key, pair => pair.ToArray());
 
     public static Findings None { get; } = new(StepGroups.None, new Dictionary<Cell, Cutoffs>(), []);
 
@@ -75,7 +74,7 @@ internal sealed record Findings(StepGroups Groups, IReadOnlyDictionary<Cell, Cut
         writer.WriteList(BlindSpots, spot => spot.Write(writer));
     }
 
-    public Suspicion[] SuspicionsOf(int state, int action) => _byPair.GetValueOrDefault((state, action), []);
+    public Suspicion[] SuspicionsOf(int state, int action) => _byPair.TryGetValue(KeyOf(state, action), out var some) ? some : [];
 
     /// <summary>The observations that still count, in a spec with so many layers.</summary>
     public TrainingSet Select(Problem problem, TrajectoryTable episodes, int layers, bool ignoreRewards)
@@ -96,6 +95,9 @@ internal sealed record Findings(StepGroups Groups, IReadOnlyDictionary<Cell, Cut
                 : step;
         }
     }
+
+    /// <summary>A cover looks up each of its policies, and a number is a quicker key than a tuple.</summary>
+    private static int KeyOf(int state, int action) => (state << 16) | action;
 
     private static bool Counts(TrajectoryTable episodes, int episode, int step, Cutoffs cutoffs)
     {

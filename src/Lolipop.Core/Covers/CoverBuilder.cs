@@ -26,9 +26,14 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Attention? attent
     /// </summary>
     private const int MostTurnedCells = 8192;
 
-    private readonly List<Candidate> _candidates = [new(new Variant(plan.Greedy, 0, plan.Greedy.Table[0]), Regret: 0)];
+    /// <summary>Room for the policies of a small problem, which spares its cover the time of growing.</summary>
+    private const int UsualPolicies = 40;
+
+    private readonly List<Candidate> _candidates =
+        new(UsualPolicies) { new(new Variant(plan.Greedy, 0, plan.Greedy.Table[0]), Regret: 0) };
+
     private readonly Dictionary<ulong, Policy> _tables = new() { [0] = plan.Greedy };
-    private readonly HashSet<ulong> _seen = [0];
+    private readonly HashSet<ulong> _seen = new(UsualPolicies) { 0 };
     private SharedTable?[]? _turned;
     private double _importance;
 
@@ -59,7 +64,7 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Attention? attent
             foreach (var action in actions)
             {
                 // Each action breaks the other ties its own way, so that a cold model favours no action at any step.
-                var turn = TurnOf(last, action) % turns;
+                var turn = turns == 1 ? 0 : TurnOf(last, action) % turns;
                 var (table, regret, reach) = search ? Travel(turn, action) : ways[turn] ??= Travel(turn, action);
                 regret += reach * plan.Gap(program.Layer, route.Target, action);
                 Add(table, last, action, regret, importance * Math.Sqrt(reach));
@@ -114,8 +119,9 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Attention? attent
     public PolicyCover Build(Penalty penalty, int? start, double trustedShare)
     {
         var (variants, regrets, penalties) = (new Variant[Count], new double[Count], new double[Count]);
-        foreach (var (i, candidate) in _candidates.Index())
+        for (var i = 0; i < Count; i++)
         {
+            var candidate = _candidates[i];
             variants[i] = candidate.Variant;
             regrets[i] = candidate.Regret;
             penalties[i] = i == 0 ? 0 : candidate.Fixed ?? penalty(candidate.Regret, candidate.Importance / _importance);
@@ -128,8 +134,7 @@ internal sealed class CoverBuilder(Mdp regretModel, Plan plan, Attention? attent
     {
         if (_seen.Add(table.Hash - HashOf(cell, table.Policy.Table[cell]) + HashOf(cell, action)))
         {
-            var (step, state) = Math.DivRem(cell, Allowed.States);
-            var (focus, urgency) = attention?.Invoke(step, state, action) ?? (1, 1);
+            var (focus, urgency) = attention?.Invoke(cell / Allowed.States, cell % Allowed.States, action) ?? (1, 1);
             importance = Math.Max(importance, 1e-9);
             _importance += importance * focus;
             _candidates.Add(new Candidate(new(table.Policy, cell, action), regret, importance * Math.Max(focus, urgency)));
