@@ -13,7 +13,7 @@ internal static class Views
         null => "-",
         0 or >= 0.1 or <= -0.1 => $"{value:0.000}",
         > -1e-9 and < 1e-9 => "0.000",
-        _ => $"{value:G3}",
+        { } small => $"{Math.Round(small, 2 - (int)Math.Floor(Math.Log10(Math.Abs(small)))):0.###########}",
     };
 
     public static string Interval(double value, double low, double high) =>

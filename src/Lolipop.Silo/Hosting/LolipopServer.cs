@@ -77,7 +77,8 @@ public sealed class LolipopServer : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = typeof(LolipopServer).Assembly.GetName().Name });
         builder.WebHost.Listen(options);
-        builder.Logging.AddConsoleLog(options.LogLevel, options.JsonLogs);
+        var stopping = CancellationToken.None;
+        builder.Logging.AddConsoleLog(options.LogLevel, options.JsonLogs, () => stopping.IsCancellationRequested);
         builder.AddTraceExport();
         var settings = options.Grains with { IsClustered = options.Cluster is not null };
         builder.UseOrleans(silo => storage.Configure(silo.AddLolipopGrains(settings)));
@@ -92,6 +93,7 @@ public sealed class LolipopServer : IAsyncDisposable
         options.ConfigureServices?.Invoke(builder.Services);
 
         var app = builder.Build();
+        stopping = app.Lifetime.ApplicationStopping;
         app.MapApi();
         app.MapMetrics();
         Readiness.Map(app);

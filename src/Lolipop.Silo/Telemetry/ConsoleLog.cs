@@ -28,14 +28,25 @@ internal static class ConsoleLog
         ("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical),
     ];
 
+    /// <summary>
+    /// Sources that report each call which a stopping silo can no longer place. Its grains' routine reports are such calls, and
+    /// nothing is lost with them. A request that fails for it is logged as a 503.
+    /// </summary>
+    private static readonly string[] NoisyWhenStopping = ["Orleans.Messaging", "Polly"];
+
     /// <summary>Asking for less than warnings also brings back the noisy sources.</summary>
-    public static void AddConsoleLog(this ILoggingBuilder logging, LogLevel level, bool json)
+    public static void AddConsoleLog(this ILoggingBuilder logging, LogLevel level, bool json, Func<bool> isStopping)
     {
         logging.SetMinimumLevel(level);
         var floors = Revealing.Concat(level >= LogLevel.Warning ? Noisy : []);
         foreach (var (source, least) in floors.Where(floor => level < floor.Least))
         {
             logging.AddFilter(source, least);
+        }
+
+        foreach (var source in level >= LogLevel.Warning ? NoisyWhenStopping : [])
+        {
+            logging.AddFilter(source, asked => asked >= level && !isStopping());
         }
 
         if (json)

@@ -23,6 +23,14 @@ public sealed class ShellTests(SharedServer server) : ToolTest(server)
     public async Task A_mistake_on_the_command_line_is_named_on_standard_error(string line, string clue) =>
         (await RunAsync(line)).Failed(ExitCode.Usage, clue);
 
+    [Theory]
+    [InlineData(0.25, "0.250")]
+    [InlineData(-0.012345, "-0.0123")]
+    [InlineData(7.958e-6, "0.00000796")]
+    [InlineData(1e-12, "0.000")]
+    public void A_small_number_keeps_three_digits_and_has_no_exponent(double value, string shown) =>
+        Assert.Equal(shown, Views.Number(value));
+
     [Fact]
     public async Task A_missing_key_names_the_variable_to_set()
     {
