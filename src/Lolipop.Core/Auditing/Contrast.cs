@@ -78,14 +78,17 @@ internal sealed class Contrast
         }
 
         var scores = new float[observations.Count];
+        var risks = new float[observations.Count];
         for (var i = 0; i < scores.Length; i++)
         {
             var miss = misses[observations[i]];
-            scores[i] = (float)((miss.Residual - residuals.Mean) / Math.Sqrt(miss.Variance + variance + residuals.Variance));
+            var unit = Math.Sqrt(miss.Variance + variance + residuals.Variance);
+            scores[i] = (float)((miss.Residual - residuals.Mean) / unit);
+            risks[i] = (float)(miss.Variance / unit);
         }
 
         var deviation = TensorPrimitives.StdDev<float>(scores);
-        TensorPrimitives.Clamp(scores, -LargestMiss * deviation, LargestMiss * deviation, scores);
+        CutOff(scores, LargestMiss * deviation, risks);
         var kept = TensorPrimitives.StdDev<float>(scores) / deviation;
         TensorPrimitives.Subtract(scores, TensorPrimitives.Min<float>(scores), scores);
         TensorPrimitives.Divide(scores, TensorPrimitives.Max<float>(scores), scores);
@@ -111,6 +114,27 @@ internal sealed class Contrast
         return new Difference(
             ratio * discount * discount / (_dispersion + ((1 - _dispersion) * doubt)),
             effect * _unexplained * rest.Count / (part + rest).Count);
+    }
+
+    /// <summary>
+    /// Cuts scores off at a limit. That takes most from the contexts where a rare reward is likeliest, and would make a part that
+    /// meets more of them look worse. So what is cut off is shared out again, by each observation's risk of such a miss.
+    /// </summary>
+    private static void CutOff(float[] scores, float limit, float[] risks)
+    {
+        var (excess, allRisks) = (0.0, 0.0);
+        for (var i = 0; i < scores.Length; i++)
+        {
+            var kept = Math.Clamp(scores[i], -limit, limit);
+            excess += scores[i] - kept;
+            allRisks += risks[i];
+            scores[i] = kept;
+        }
+
+        if (excess != 0 && allRisks > 0)
+        {
+            TensorPrimitives.MultiplyAdd<float>(risks, (float)(excess / allRisks), scores, scores);
+        }
     }
 
     /// <summary>The Kullback-Leibler divergence between two coins.</summary>
