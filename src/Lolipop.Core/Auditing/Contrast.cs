@@ -46,14 +46,17 @@ internal sealed class Contrast
     /// <param name="scores">The observations' scores.</param>
     /// <param name="explained">The standard deviation of the predictions, over that of the misses.</param>
     /// <param name="kept">The share of the misses' standard deviation that cutting them off left.</param>
-    private Contrast(float[] scores, double explained, double kept)
+    /// <param name="foreseen">
+    /// The standard deviation that the model expected, over that of the misses. It is large until a rare reward has been seen.
+    /// </param>
+    private Contrast(float[] scores, double explained, double kept, double foreseen)
     {
         Scores = scores;
         var mean = (double)TensorPrimitives.Average<float>(scores);
         _deviation = TensorPrimitives.StdDev<float>(scores);
         _dispersion = Math.Min(1, _deviation * _deviation / (mean * (1 - mean)));
         _unexplained = kept / Math.Sqrt(1 + (explained * explained));
-        _allowance = LeastAllowance + (ModelError * explained / kept);
+        _allowance = (LeastAllowance * Math.Max(1, foreseen)) + (ModelError * explained / kept);
     }
 
     public float[] Scores { get; }
@@ -92,7 +95,11 @@ internal sealed class Contrast
         var kept = TensorPrimitives.StdDev<float>(scores) / deviation;
         TensorPrimitives.Subtract(scores, TensorPrimitives.Min<float>(scores), scores);
         TensorPrimitives.Divide(scores, TensorPrimitives.Max<float>(scores), scores);
-        return new Contrast(scores, explained: Math.Sqrt(expected.Variance / residuals.Variance), kept);
+        return new Contrast(
+            scores,
+            explained: Math.Sqrt(expected.Variance / residuals.Variance),
+            kept,
+            foreseen: Math.Sqrt(variance / residuals.Variance));
     }
 
     /// <summary>
