@@ -124,19 +124,9 @@ internal sealed class ShardGrain(
     public async Task<ImportResult[]> ImportAsync(Episode[] episodes, ImportArrival arrival, bool checkOnly)
     {
         var view = await ViewAsync(episodes.Select(episode => episode.Id));
-        var results = await view.Log.ForEachAsync(episodes, episode => EpisodeKey.Of(episode.Id), async episode =>
-        {
-            var result = ImportResult.Duplicate;
-            await view.Log.UpdateAsync(EpisodeKey.Of(episode.Id), AddIfNew, unlessErasedSince: arrival.EndOf(shard.Index));
-            return result;
-
-            Episode? AddIfNew(Episode? held)
-            {
-                result = EpisodeRules.Compare(held, episode);
-                return held ?? (checkOnly ? null : episode);
-            }
-        });
-
+        var end = arrival.EndOf(shard.Index);
+        var results = await view.Log.ForEachAsync(
+            episodes, episode => EpisodeKey.Of(episode.Id), episode => view.Log.ImportAsync(episode, end, checkOnly));
         await CommitAsync(view);
         return results;
     }

@@ -60,21 +60,38 @@ internal sealed class EpisodeLog
 
     /// <summary>
     /// Finds an episode and stages what <paramref name="change"/> makes of it, with nothing in between. Returning the same
-    /// episode, or null, stages nothing. One that was erased at or after <paramref name="unlessErasedSince"/> is left erased,
-    /// and the change isn't called.
+    /// episode, or null, stages nothing.
     /// </summary>
-    public ValueTask<Episode?> UpdateAsync(
-        EpisodeKey key, Func<Episode?, Episode?> change, long unlessErasedSince = long.MaxValue) =>
-        FindAsync(key, (current, last) =>
+    public ValueTask<Episode?> UpdateAsync(EpisodeKey key, Func<Episode?, Episode?> change) => FindAsync(key, (current, _) =>
+    {
+        var changed = change(current?.Episode);
+        if (changed is not null && !ReferenceEquals(changed, current?.Episode))
         {
-            var changed = current is null && last?.Position >= unlessErasedSince ? null : change(current?.Episode);
-            if (changed is not null && !ReferenceEquals(changed, current?.Episode))
+            Stage(key, current, changed);
+        }
+
+        return changed;
+    });
+
+    /// <summary>
+    /// Stages an imported episode if it is new, unless <paramref name="checkOnly"/>. One that has been erased since the journal
+    /// ended at <paramref name="arrival"/> counts as a duplicate, and stays erased.
+    /// </summary>
+    public ValueTask<ImportResult> ImportAsync(Episode episode, long arrival, bool checkOnly)
+    {
+        var key = EpisodeKey.Of(episode.Id);
+        return FindAsync(key, (current, last) =>
+        {
+            var wasErased = current is null && last?.Position >= arrival;
+            var result = wasErased ? ImportResult.Duplicate : EpisodeRules.Compare(current?.Episode, episode);
+            if (result == ImportResult.New && !checkOnly)
             {
-                Stage(key, current, changed);
+                Stage(key, current, episode);
             }
 
-            return changed;
+            return result;
         });
+    }
 
     public ValueTask<bool> HoldsAsync(EpisodeKey key) => FindAsync(key, (current, _) => current is not null);
 
