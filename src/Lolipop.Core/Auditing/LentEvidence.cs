@@ -12,23 +12,19 @@ internal static class LentEvidence
     private const int EnoughLooks = 20;
     private const double Odds = 10;
 
-    /// <summary>So few at a time keep the cost down where there are many actions.</summary>
-    private const int Most = 8;
-
     /// <summary>The suspicions of those that are most often passed over.</summary>
     /// <param name="data">What the model was fitted to.</param>
     /// <param name="estimate">Its MDP in one context, which says how much evidence it claims.</param>
-    public static IEnumerable<Suspicion> Suspicions(TrainingSet data, Mdp estimate) =>
+    public static IEnumerable<Suspicion> Suspicions(TrainingSet data, Mdp estimate) => PassedOver.Worst(
         data.VisitedCells().GroupBy(cell => (Step: data.LayersAreSteps ? cell.Layer : 0, cell.State))
-            .SelectMany(cells => InState(data, estimate, cells.Key.Step, cells.Key.State, cells))
-            .OrderByDescending(each => each.Neglect).Take(Most).Select(each => each.Suspicion);
+            .SelectMany(cells => InState(data, estimate, cells.Key.Step, cells.Key.State, cells)));
 
-    private static IEnumerable<(Suspicion Suspicion, double Neglect)> InState(
+    private static IEnumerable<(Suspicion, int Visits, int Looks)> InState(
         TrainingSet data, Mdp estimate, int step, int state, IEnumerable<Cell> cells)
     {
         var actions = data.Problem.Allowed[state];
         var visits = cells.Sum(cell => data.At(cell).Length);
-        if (!BlindSpot.IsCommon(visits, actions.Length))
+        if (!PassedOver.IsCommon(visits, actions.Length))
         {
             return [];
         }
@@ -39,6 +35,6 @@ internal static class LentEvidence
                let looks = byAction[action].Sum()
                let evidence = estimate[step].Evidence(estimate.Allowed.Pair(state, action)).Rewards
                where looks < EnoughLooks && evidence > 2 * (looks + 1)
-               select (new Suspicion(state, action, step, endStep, Math.Log(Odds)), visits / (looks + 1.0));
+               select (new Suspicion(state, action, step, endStep, Math.Log(Odds)), visits, looks);
     }
 }
