@@ -27,6 +27,7 @@ internal static class History
         Row("Processor time until the server is idle again (s)", stage => stage.ProcessorSeconds, "F1", "");
         Row("Listing the newest 100 (ms)", stage => stage.ListMilliseconds, "N0", "");
         Row("Erasing one (ms)", stage => stage.EraseMilliseconds, "N0", "");
+        Row("Evaluating `best` (ms)", stage => stage.EvaluateMilliseconds, "N0", "");
 
         void Row(string name, Func<Stage, double> figure, string format, string goal) => MarkdownTable.Row(
             name,
@@ -52,8 +53,22 @@ internal static class History
         var listing = clock.Elapsed;
         var id = page.GetProperty("episodes")[0].GetProperty("id").GetString();
         await server.Server.CallAsync(HttpMethod.Delete, $"{Target.Path}/episodes/{id}", target.Key);
-        return new(megabytes, processor.TotalSeconds, listing.TotalMilliseconds, (clock.Elapsed - listing).TotalMilliseconds);
+        var erasing = clock.Elapsed - listing;
+
+        clock.Restart();
+        await server.Server.CallAsync(HttpMethod.Post, $"{Target.Path}/evaluate", target.Key, new { policy = "best" });
+        return new(
+            megabytes,
+            processor.TotalSeconds,
+            listing.TotalMilliseconds,
+            erasing.TotalMilliseconds,
+            clock.Elapsed.TotalMilliseconds);
     }
 
-    private sealed record Stage(double Megabytes, double ProcessorSeconds, double ListMilliseconds, double EraseMilliseconds);
+    private sealed record Stage(
+        double Megabytes,
+        double ProcessorSeconds,
+        double ListMilliseconds,
+        double EraseMilliseconds,
+        double EvaluateMilliseconds);
 }

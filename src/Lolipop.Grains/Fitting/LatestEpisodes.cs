@@ -1,6 +1,7 @@
 using Lolipop.Core.Evaluation;
 using Lolipop.Core.Problems;
 using Lolipop.Grains.Episodes;
+using Lolipop.Grains.Journals;
 
 namespace Lolipop.Grains.Fitting;
 
@@ -9,7 +10,7 @@ namespace Lolipop.Grains.Fitting;
 /// together stay in the order of their shards, their entries and then their adding. Room is made at once for the
 /// <paramref name="expected"/> number.
 /// </summary>
-internal sealed class LatestEpisodes(int most, int expected)
+internal sealed class LatestEpisodes(int most, int expected) : ILatestStarts
 {
     private readonly List<Origin> _origins = new(expected);
     private TrajectoryTable _table = new(expected);
@@ -18,10 +19,8 @@ internal sealed class LatestEpisodes(int most, int expected)
     /// <summary>About how much memory the episodes take.</summary>
     public long Bytes { get; private set; }
 
-    /// <summary>How many are held, which may be more than will be kept.</summary>
     public int Count => _origins.Count;
 
-    /// <summary>The tick of the earliest start that will be kept, or 0 while there is room for any.</summary>
     public long FindEarliestKept()
     {
         _origins.Sort();

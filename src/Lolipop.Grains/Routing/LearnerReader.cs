@@ -30,21 +30,16 @@ internal sealed class LearnerReader(IGrainFactory grains, ModelStore models, IJo
         return (final, ExplorationResult.FromBytes(await models.ReadAsync(model.Folder, result), final.Learner.Problem));
     }
 
-    /// <summary>Streams the episodes that had closed when it was called, shard by shard. Skipped ones are among them.</summary>
-    /// <param name="learner">Whose episodes.</param>
-    /// <param name="usableOnly">
-    /// Leaves out those that a fit would: the skipped, the ignored, and those too young for <c>outcomeDelay</c>.
-    /// </param>
-    /// <param name="cancellation">Stops reading.</param>
-    /// <param name="starts">When they must have started.</param>
+    /// <summary>
+    /// Streams the episodes that started in a range and had closed when it was called, shard by shard. Skipped ones are among
+    /// them.
+    /// </summary>
     public async IAsyncEnumerable<Episode> ReadClosedAsync(
-        LearnerId learner, bool usableOnly, [EnumeratorCancellation] CancellationToken cancellation, TimeRange? starts = null)
+        LearnerId learner, TimeRange starts, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        var range = starts ?? TimeRange.Always;
-        var spec = await GetSpecAsync(learner);
         foreach (var shard in await grains.Coordinator(learner).PollShardsAsync())
         {
-            var spans = Array.FindAll(await grains.Shard(learner, shard.Shard).GetOutlineAsync(), span => span.Overlaps(range));
+            var spans = Array.FindAll(await grains.Shard(learner, shard.Shard).GetOutlineAsync(), span => span.Overlaps(starts));
             if (spans is not [var first, ..])
             {
                 continue;
@@ -54,12 +49,43 @@ internal sealed class LearnerReader(IGrainFactory grains, ModelStore models, IJo
             {
                 foreach (var episode in JournalBatch.ReadClosed(entry.Bytes, shard.Floor))
                 {
-                    if (range.Contains(episode.StartedAt) && (!usableOnly || IsUsable(episode, shard, spec)))
+                    if (starts.Contains(episode.StartedAt))
                     {
                         yield return episode;
                     }
                 }
             }
+        }
+    }
+
+    /// <summary>
+    /// Streams the <paramref name="most"/> latest episodes that a fit could use, in no order and among some earlier ones. Those
+    /// that are skipped, ignored or too young for <c>outcomeDelay</c> don't count. It reads no further back than it must.
+    /// </summary>
+    public async IAsyncEnumerable<Episode> ReadUsableAsync(
+        LearnerId learner, int most, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        var spec = await GetSpecAsync(learner);
+        var unread = await grains.Coordinator(learner).PollShardsAsync();
+        var outlines = await Task.WhenAll(grains.Shards(learner, unread.Length).Select(shard => shard.GetOutlineAsync()));
+        var latest = new LatestStarts(most);
+        foreach (var positions in BackwardSearch.Rounds(outlines, latest, most))
+        {
+            foreach (var (shard, from) in unread.Zip(positions))
+            {
+                await foreach (var entry in journals.ReadAsync(shard, from, cancellation))
+                {
+                    foreach (var episode in JournalBatch.ReadClosed(entry.Bytes, shard.Floor))
+                    {
+                        if (IsUsable(episode, shard, spec) && latest.TryAdd(episode.StartedAt))
+                        {
+                            yield return episode;
+                        }
+                    }
+                }
+            }
+
+            unread = [.. unread.Zip(positions, (shard, from) => shard with { End = Math.Min(shard.End, from) })];
         }
     }
 

@@ -27,13 +27,13 @@ internal static class EvaluateEndpoint
         var aborted = request.HttpContext.RequestAborted;
 
         // An unknown learner is a 404, whatever the body holds.
-        await data.GetSpecAsync(id);
+        var most = (await data.GetSpecAsync(id)).MostTrainedOn;
         var asked = await request.ReadJsonAsync(EvaluationJson.Default.EvaluateRequest, JsonBody.LargeLimit);
         var method = PolicyEvaluator.CheckMethod(asked.Method);
 
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
         using var log = gate.CreateLog();
-        await log.AddAsync(data.ReadClosedAsync(id, usableOnly: true, aborted));
+        await log.AddAsync(data.ReadUsableAsync(id, most, aborted));
 
         // A spec read after the episodes has every name that they use.
         var (learner, _) = await data.GetModelAsync(id);
@@ -41,7 +41,7 @@ internal static class EvaluateEndpoint
         return await cpu.RunQueryAsync(
             caller.Tenant,
             bulky: log.Count > QuickEpisodes,
-            () => new PolicyEvaluator(learner, log.Read(learner.Spec.MostTrainedOn)).Evaluate(target, method, aborted));
+            () => new PolicyEvaluator(learner, log.Read(most)).Evaluate(target, method, aborted));
     }
 }
 

@@ -45,7 +45,7 @@ internal static class WarmStartEndpoint
 
         async Task<FieldChange[]?> CopyAllAsync()
         {
-            var episodes = data.ReadClosedAsync(job, usableOnly: true, request.HttpContext.RequestAborted);
+            var episodes = data.ReadUsableAsync(job, most: int.MaxValue, request.HttpContext.RequestAborted);
             await foreach (var chunk in episodes.Chunk(CopiedAtOnce))
             {
                 var copies = Array.ConvertAll(chunk, episode => translator.Translate(episode, CopyId(source.Folder, episode.Id)));

@@ -41,7 +41,7 @@ internal static class ExportEndpoint
         // Everything is read before the body begins, so a failure of storage can still be answered as one.
         using var turn = await gate.EnterAsync(caller.Tenant, aborted);
         using var log = gate.CreateLog();
-        await log.AddAsync(data.ReadClosedAsync(learner, usableOnly: false, aborted, starts));
+        await log.AddAsync(data.ReadClosedAsync(learner, starts, aborted));
 
         // A spec read after the episodes has every name that they use.
         var problem = (await data.GetSpecAsync(learner)).Problem;

@@ -52,6 +52,23 @@ public sealed class EvaluateTests(TestServer server)
         Assert.InRange(0.45, mixed.Number("low"), mixed.Number("high"));
     }
 
+    [Fact]
+    public async Task Only_the_latest_window_of_a_long_history_counts()
+    {
+        var learner = await server.NewLearnerAsync(Specs.Bandit(new { window = 3000, shards = 2 }));
+        foreach (var (episodes, reward) in ((int, int)[])[(13_000, 0), (2000, 1)])
+        {
+            var rows = Enumerable.Range(0, episodes).Select(row => $"{reward}-{row},a,{reward},1");
+            await learner.ImportAsync($"episode,action,reward,probability\n{string.Join('\n', rows)}").Ok();
+            server.Clock.Advance(TimeSpan.FromMilliseconds(1));
+        }
+
+        var reply = await EvaluateAsync(learner, "a");
+
+        Assert.Equal(3000, reply.Whole("episodes"));
+        Assert.Equal(2 / 3.0, reply["estimates"]!["importanceSampling"]!.Number("value"), 1e-9);
+    }
+
     [Theory]
     [InlineData("action,reward\na,1\nb,1", "no probabilities")]
     [InlineData("action,reward,probability\na,1,1\na,0,1", "no support")]

@@ -1,6 +1,16 @@
 using Lolipop.Grains.Contracts;
 
-namespace Lolipop.Grains.Fitting;
+namespace Lolipop.Grains.Journals;
+
+/// <summary>The latest of the episodes that a <see cref="BackwardSearch"/> has led to so far.</summary>
+internal interface ILatestStarts
+{
+    /// <summary>How many are held, which may be more than will be kept.</summary>
+    int Count { get; }
+
+    /// <summary>The tick of the earliest start that will be kept, or 0 while there is room for any.</summary>
+    long FindEarliestKept();
+}
 
 /// <summary>
 /// Finds how far back in the shards' journals their latest episodes go. It takes a few long steps, since on Azure a read fetches
@@ -18,7 +28,7 @@ internal static class BackwardSearch
     /// Gives a position for each shard, and expects the episodes from there on to be in <paramref name="latest"/> before it gives
     /// earlier ones. It ends when nothing unread can be among the latest <paramref name="most"/>.
     /// </summary>
-    public static IEnumerable<long[]> Rounds(JournalSpan[][] outlines, LatestEpisodes latest, int most)
+    public static IEnumerable<long[]> Rounds(JournalSpan[][] outlines, ILatestStarts latest, int most)
     {
         var unread = new Queue<(int Shard, JournalSpan Span)>(
             outlines.SelectMany((spans, shard) => spans.Select(span => (shard, span)))
