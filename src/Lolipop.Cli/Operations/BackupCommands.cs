@@ -1,6 +1,6 @@
+using System.Collections.Concurrent;
 using System.CommandLine;
 using Lolipop.Cli.Shell;
-using Lolipop.Storage.AzureStorage;
 using Lolipop.Storage.Backup;
 using Lolipop.Storage.Sqlite;
 
@@ -9,28 +9,51 @@ namespace Lolipop.Cli.Operations;
 /// <summary><c>lolipop backup</c>, <c>restore</c> and <c>verify</c>.</summary>
 internal static class BackupCommands
 {
-    public static Command Backup(Terminal terminal) => Create(
-        new("backup", "Copy a whole deployment into one file, and check it. The server or cluster may be running."),
-        terminal,
-        (file, folder, cluster, cancellation) =>
+    public static Command Backup(Terminal terminal)
+    {
+        var file = FileArgument();
+        var skipDamaged = new Option<bool>("--skip-damaged")
         {
-            foreach (var draft in file.Unfinished)
+            Description = "Leave out and name each damaged learner or job. Otherwise damage stops the backup.",
+        };
+        const string about = "Copy a whole deployment into one file, and check it. The server or cluster may be running.";
+        var command = new Command("backup", about) { file, skipDamaged };
+        var storage = new StorageOptions(command, terminal);
+        return command.Does(async (parsed, cancellation) =>
+        {
+            var (path, skipped) = (parsed.GetRequiredValue(file), new ConcurrentQueue<string>());
+            var backup = new BackupFile(path) { Skipping = parsed.GetValue(skipDamaged) ? skipped.Enqueue : null };
+            foreach (var draft in backup.Unfinished)
             {
                 terminal.Note($"A backup was killed or is still running. If none is running, delete '{draft}*'.");
             }
 
-            return cluster is null ? file.SaveFolderAsync(folder, cancellation) : file.SaveClusterAsync(cluster, cancellation);
-        },
-        (file, place) => $"Saved {place} to {file}.");
+            await (storage.Cluster(parsed) is { } cluster
+                ? backup.SaveClusterAsync(cluster, cancellation)
+                : backup.SaveFolderAsync(storage.Folder(parsed), cancellation));
+            foreach (var owner in skipped.Order(StringComparer.Ordinal))
+            {
+                terminal.Note($"The {owner} is damaged, and was left out. Keep the last backup that has it.");
+            }
 
-    public static Command Restore(Terminal terminal) => Create(
-        new("restore", "Fill a new data folder or a new cluster from a backup of either."),
-        terminal,
-        (file, folder, cluster, cancellation) =>
-            cluster is null
-                ? file.RestoreFolderAsync(folder, cancellation)
-                : file.RestoreClusterAsync(cluster, TimeProvider.System, cancellation),
-        (file, place) => $"Restored {file} into {place}.");
+            terminal.WriteLine($"Saved {PlaceOf(storage, parsed)} to {path}.");
+        });
+    }
+
+    public static Command Restore(Terminal terminal)
+    {
+        var file = FileArgument();
+        var command = new Command("restore", "Fill a new data folder or a new cluster from a backup of either.") { file };
+        var storage = new StorageOptions(command, terminal);
+        return command.Does(async (parsed, cancellation) =>
+        {
+            var path = parsed.GetRequiredValue(file);
+            await (storage.Cluster(parsed) is { } cluster
+                ? new BackupFile(path).RestoreClusterAsync(cluster, TimeProvider.System, cancellation)
+                : new BackupFile(path).RestoreFolderAsync(storage.Folder(parsed), cancellation));
+            terminal.WriteLine($"Restored {path} into {PlaceOf(storage, parsed)}.");
+        });
+    }
 
     public static Command Verify(Terminal terminal)
     {
@@ -69,23 +92,8 @@ internal static class BackupCommands
         return verifier.Records;
     }
 
-    private static Command Create(
-        Command command,
-        Terminal terminal,
-        Func<BackupFile, string, AzureDeployment?, CancellationToken, Task> copy,
-        Func<string, string, string> done)
-    {
-        var file = new Argument<string>("FILE") { Description = "The backup." };
-        command.Add(file);
-        var storage = new StorageOptions(command, terminal);
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            var path = parsed.GetRequiredValue(file);
-            var folder = storage.Folder(parsed);
-            var cluster = storage.Cluster(parsed);
-            await copy(new BackupFile(path), folder, cluster, cancellation);
-            terminal.WriteLine(done(path, cluster is null ? folder : $"cluster '{storage.ClusterId(parsed)}'"));
-        });
-        return command;
-    }
+    private static Argument<string> FileArgument() => new("FILE") { Description = "The backup." };
+
+    private static string PlaceOf(StorageOptions storage, ParseResult parsed) =>
+        storage.Cluster(parsed) is null ? storage.Folder(parsed) : $"cluster '{storage.ClusterId(parsed)}'";
 }

@@ -11,14 +11,27 @@ internal sealed class BackupFile(string path)
     /// <summary>What to do about a damaged deployment.</summary>
     public const string WayBack = "Restore an earlier backup, or delete what is damaged. See \"Damage\" in docs/operations.md.";
 
+    private const string NoBackup =
+        $"No backup was made. With --skip-damaged, one is made of all but the damaged learners and jobs. {WayBack}";
+
+    /// <summary>Hears of each damaged learner or job, which a backup then leaves out. Without it, damage is refused.</summary>
+    public Action<string>? Skipping { get; init; }
+
     /// <summary>The files beside this one that other backups haven't finished, or never will.</summary>
     public string[] Unfinished => DraftFile.Beside(path);
 
     /// <summary>Takes a consistent copy of a data folder, whether or not its server is running, and checks it.</summary>
-    public Task SaveFolderAsync(string folder, CancellationToken cancellation)
+    public async Task SaveFolderAsync(string folder, CancellationToken cancellation)
     {
         var database = DataFolder.RequireDatabaseIn(folder);
-        return CreateWholeAsync(path, async draft =>
+        if (Skipping is not null)
+        {
+            using var source = SqliteDatabase.OpenToRead(database);
+            await SaveRecordsAsync(Stores.Of(source), $"'{folder}'", cancellation);
+            return;
+        }
+
+        await CreateWholeAsync(path, async draft =>
         {
             var verifier = new StoreVerifier(cancellation);
             try
@@ -30,30 +43,19 @@ internal sealed class BackupFile(string path)
             {
                 // Reading the original says whose data it is.
                 await verifier.CheckFileAsync(database);
-                verifier.RequireSound($"'{folder}'", $"No backup was made. {WayBack}");
+                verifier.RequireSound($"'{folder}'", NoBackup);
                 throw;
             }
 
-            verifier.RequireSound($"'{folder}'", $"No backup was made. {WayBack}");
+            verifier.RequireSound($"'{folder}'", NoBackup);
         });
     }
 
-    /// <summary>Copies a cluster, whether or not it is running. Each record is checked as it is read.</summary>
+    /// <summary>Copies a cluster, whether or not it is running.</summary>
     public async Task SaveClusterAsync(AzureDeployment deployment, CancellationToken cancellation)
     {
         await deployment.CheckAsync(cancellation);
-        await CreateWholeAsync(path, async draft =>
-        {
-            using (var database = SqliteDatabase.CreateFile(draft))
-            {
-                var source = await Stores.OfAsync(deployment, cancellation);
-                await new StoreCopier(source, Stores.Of(database), cancellation).CopyAsync();
-            }
-
-            // Otherwise reading the backup would need a log file beside it.
-            using var session = new SqliteSession(draft, SqliteOpenMode.ReadWrite);
-            session.Execute("PRAGMA journal_mode = DELETE");
-        });
+        await SaveRecordsAsync(await Stores.OfAsync(deployment, cancellation), $"Cluster '{deployment.Name}'", cancellation);
     }
 
     /// <summary>Refuses a backup that is damaged or unfinished, and returns how many records it has.</summary>
@@ -114,6 +116,26 @@ internal sealed class BackupFile(string path)
         await new StoreCopier(Stores.Of(database), target, cancellation).CopyAsync();
         await deployment.SetRestoringAsync(false, cancellation);
     }
+
+    /// <summary>Copies one record after another, and checks each as it is read.</summary>
+    private Task SaveRecordsAsync(Stores source, string place, CancellationToken cancellation) =>
+        CreateWholeAsync(path, async draft =>
+        {
+            try
+            {
+                using var database = SqliteDatabase.CreateFile(draft);
+                await new StoreCopier(source, Stores.Of(database), cancellation) { Skipping = Skipping }.CopyAsync();
+            }
+            catch (StorageDamagedException damage)
+            {
+                var advice = Skipping is null ? NoBackup : $"No backup was made, since this is no one learner's. {WayBack}";
+                throw StoreVerifier.Refusal(place, [damage.Message], advice);
+            }
+
+            // Otherwise reading the backup would need a log file beside it.
+            using var session = new SqliteSession(draft, SqliteOpenMode.ReadWrite);
+            session.Execute("PRAGMA journal_mode = DELETE");
+        });
 
     private static async Task RequireStoppedAsync(AzureDeployment deployment, TimeProvider time, CancellationToken cancellation)
     {

@@ -11,6 +11,9 @@ internal sealed class StoreCopier(Stores source, Stores target, CancellationToke
 
     private readonly ParallelOptions _parallel = new() { MaxDegreeOfParallelism = 8, CancellationToken = cancellation };
 
+    /// <summary>Hears of each damaged learner or job, which is then left out. Without it, damage ends the copy.</summary>
+    public Action<string>? Skipping { get; init; }
+
     public async Task CopyAsync()
     {
         // A learner is registered with its tenant and has its reminder before it has a state, so those are read after this list.
@@ -26,7 +29,25 @@ internal sealed class StoreCopier(Stores source, Stores target, CancellationToke
         });
         await CopyBlobsAsync("", path => StoredLayout.LearnerOf(path) is null, []);
         await CopyJournalsAsync("", path => StoredLayout.LearnerOf(path) is null);
-        await EachAsync(states[true], CopyLearnerAsync);
+        await EachAsync(states[true], CopyLearnerOrSkipAsync);
+    }
+
+    private async Task CopyLearnerOrSkipAsync(string name)
+    {
+        var key = StoredLayout.KeyOfState(name);
+        try
+        {
+            await CopyLearnerAsync(name);
+        }
+        catch (StorageDamagedException) when (Skipping is not null)
+        {
+            await DeleteCopyAsync($"{key}/");
+            Skipping(StoredLayout.Describe(key));
+        }
+        catch (StorageDamagedException damage)
+        {
+            throw new StorageDamagedException($"{StoredLayout.Describe(key)}: {damage.Message}");
+        }
     }
 
     private async Task CopyLearnerAsync(string name)
@@ -50,9 +71,14 @@ internal sealed class StoreCopier(Stores source, Stores target, CancellationToke
         else
         {
             // It was deleted meanwhile.
-            await target.Journals.DeleteAsync(folder, cancellation);
-            await target.Blobs.DeleteAsync(folder, cancellation);
+            await DeleteCopyAsync(folder);
         }
+    }
+
+    private async Task DeleteCopyAsync(string prefix)
+    {
+        await target.Journals.DeleteAsync(prefix, cancellation);
+        await target.Blobs.DeleteAsync(prefix, cancellation);
     }
 
     private async Task CopyJournalsAsync(string prefix, Func<string, bool> wanted) => await EachAsync(

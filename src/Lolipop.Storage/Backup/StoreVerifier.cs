@@ -16,6 +16,10 @@ internal sealed class StoreVerifier(CancellationToken cancellation)
     /// <summary>A line for each damaged thing.</summary>
     public string[] Damage => [.. _damage.Distinct().Order(StringComparer.Ordinal)];
 
+    /// <summary>Gives the first few findings, and then the advice.</summary>
+    public static SetupException Refusal(string what, string[] damage, string advice) =>
+        new(string.Join(Environment.NewLine, [$"{what} is damaged:", .. damage.Take(100).Select(line => $"  {line}"), advice]));
+
     public async Task CheckFileAsync(string file)
     {
         using var database = File.Exists(file)
@@ -52,12 +56,12 @@ internal sealed class StoreVerifier(CancellationToken cancellation)
             async name => await stores.ReadStateAsync(name, cancellation) is null ? 0 : 1));
     }
 
-    /// <summary>Throws, with the first few findings and then the advice, if anything is damaged.</summary>
+    /// <summary>Throws if anything is damaged.</summary>
     public void RequireSound(string what, string advice)
     {
         if (Damage is [_, ..] damage)
         {
-            throw new SetupException(string.Join(Environment.NewLine, [$"{what} is damaged:", .. damage.Take(100), advice]));
+            throw Refusal(what, damage, advice);
         }
     }
 
@@ -80,5 +84,5 @@ internal sealed class StoreVerifier(CancellationToken cancellation)
         }
     }
 
-    private void Note(string owner, string damage) => _damage.Add($"  {owner}: {damage}");
+    private void Note(string owner, string damage) => _damage.Add($"{owner}: {damage}");
 }

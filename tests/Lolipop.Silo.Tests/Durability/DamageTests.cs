@@ -1,5 +1,8 @@
+using System.Collections.Concurrent;
 using System.Text;
+using Lolipop.Silo.Tests.Logs;
 using Lolipop.Silo.Tests.Support;
+using Lolipop.Storage.Backup;
 using Lolipop.Storage.Sqlite;
 using Lolipop.Testing;
 using Microsoft.Extensions.DependencyInjection;
@@ -40,6 +43,29 @@ public sealed class DamageTests(TestServer server)
         await server.Admin.PutAsync($"/v1/tenants/{tenant.Tenant}", new { }).Ok();
         await hurt.DeleteAsync().Ok();
         Assert.Empty(await server.StoredAsync($"{tenant.Tenant}/learners/hurt/"));
+    }
+
+    [Fact]
+    public async Task A_backup_that_skips_damage_serves_every_other_learner_and_frees_the_damaged_ones_name()
+    {
+        var tenant = await server.NewTenantAsync();
+        var hurt = await tenant.CreateAsync("/v1/learners/hurt", Bandit());
+        var sound = await tenant.CreateAsync("/v1/learners/hurt2", Bandit());
+        await hurt.ImportAsync("action,reward\na,0.7512346").Ok();
+        await sound.PullAsync(batches: 2, size: 20, _ => 1);
+        await server.RestartAsync(folder => RawFiles.FlipBitIn(DataFolder.DatabaseIn(folder), BitConverter.GetBytes(0.7512346)));
+        using var scratch = new ScratchFolder();
+        var (file, skipped) = (scratch.PathTo("backup"), new ConcurrentQueue<string>());
+
+        await new BackupFile(file) { Skipping = skipped.Enqueue }.SaveFolderAsync(server.Folder, default);
+
+        Assert.Equal([$"learner 'hurt' of tenant '{tenant.Tenant}'"], skipped);
+        await new BackupFile(file).CheckAsync(default);
+        await server.RestartAsync(folder => File.Copy(file, DataFolder.DatabaseIn(folder), overwrite: true));
+        Assert.Equal(40, await sound.CountAsync("completed"));
+        Assert.Empty(await server.StoredAsync($"{tenant.Tenant}/learners/hurt/"));
+        await hurt.GetAsync().Refused(404, "learner_not_found");
+        await tenant.CreateAsync("/v1/learners/hurt", Bandit());
     }
 
     [Fact]
