@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Lolipop.Testing.Processes;
 
 namespace Lolipop.Testing.Tools;
 
@@ -17,40 +16,9 @@ public static class NpmTools
     public static string PathTo(params string[] parts) =>
         Problem is null ? Path.Combine([Folder, "node_modules", .. parts]) : throw new InvalidOperationException(Problem);
 
-    private static string? Install()
-    {
-        if (Requirements.FindProgram("npm") is not { } npm)
-        {
-            return "This test needs Node.js and npm on the PATH.";
-        }
-
-        // Test projects run side by side, and only one of them may install.
-        using var turn = new Mutex(initiallyOwned: false, @"Global\lolipop-npm-tools");
-        try
-        {
-            turn.WaitOne();
-        }
-        catch (AbandonedMutexException)
-        {
-            // Its holder was killed, and the turn is ours.
-        }
-
-        try
-        {
-            return IsInstalled() ? null : Task.Run(() => RunAsync(npm)).GetAwaiter().GetResult();
-        }
-        finally
-        {
-            turn.ReleaseMutex();
-        }
-    }
-
-    private static async Task<string?> RunAsync(string npm)
-    {
-        await using var install = ChildProcess.Start(
-            npm, ["ci", "--ignore-scripts", "--no-audit", "--loglevel=error"], folder: Folder);
-        return await install.WaitAsync(TimeSpan.FromMinutes(10)) == 0 ? null : $"`npm ci` failed in {Folder}: {install.Output}";
-    }
+    private static string? Install() => Requirements.FindProgram("npm") is { } npm
+        ? Installer.Ensure("npm-tools", IsInstalled, npm, "ci", "--prefix", Folder, "--ignore-scripts", "--no-audit", "--loglevel=error")
+        : "This test needs Node.js and npm on the PATH.";
 
     /// <summary>npm lists what it installed in a file that it writes last.</summary>
     private static bool IsInstalled()

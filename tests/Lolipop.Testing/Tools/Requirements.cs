@@ -7,6 +7,8 @@ public enum Need
 {
     /// <summary>Node.js and the packages of tools/package.json, Azurite among them. They are installed on first use.</summary>
     NpmTools,
+
+    /// <summary>Helm, or micromamba to fetch it with.</summary>
     Helm,
     Chromium,
 
