@@ -47,7 +47,7 @@ public static class Helm
     {
         if (OperatingSystem.IsWindows() || Requirements.FindProgram("micromamba") is not { } micromamba)
         {
-            return File.Exists(Program) ? null : "This test needs helm on the PATH. On Linux and macOS, micromamba will do instead.";
+            return File.Exists(Program) ? null : "This test needs helm on the PATH, or on Unix micromamba to fetch it.";
         }
 
         string[] create = ["create", "--yes", "--quiet", "--prefix", Prefix, "--override-channels", "--channel", "conda-forge"];
