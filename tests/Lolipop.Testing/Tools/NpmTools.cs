@@ -17,7 +17,8 @@ public static class NpmTools
         Problem is null ? Path.Combine([Folder, "node_modules", .. parts]) : throw new InvalidOperationException(Problem);
 
     private static string? Install() => Requirements.FindProgram("npm") is { } npm
-        ? Installer.Ensure("npm", IsInstalled, npm, "ci", "--prefix", Folder, "--ignore-scripts", "--no-audit", "--loglevel=error")
+        ? Installer.Ensure(
+            "npm", IsInstalled, npm, "ci", "--prefix", Folder, "--ignore-scripts", "--no-audit", "--loglevel=error")
         : "This test needs Node.js and npm on the PATH.";
 
     /// <summary>npm lists what it installed in a file that it writes last.</summary>
