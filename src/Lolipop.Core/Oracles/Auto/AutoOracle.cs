@@ -138,6 +138,7 @@ internal sealed class AutoOracle : IWarmStartingOracle
         List<Candidate> apart = features switch
         {
             [] => [Candidate.Tabular],
+            [{ Kind: FeatureKind.Category }] when IsDeterministic(data) => [Candidate.Tabular],
             [{ Kind: FeatureKind.Category }] => [Candidate.Tabular, Candidate.Logistic],
             _ => FitsInTable(data) ? [.. regressions, Candidate.Tabular] : regressions,
         };

@@ -13,6 +13,12 @@ internal readonly record struct Pooling(double Similarity)
 {
     private const int MostFamilies = 100;
     private const double Expected = 0.5;
+
+    /// <summary>The prior odds that a family is unlike the others, and the similarity of its members if so.</summary>
+    private const double ExceptionOdds = 0.01;
+
+    private const double Dissimilar = 0.03;
+
     private static readonly double[] Candidates = [0.002, 0.008, 0.03, 0.06, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16];
 
     /// <summary>About the variance of a member's log-rate around its family's.</summary>
@@ -21,11 +27,26 @@ internal readonly record struct Pooling(double Similarity)
     /// <summary>Estimates one similarity for all families: the posterior geometric mean, under a wide log-normal prior.</summary>
     public static Pooling Estimate(IEnumerable<double[][]> families)
     {
-        var telling = families.Where(family => family.Length > 1 && family[0].Length > 1).Take(MostFamilies).ToList();
+        var telling = families.Where(IsTelling).Take(MostFamilies).ToList();
         var weights = Array.ConvertAll(Candidates, similarity =>
             telling.Sum(new Pooling(similarity).LogLikelihood) - (Math.Pow(Math.Log(similarity / Expected), 2) / 4));
         Softmax.InPlace(weights);
         return new Pooling(Math.Exp(TensorPrimitives.Dot<double>(weights, Array.ConvertAll(Candidates, Math.Log))));
+    }
+
+    /// <summary>
+    /// The pooling of one family. Its members may plainly differ where most families' are alike, and are then kept apart.
+    /// </summary>
+    public Pooling For(double[][] family)
+    {
+        if (Similarity <= Dissimilar || !IsTelling(family))
+        {
+            return this;
+        }
+
+        var logOdds = Math.Log(ExceptionOdds) + new Pooling(Dissimilar).LogLikelihood(family) - LogLikelihood(family);
+        var chance = 1 / (1 + Math.Exp(-logOdds));
+        return new Pooling(Similarity * Math.Pow(Dissimilar / Similarity, chance));
     }
 
     /// <summary>The family's counts, in which no member counts for more than it can say about the others.</summary>
@@ -58,6 +79,8 @@ internal readonly record struct Pooling(double Similarity)
         TensorPrimitives.Divide(weights, TensorPrimitives.Sum<double>(weights), shares);
         return shares;
     }
+
+    private static bool IsTelling(double[][] family) => family.Length > 1 && family[0].Length > 1;
 
     private static double LogNegativeBinomial(double count, double mean, double shape) =>
         (shape * Math.Log(shape / (shape + mean)))

@@ -31,13 +31,24 @@ internal sealed class TabularOracle : IWarmStartingOracle
         var tallies = Tally.Of(data);
         var rows = tallies.ToDictionary(tally => tally, tally => CountRows(tally, rowOfContext, rowKeys.Length, cancellation));
         var families = tallies.ToDictionary(tally => tally, tally => Array.ConvertAll(rows[tally], row => row.Counts));
-        var pooling = Pooling.Estimate(tallies.Select(tally => families[tally]));
-        var oneRow = rowKeys.Length == 1;
-        var (cells, _) = ActionPooling.Estimate(tallies, tally => oneRow ? tally.Counts : pooling.Combine(families[tally]));
+        var typical = Pooling.Estimate(tallies.Select(tally => families[tally]));
+        var poolings = tallies.ToDictionary(tally => tally, tally => typical.For(families[tally]));
         var unsurprising = 1 - (SurpriseWorth * SurpriseRate(families.Values));
+        var oneRow = rowKeys.Length == 1;
+        var (cells, _) = ActionPooling.Estimate(tallies, tally => oneRow ? tally.Counts : CountsForNewRow(tally));
         return new TabularModel(data.Problem, partition, rowKeys, Array.ConvertAll(cells, cell => oneRow
             ? Unconditional(cell)
-            : Conditional(cell, rows[cell.Tally], pooling, cell.Tally.Results.Length == 1 ? unsurprising : 0)));
+            : Conditional(cell, rows[cell.Tally], poolings[cell.Tally], LeastBorrowed(cell.Tally))));
+
+        double LeastBorrowed(Tally tally) => tally.Results.Length == 1 ? unsurprising : 0;
+
+        // A new row's prediction rests on as much as its evidence claims, or it would be sure of the state's average.
+        double[] CountsForNewRow(Tally tally)
+        {
+            var counts = poolings[tally].Combine(families[tally]);
+            counts[0] = Math.Max(counts[0], Math.Min(tally.Counts[0], LeastBorrowed(tally)));
+            return counts;
+        }
     }
 
     public IModel Load(BinaryReader reader, Problem problem) => TabularModel.Read(reader, problem);
