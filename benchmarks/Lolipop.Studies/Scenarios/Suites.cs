@@ -19,9 +19,9 @@ internal static class Suites
     public static Suite Unkind { get; } = new(
         [
             new Money(), new Hours(), Shift.Swap, Shift.Sleeper, Shift.Calm, new BiasedLog(),
-            new BiasedLog(withProbabilities: false), new Payday(),
+            new BiasedLog(withProbabilities: false), new Payday(), new Maze(isSlippery: false), new Maze(isSlippery: true),
         ],
-        HeldOut: [.. Enum.GetValues<Twist>().Select(twist => new Funnel(twist))]);
+        HeldOut: [.. Enum.GetValues<Twist>().Select(twist => new Funnel(twist)), new Switchboard()]);
 
     public static Suite Described { get; } = new(
         [new Catalogue(), new Outreach(), new Misleading(), new Blackjack(), new Taxi(), new Spike()],

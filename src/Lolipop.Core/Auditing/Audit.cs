@@ -54,7 +54,7 @@ internal sealed class Audit
         Cells = [.. data.VisitedCells().Select(cell => CellAudit.Of(data, cell, misses, settled)).OfType<CellAudit>()];
         if (!TryWeighImports())
         {
-            Array.ForEach(Cells, Examine);
+            Array.ForEach(Cells, audit => Examine(audit, misses));
         }
     }
 
@@ -65,6 +65,8 @@ internal sealed class Audit
     public IReadOnlyList<(DiagnosticKind Kind, string Detail)> Found => _found;
 
     private Problem Problem => _data.Problem;
+
+    private ContextBins[] Features => field ??= ContextBins.Of(_data);
 
     /// <summary>The log-likelihood ratio that chance should never reach among so many tests.</summary>
     public static double Threshold(double tests) => Math.Log(Looks * tests / FalseAlarms);
@@ -104,7 +106,8 @@ internal sealed class Audit
     private double Threshold(DiagnosticKind kind, double tests) =>
         Threshold(tests) - Math.Log(1 + (Precedent * _earlier.Count(diagnostic => diagnostic.Kind == kind)));
 
-    private void Examine(CellAudit audit)
+    /// <summary>Looks for a finding. Given the <paramref name="misses"/>, it first lets the context explain one away.</summary>
+    private void Examine(CellAudit audit, Miss[]? misses)
     {
         var cell = audit.Cell;
         var canSplit = _isStationary && Problem.Horizon > 1 && _groups.CountOf(cell.State, cell.Action) < MostGroups;
@@ -113,6 +116,19 @@ internal sealed class Audit
         var stepExcess = step.Strongest.LogOdds - Threshold(DiagnosticKind.StepDependence, Cells.Length * Problem.Horizon);
         var sourceExcess = source.Strongest.LogOdds - Threshold(DiagnosticKind.ImportDisagrees, Cells.Length);
         var timeExcess = time.Strongest.LogOdds - Threshold(DiagnosticKind.Change, _data.Observations.Length / Looks);
+
+        // Who takes an action changes as the learner does. If the model misjudges some of them, that looks like any finding.
+        var strongest = Math.Max(step.Strongest.LogOdds, Math.Max(source.Strongest.LogOdds, time.Strongest.LogOdds));
+        var hasFinding = stepExcess > 0 || sourceExcess > 0 || timeExcess > 0;
+        if (hasFinding && misses is not null && Confounder(audit, strongest / 2) is { } bins)
+        {
+            if (audit.Within(bins, misses) is { } rest)
+            {
+                Examine(rest, misses: null);
+            }
+
+            return;
+        }
 
         // A policy that moves an action to other steps also makes it seem to change, so steps are tried first, and cost no data.
         if (stepExcess > 0 && step.Strongest.LogOdds > Math.Max(time.Strongest.LogOdds, source.Strongest.LogOdds) / 2)
@@ -134,6 +150,14 @@ internal sealed class Audit
             Suspect(cell, step.Promising.First, step.Promising.End, step.Promising.LogOdds);
         }
     }
+
+    /// <summary>The feature that a cell's misses differ most by, if the evidence of that is over some log-odds.</summary>
+    private ContextBins? Confounder(CellAudit audit, double logOdds) => Features
+        .Select(bins => (Bins: bins, audit.ByContext(bins).Strongest.LogOdds))
+        .Where(each => each.LogOdds > logOdds)
+        .OrderByDescending(each => each.LogOdds)
+        .Select(each => each.Bins)
+        .FirstOrDefault();
 
     private void Suspect(Cell cell, int firstStep, int endStep, double logOdds)
     {

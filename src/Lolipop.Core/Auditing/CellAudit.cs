@@ -123,14 +123,32 @@ internal sealed class CellAudit
             ? Math.Min(ProbabilityBins - 1, (int)(-2 * Math.Log2(probability)))
             : -1));
 
-    /// <summary>By a bin of the context, from 0.</summary>
-    public Scan ByContext(int[] binOfContext, int bins) =>
-        Runs(ByBin(bins, place => binOfContext[_data.Observations[_observations[place]].Context]));
+    public Scan ByContext(ContextBins bins) => Runs(ByBin(ContextBins.Count, place => bins.BinOf(ContextAt(place))));
+
+    /// <summary>The audit of what is left of the misses once each bin's mean is taken off, or null if nothing is.</summary>
+    public CellAudit? Within(ContextBins bins, Miss[] misses)
+    {
+        var places = Enumerable.Range(0, Count).ToList();
+        var rest = new Miss[Count];
+        foreach (var bin in places.GroupBy(place => bins.BinOf(ContextAt(place))))
+        {
+            var mean = bin.Average(place => misses[_observations[place]].Residual);
+            foreach (var place in bin)
+            {
+                var miss = misses[_observations[place]];
+                rest[place] = miss with { Residual = miss.Residual - mean, Expected = miss.Expected + mean };
+            }
+        }
+
+        return Contrast.Of(rest, places) is { } contrast ? new CellAudit(_data, Cell, _observations, contrast) : null;
+    }
 
     public IEnumerable<float> LoggedProbabilities() =>
         Enumerable.Range(0, Count).Select(LoggedProbability).Where(probability => probability > 0);
 
     private Origin OriginAt(int place) => _data.Origins[_observations[place]];
+
+    private int ContextAt(int place) => _data.Observations[_observations[place]].Context;
 
     private bool IsImported(int place) => _data.Episodes.ModelVersionOf(OriginAt(place).Episode) < 0;
 

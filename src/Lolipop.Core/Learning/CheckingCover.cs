@@ -51,7 +51,7 @@ internal sealed class CheckingCover(ICoverSolver solver, Calibration calibration
         // Late segments are long. Where the optimistic policy needs only a few of those episodes to settle its doubt,
         // the plain estimate leads, and the optimistic policy joins the cover with a weight that gives it those few.
         var start = situation.StartDistribution(problem);
-        var prior = new OptimisticPrior(estimate, snapshot, problem.Returns, calibration, salt);
+        var prior = new OptimisticPrior(estimate, situation.Context, snapshot, problem.Returns, calibration, salt);
         var hopeful = estimate.Occupancy(prior.Plan.Greedy, start);
         var excess = prior.EvidenceGrowth(hopeful, growth) / calibration.Ration;
         cancellation.ThrowIfCancellationRequested();

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Lolipop.Core.Oracles;
 using Lolipop.Core.Problems;
+using Lolipop.Core.Serialization;
 
 namespace Lolipop.Core.Learning;
 
@@ -33,6 +34,9 @@ internal readonly record struct Experience(
     /// <summary>Returns that hardly vary still leave checking this share of their size.</summary>
     private const double LeastScale = 0.1;
 
+    /// <summary>For each step that an episode has reached, the most that was earned from there on.</summary>
+    public IReadOnlyList<double> HighFrom { get => field ?? []; init; }
+
     public static Experience None { get; } = OfRange(0, 0);
 
     /// <summary>A guess from the returns' range alone, which is all that format 1 stored.</summary>
@@ -64,12 +68,18 @@ internal readonly record struct Experience(
         var isDiscovering = data.VisitedCells()
             .Any(cell => data.Origins[data.RangeOf(cell)][0].Episode >= (1 - RecentShare) * returns.Length);
         return new Experience(
-            low, high, scale, novelty, RevisitsOf(data), worst, Math.Max(1, atStart / (double)returns.Length), isDiscovering);
+            low, high, scale, novelty, RevisitsOf(data), worst, Math.Max(1, atStart / (double)returns.Length), isDiscovering)
+        {
+            HighFrom = HighFromEachStep(data.Episodes),
+        };
     }
 
     public static Experience Read(BinaryReader reader) => new(
         reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(),
-        reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean());
+        reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean())
+    {
+        HighFrom = reader.ReadList(reader.ReadDouble),
+    };
 
     /// <summary>
     /// The return that an action which has been tried may still be hoped to give: the geometric mean of the declared range and
@@ -78,10 +88,49 @@ internal readonly record struct Experience(
     public double Hoped(ReturnRange declared) =>
         Math.Max(0, declared.High) is var best && Low < High && High < best ? Low + Math.Sqrt((High - Low) * (best - Low)) : best;
 
+    /// <summary>
+    /// What may be hoped for from a step on. That is more than a whole return where the earlier steps cost something. Where the
+    /// later ones have only ever cost too, it is at most 0.
+    /// </summary>
+    public double HopedFrom(int step, ReturnRange declared)
+    {
+        var hoped = Hoped(declared);
+        if (step >= HighFrom.Count)
+        {
+            return hoped;
+        }
+
+        var shifted = HighFrom[step] + (hoped - High);
+        return Math.Max(hoped, HighFrom[step] > 0 ? shifted : Math.Min(0, shifted));
+    }
+
     public void Write(BinaryWriter writer)
     {
         Array.ForEach([Low, High, Scale, Novelty, Revisits, WorstReward, StartVisits], writer.Write);
         writer.Write(IsDiscovering);
+        writer.WriteList(HighFrom, writer.Write);
+    }
+
+    private static List<double> HighFromEachStep(TrajectoryTable episodes)
+    {
+        var highs = new List<double>();
+        foreach (var episode in episodes.Indices)
+        {
+            var steps = episodes.StepsOf(episode);
+            while (highs.Count < steps.Length)
+            {
+                highs.Add(double.NegativeInfinity);
+            }
+
+            var rest = 0.0;
+            for (var step = steps.Length - 1; step >= 0; step--)
+            {
+                rest += steps[step].Reward;
+                highs[step] = Math.Max(highs[step], rest);
+            }
+        }
+
+        return highs;
     }
 
     /// <summary>Laplace's estimate, from the first few looks at each cell, in each context or in any.</summary>

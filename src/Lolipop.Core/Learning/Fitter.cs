@@ -47,7 +47,9 @@ internal sealed class Fitter(LearnerSpec spec, IOfflineOracle oracle, bool audit
             snapshot = audit is null ? snapshot : Record(snapshot, data, audit) with { Findings = audit.Conclude(estimate) };
             if (audit is null or { Found: [] })
             {
-                return (new FittedModel(oracle.Name, model), snapshot with { Experience = Experience.Of(data) });
+                var experience = Experience.Of(data);
+                var lagging = isAudited ? LaggingCohorts.Of(data, experience) : LaggingCohorts.None;
+                return (new FittedModel(oracle.Name, model), snapshot with { Experience = experience, Lagging = lagging });
             }
         }
     }
@@ -65,7 +67,7 @@ internal sealed class Fitter(LearnerSpec spec, IOfflineOracle oracle, bool audit
             : null;
     }
 
-    /// <summary>Estimates the latest context's MDP, so that a model that can't predict fails its fit and not a decision.</summary>
+    /// <summary>Estimates the latest context's MDP, so a model that can't predict fails its fit and not a decision.</summary>
     private Mdp TryOut(IModel model, TrainingSet data, StepGroups groups)
     {
         var context = data.Contexts.Count > 0 ? data.Contexts[^1] : Context.Empty;

@@ -19,22 +19,24 @@ internal sealed class OptimisticPrior
     private const double NeglectedFrom = 7;
 
     private readonly Mdp _mdp;
+    private readonly double[]? _mostEvidence;
     private readonly Calibration _calibration;
     private readonly Experience _experience;
     private readonly ulong _salt;
     private readonly double _margin;
     private readonly double _hope;
-    private readonly double _best;
-    private readonly double _hoped;
+    private readonly ReturnRange _returns;
     private readonly int _period;
     private readonly (double Variance, double Evidence)[] _doubts;
 
     /// <summary>Of each state's pair with the most evidence. A pair that is as good is probably as noisy.</summary>
     private readonly (double Variance, double Evidence)[] _bestKnown;
 
-    public OptimisticPrior(Mdp estimate, Snapshot snapshot, ReturnRange returns, Calibration calibration, ulong salt)
+    public OptimisticPrior(
+        Mdp estimate, Context context, Snapshot snapshot, ReturnRange returns, Calibration calibration, ulong salt)
     {
         _mdp = estimate;
+        _mostEvidence = snapshot.Lagging.MostEvidence(context, estimate.Allowed);
         _calibration = calibration;
         _experience = snapshot.Experience;
         _salt = salt;
@@ -43,8 +45,7 @@ internal sealed class OptimisticPrior
         _period = _experience.WorstReward == 0 ? 1 : (int)Math.Round(_experience.Revisits);
         _doubts = new (double, double)[estimate.Allowed.Count];
         _bestKnown = new (double, double)[estimate.States];
-        _best = Math.Max(0, returns.High);
-        _hoped = _experience.Hoped(returns);
+        _returns = returns;
         Plan = Planner.SolveByStep(estimate, BackUp, salt);
     }
 
@@ -69,8 +70,8 @@ internal sealed class OptimisticPrior
             if (occupancy[cell] >= least)
             {
                 var (step, state) = Math.DivRem(cell, allowed.States);
-                most = Math.Max(
-                    most, occupancy[cell] / (_mdp[step].Evidence(allowed.Pair(state, Plan.Greedy.Table[cell])).Rewards + 1));
+                var pair = allowed.Pair(state, Plan.Greedy.Table[cell]);
+                most = Math.Max(most, occupancy[cell] / (Believed(pair, _mdp[step].Evidence(pair).Rewards) + 1));
             }
         }
 
@@ -80,8 +81,12 @@ internal sealed class OptimisticPrior
     private double EvidenceOf(int step, int pair)
     {
         var (rewards, transitions) = _mdp[step].Evidence(pair);
-        return double.MinNative(1e12, step == _mdp.Horizon - 1 ? rewards : double.MinNative(rewards, transitions));
+        var evidence = step == _mdp.Horizon - 1 ? rewards : double.MinNative(rewards, transitions);
+        return double.MinNative(1e12, Believed(pair, evidence));
     }
+
+    private double Believed(int pair, double evidence) =>
+        _mostEvidence is null ? evidence : double.MinNative(evidence, _mostEvidence[pair]);
 
     private void BackUp(int step, ReadOnlySpan<double> next, Span<double> values)
     {
@@ -107,16 +112,20 @@ internal sealed class OptimisticPrior
         // A few equal outcomes show no variance. In a noisy problem that is luck, and in a deterministic one it isn't.
         var typical = variances / weights;
 
+        var ceiling = _experience.HopedFrom(step, _returns);
+        var best = Math.Max(ceiling, Math.Max(0, _returns.High));
+
         // In a noisy problem, an outcome not yet seen may be as good as any at this step, and better by what the declared range
         // leaves open. In a quiet one, hope is so faint that it only orders the search while nothing good is known, and needs no
         // such limit.
-        var hoped = _hope < _calibration.Hope ? _hoped : Math.Min(_hoped, luckiest + Math.Max(0, _hoped - _experience.High));
+        var open = Math.Max(0, _experience.Hoped(_returns) - _experience.High);
+        var hoped = _hope < _calibration.Hope ? ceiling : Math.Min(ceiling, luckiest + open);
         for (var i = 0; i < pairs.Length; i++)
         {
             var (mean, (variance, evidence)) = (values[pairs[i]], _doubts[i]);
             if (evidence == 0)
             {
-                values[pairs[i]] = IsTurnOf(pairs[i], step) ? Math.Max(mean, _best) : Math.Min(_best, AsIfStuck(pairs[i], next));
+                values[pairs[i]] = IsTurnOf(pairs[i], step) ? Math.Max(mean, best) : Math.Min(best, AsIfStuck(pairs[i], next));
                 continue;
             }
 
@@ -124,7 +133,10 @@ internal sealed class OptimisticPrior
             var hope = _hope + ((_calibration.Hope - _hope) * Math.Max(0, 1 - evidence));
             var unseen = IsTurnOf(pairs[i], step) ? hope / (evidence + hope) : 0;
             var upper = mean + (_margin * Math.Sqrt(Widened(pairs[i], variance, evidence, averageEvidence) / (evidence + 1)));
-            values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? _hoped : hoped));
+
+            // Margins widen the next values' spread, and so the next margins. Unchecked, that compounds over a long horizon.
+            upper = double.MinNative(upper, double.MaxNative(mean, ceiling));
+            values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? ceiling : hoped));
         }
     }
 

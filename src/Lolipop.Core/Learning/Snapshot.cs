@@ -26,6 +26,9 @@ internal sealed record Snapshot(Segment Segment, FittedModel?[] Models)
     /// <summary>What the fit's episodes were like.</summary>
     public Experience Experience { get; init; } = Experience.None;
 
+    /// <summary>The kinds of context that fell short in them, and what those had yet to try.</summary>
+    public LaggingCohorts Lagging { get; init; } = LaggingCohorts.None;
+
     /// <summary>What last unsettled the learner, and when. Fits come quickly after that.</summary>
     public Restart Restart { get; init; }
 

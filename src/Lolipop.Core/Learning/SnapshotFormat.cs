@@ -36,6 +36,7 @@ internal static class SnapshotFormat
         writer.Write(snapshot.CheckingSince);
         snapshot.Findings.Write(writer);
         writer.WriteList(snapshot.Diagnostics, diagnostic => diagnostic.Write(writer));
+        snapshot.Lagging.Write(writer);
 
         void WriteReference(FittedModel? model) => writer.WriteCount(model is null ? 0 : models.IndexOf(model) + 1);
     });
@@ -63,6 +64,7 @@ internal static class SnapshotFormat
             CheckingSince = format == 1 ? 0 : reader.ReadInt64(),
             Findings = format == 1 ? Findings.None : Findings.Read(reader, spec.Problem),
             Diagnostics = format == 1 ? [] : reader.ReadList(() => Diagnostic.Read(reader)),
+            Lagging = format == 1 ? LaggingCohorts.None : LaggingCohorts.Read(reader, spec.Problem),
         };
         BinaryFormat.Require(snapshot.Models.Length == spec.Layers);
         BinaryFormat.Require(snapshot.PreviousEpoch.Length == (spec.Tuning == TuningKind.Paper ? spec.Layers : 0));

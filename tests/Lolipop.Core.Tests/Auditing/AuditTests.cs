@@ -172,19 +172,24 @@ public class AuditTests
     }
 
     [Theory]
-    [InlineData(12, false)]
-    [InlineData(3000, true)]
-    public void An_action_that_failed_twice_is_tried_again_once_the_others_are_far_better_known(int episodes, bool isTried)
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Contexts_that_the_model_misjudges_make_no_change_and_hide_none(bool changes)
     {
-        var learner = Examples.Learner("""{"horizon": 1, "states": ["declined"], "actions": ["wait", "retry"]}""");
-        var steps = Enumerable.Range(0, episodes)
-            .Select(time => time < 2 ? new Step(0, Retry, 0) : new Step(0, Wait, time % 3 == 0 ? 0 : 1));
-        var snapshot = Fit(learner, [.. steps.Select((step, time) => new Trajectory(Context.Empty, [step], 0) { Time = time })]);
+        var (problem, random) = (Examples.Spec(OneStep).Problem, new Random(1));
+        var episodes = Enumerable.Range(0, 3000).Select(time =>
+        {
+            var isPro = random.NextDouble() < (time < 2000 ? 0.1 : 0.7);
+            var chance = (isPro ? 0.6 : 0.1) + (changes && time >= 2000 ? 0.3 : 0);
+            Step[] steps = [new(0, Retry, random.NextDouble() < chance ? 1 : 0)];
+            return new Trajectory(problem.Context(1, isPro ? "pro" : "free"), steps, 0) { Time = time };
+        });
+        var data = Findings.None.Select(problem, TrajectoryTable.Of([.. episodes]), layers: 1, ignoreRewards: false);
+        var ignoringContext = data.Observations.ToArray().Select(seen => new Miss((float)seen.Reward - 0.3f, 0.3f, 0.21f));
 
-        var plan = new OptimisticPrior(
-            learner.Estimate(snapshot, Context.Empty), snapshot, learner.Problem.Returns, Calibration.Default, salt: 1).Plan;
+        var audit = new Audit(data, [.. ignoringContext], Findings.None, []);
 
-        Assert.Equal(isTried ? Retry : Wait, plan.Greedy[0, 0]);
+        Assert.Equal(changes ? [DiagnosticKind.Change] : [], audit.Found.Select(found => found.Kind));
     }
 
     private static Snapshot Fit(Learner learner, List<Trajectory> episodes) =>

@@ -7,10 +7,11 @@ namespace Lolipop.Optimization.Tests.Studies;
 public class ScenarioTests
 {
     [Theory]
-    [InlineData("Taxi", 800, false, 30_000)]
-    [InlineData("Taxi", 800, true, 30_000)]
+    [InlineData("Taxi", 800, false, 18_000)]
+    [InlineData("Taxi", 800, true, 18_000)]
+    [InlineData("Maze", 800, false, 25_000)]
     [InlineData("Seats", 500, false, 2500)]
-    [InlineData("DeepSea", 500, false, 100)]
+    [InlineData("DeepSea", 500, false, 50)]
     [InlineData("CombinationLock", 500, false, 120)]
     [InlineData("Forest", 30, false, 2500)]
     [InlineData("Money", 4000, false, 8000)]

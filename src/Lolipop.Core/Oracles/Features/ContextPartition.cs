@@ -16,6 +16,9 @@ internal sealed class ContextPartition(double[][] cuts, ulong[][] levels)
     private readonly FrozenDictionary<ulong, int>[] _codes =
         [.. levels.Select(values => values.Distinct().Index().ToFrozenDictionary(level => level.Item, level => level.Index))];
 
+    /// <summary>How many features it sorts by.</summary>
+    public int Features => cuts.Length + levels.Length;
+
     /// <summary>About how many rows there are.</summary>
     public double Rows => cuts.Select(feature => feature.Length + 1).Concat(levels.Select(feature => Math.Max(1, feature.Length)))
         .Aggregate(1.0, (rows, bins) => rows * bins);
@@ -43,18 +46,17 @@ internal sealed class ContextPartition(double[][] cuts, ulong[][] levels)
     public ulong KeyOf(FeatureValues context)
     {
         var key = 0UL;
-        for (var slot = 0; slot < cuts.Length; slot++)
+        for (var feature = 0; feature < Features; feature++)
         {
-            key = Draw.Mix(key, (ulong)NumberBin(slot, context));
-        }
-
-        for (var slot = 0; slot < _codes.Length; slot++)
-        {
-            key = Draw.Mix(key, (ulong)CategoryBin(slot, context));
+            key = Draw.Mix(key, (ulong)BinOf(feature, context));
         }
 
         return key;
     }
+
+    /// <summary>A context's bin for one of the <see cref="Features"/>, or -1 where its value is absent or rare.</summary>
+    public int BinOf(int feature, FeatureValues context) =>
+        feature < cuts.Length ? NumberBin(feature, context) : CategoryBin(feature - cuts.Length, context);
 
     // A value at or above a cut is in the bin after it.
     private static double[] Cuts(double[] sorted) => sorted.Distinct().ToArray() is { Length: <= MostValues } values
