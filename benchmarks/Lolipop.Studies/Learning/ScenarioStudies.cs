@@ -16,7 +16,7 @@ internal static class ScenarioStudies
         MarkdownTable.Header("Problem", "Episodes", "Regret", "Worst seed", "An episode at the end", "Tuned `ucbvi`");
         foreach (var scenario in Suites.Published.All)
         {
-            var runs = Play(scenario, seeds: 4);
+            var runs = Play(scenario, seeds: 10);
             var tuned = new Experiment(scenario, scenario.Episodes, Seeds: 2) { FirstSeed = FirstSeed };
             MarkdownTable.Row(
                 Name(Suites.Published, scenario),

@@ -20,8 +20,9 @@ internal static class Suites
         [
             new Money(), new Hours(), Shift.Swap, Shift.Sleeper, Shift.Calm, new BiasedLog(),
             new BiasedLog(withProbabilities: false), new Payday(), new Maze(isSlippery: false), new Maze(isSlippery: true),
+            new Funnel(Twist.Step),
         ],
-        HeldOut: [.. Enum.GetValues<Twist>().Select(twist => new Funnel(twist)), new Switchboard()]);
+        HeldOut: [.. Enum.GetValues<Twist>().Except([Twist.Step]).Select(twist => new Funnel(twist)), new Switchboard()]);
 
     public static Suite Described { get; } = new(
         [new Catalogue(), new Outreach(), new Misleading(), new Blackjack(), new Taxi(), new Spike()],

@@ -112,14 +112,18 @@ internal sealed class OptimisticPrior
         // A few equal outcomes show no variance. In a noisy problem that is luck, and in a deterministic one it isn't.
         var typical = variances / weights;
 
-        var ceiling = _experience.HopedFrom(step, _returns);
-        var best = Math.Max(ceiling, Math.Max(0, _returns.High));
+        var hopedFromHere = _experience.HopedFrom(step, _returns);
+        var best = Math.Max(hopedFromHere, Math.Max(0, _returns.High));
+
+        // Margins widen the next values' spread, and so the next margins. Unchecked, that compounds over a long horizon. A bound
+        // at the best return itself would tie the actions that are near it.
+        var ceiling = best + (_experience.High - _experience.Low);
 
         // In a noisy problem, an outcome not yet seen may be as good as any at this step, and better by what the declared range
         // leaves open. In a quiet one, hope is so faint that it only orders the search while nothing good is known, and needs no
         // such limit.
         var open = Math.Max(0, _experience.Hoped(_returns) - _experience.High);
-        var hoped = _hope < _calibration.Hope ? ceiling : Math.Min(ceiling, luckiest + open);
+        var hoped = _hope < _calibration.Hope ? hopedFromHere : Math.Min(hopedFromHere, luckiest + open);
         for (var i = 0; i < pairs.Length; i++)
         {
             var (mean, (variance, evidence)) = (values[pairs[i]], _doubts[i]);
@@ -133,10 +137,8 @@ internal sealed class OptimisticPrior
             var hope = _hope + ((_calibration.Hope - _hope) * Math.Max(0, 1 - evidence));
             var unseen = IsTurnOf(pairs[i], step) ? hope / (evidence + hope) : 0;
             var upper = mean + (_margin * Math.Sqrt(Widened(pairs[i], variance, evidence, averageEvidence) / (evidence + 1)));
-
-            // Margins widen the next values' spread, and so the next margins. Unchecked, that compounds over a long horizon.
             upper = double.MinNative(upper, double.MaxNative(mean, ceiling));
-            values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? ceiling : hoped));
+            values[pairs[i]] = ((1 - unseen) * upper) + (unseen * Math.Max(mean, evidence < 1 ? hopedFromHere : hoped));
         }
     }
 
